@@ -1,0 +1,11 @@
+/** The smooth convex functions f₀ … fₘ₋₁ whose maximum is minimised. Matrices are flat and row-major. */
+export interface Pieces {
+  /** n, the number of decision variables. */
+  readonly dimension: number;
+  /** m, the number of pieces. */
+  readonly count: number;
+  /** Writes the m values and the m × n gradients. Outside the domain, or on overflow, they are not finite. */
+  evaluate(x: Float64Array, values: Float64Array, gradients: Float64Array): void;
+  /** Writes the whole symmetric n × n matrix Σ weights[i]·∇²fᵢ(x). */
+  hessian(x: Float64Array, weights: Float64Array, hessian: Float64Array): void;
+}

@@ -1,0 +1,24 @@
+import { InputError } from './inputError.ts';
+
+/** Far above real use. They turn a slip of the keyboard into a message and not into a hang. */
+export const limits = {
+  variables: 500,
+  pieces: 5_000,
+  randomVariables: 1_000,
+  formulaLength: 2_000_000,
+  nesting: 200,
+  fileBytes: 256 * 2 ** 20,
+  dataRows: 5_000_000,
+  size: 100_000_000,
+  gridLength: 1_000,
+  replications: 1e13,
+  workers: 512,
+  digits: 1_000,
+} as const;
+
+export function requireWithinLimit(limit: keyof typeof limits, value: number, what: string): void {
+  if (value <= limits[limit]) return;
+  throw new InputError(
+    `${what} is ${value.toLocaleString('en-US')}; the limit is ${limits[limit].toLocaleString('en-US')}.`,
+  );
+}
