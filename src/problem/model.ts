@@ -32,12 +32,33 @@ export interface EditableSample extends Sample {
   copy(other: EditableSample): void;
 }
 
+export type ExpectationMethod = 'no randomness' | 'exact moments' | 'finite sums' | 'quadrature' | 'reference sample';
+
+/** The true problem, and what the theory asks about the noise in it. */
+export interface Population {
+  /** The expectations of the pieces. */
+  readonly pieces: ModelPieces;
+  /** The least exact of the methods that they needed. */
+  readonly method: ExpectationMethod;
+  /**
+   * Versions of `pieces` with errors of their own, no smaller than those of `pieces`. The root mean square of their
+   * solutions' distances from X* measures the error of X*. There are none where the expectations are exact.
+   */
+  variants(): Pieces[];
+  /** The covariance of [Σαᵢ∇fᵢ(x, ξ); fᵢ(x, ξ) − f₀(x, ξ) for i in `active`], f₀ the first of them; null if infinite. */
+  covariance(x: readonly number[], active: readonly number[], multipliers: readonly number[]): number[][] | null;
+  /** Why the noise that moves the solution has no moment-generating function; null if it has one. */
+  heavyTailReason(x: readonly number[]): string | null;
+}
+
 /** A problem made ready to compute with. Each thread builds its own. */
 export interface Model {
   readonly dimension: number;
   readonly pieceCount: number;
   /** Roughly how many random numbers one observation takes; 0 in a deterministic problem. */
   readonly drawsPerObservation: number;
+  /** Built on the first call. Throws an InputError if an expectation is infinite. */
+  population(): Population;
   createSample(size: number): Sample;
   createEditableSample(size: number): EditableSample;
 }

@@ -1,0 +1,66 @@
+import type { DistributionCall } from '../random/distribution.ts';
+
+/** A formula as the user wrote it, with what an error message needs to point into the file. */
+export interface Formula {
+  text: string;
+  /** Such as "bowls.yaml", or "pieces[2]" where there is no line to give. */
+  place: string;
+  /** The line and column of the first character. */
+  position?: { line: number; column: number };
+  /** The characters of the file that hold the formula, where quoting or folding makes them differ from `text`. */
+  written?: string;
+}
+
+/** The complete rows of one group: one array for each used column. */
+export interface Group {
+  label: string;
+  columns: Float64Array[];
+}
+
+export interface RandomPieces {
+  kind: 'formulas';
+  random: { name: string; distribution: DistributionCall }[];
+  lets: { name: string; formula: Formula }[];
+  pieces: Formula[];
+}
+
+export interface GroupedLoss {
+  kind: 'data';
+  lets: { name: string; formula: Formula }[];
+  loss: Formula;
+  /** The names by which the formulas know `Group.columns`. */
+  columns: string[];
+  groups: Group[];
+  file: string;
+  skippedRows: number;
+}
+
+/** Functions cannot be sent to a worker, so each thread imports them from their module. */
+export interface FunctionPieces {
+  kind: 'functions';
+  module: string;
+}
+
+/** A problem that has been read and checked. It is plain data, so that it can be sent to a worker. */
+export interface Problem {
+  /** The built-in's name, or the file's name without its extension. */
+  name: string;
+  description: string;
+  /** The absolute path of the problem file; null for a problem defined in a program. */
+  file: string | null;
+  builtIn: boolean;
+  /** The problem file's text, or the definition as JSON. */
+  text: string;
+  /** SHA-256 of all that defines the mathematics, the data used included. */
+  hash: string;
+  variables: string[];
+  /** "piece 0", "piece 1" and so on, or the groups' labels. */
+  pieceNames: string[];
+  start: number[];
+  /** x* as the file declares it. */
+  solution: number[] | null;
+  exactTail: Formula | null;
+  /** For the user to see, such as a count of skipped rows. */
+  warnings: string[];
+  body: RandomPieces | GroupedLoss | FunctionPieces;
+}
