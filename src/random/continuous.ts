@@ -1,0 +1,126 @@
+import { betaQuantile, gammaQuantile, normalCdf, studentQuantile } from '../numerics/special.ts';
+import { lognormalMoments, pearsonMoments } from './centralMoments.ts';
+import type { ContinuousDistribution } from './distribution.ts';
+import { logStandardGamma, standardGamma } from './standardGamma.ts';
+import { standardNormal } from './ziggurat.ts';
+
+// Each law has its own loop in `fill`: a shared one would call many samplers, and could inline none of them.
+
+export function normal(mean: number, sd: number): ContinuousDistribution {
+  return {
+    kind: 'continuous',
+    mean,
+    centralMoment: pearsonMoments(0, 0, sd ** 2, 1),
+    heavyTailed: false,
+    fromNormal: (z) => mean + sd * z,
+    fill(stream, out, offset, count) {
+      for (let i = offset; i < offset + count; i++) out[i] = mean + sd * standardNormal(stream);
+    },
+  };
+}
+
+export function uniform(low: number, high: number): ContinuousDistribution {
+  const width = high - low;
+  return {
+    kind: 'continuous',
+    mean: (low + high) / 2,
+    centralMoment: pearsonMoments(-1, 0, width ** 2 / 4, 2),
+    heavyTailed: false,
+    fromNormal: (z) => (z < 0 ? low + width * normalCdf(z) : high - width * normalCdf(-z)),
+    fill(stream, out, offset, count) {
+      for (let i = offset; i < offset + count; i++) out[i] = low + width * stream.uniform();
+    },
+  };
+}
+
+export function exponential(rate: number): ContinuousDistribution {
+  return {
+    ...gamma(1, 1 / rate),
+    fromNormal: (z) => exponentialFromNormal(z) / rate,
+    fill(stream, out, offset, count) {
+      for (let i = offset; i < offset + count; i++) out[i] = -Math.log(stream.uniform()) / rate;
+    },
+  };
+}
+
+export function gamma(shape: number, scale: number): ContinuousDistribution {
+  return {
+    kind: 'continuous',
+    mean: shape * scale,
+    centralMoment: pearsonMoments(0, scale, shape * scale ** 2, 1),
+    heavyTailed: false,
+    fromNormal: (z) => scale * gammaQuantile(normalCdf(-Math.abs(z)), shape, z > 0),
+    fill(stream, out, offset, count) {
+      for (let i = offset; i < offset + count; i++) out[i] = scale * standardGamma(stream, shape);
+    },
+  };
+}
+
+export function beta(a: number, b: number): ContinuousDistribution {
+  const total = a + b;
+  const mayUnderflow = Math.min(a, b) < 1;
+  return {
+    kind: 'continuous',
+    mean: a / total,
+    centralMoment: pearsonMoments(-1, (b - a) / total, (a / total) * (b / total), total),
+    heavyTailed: false,
+    fromNormal: (z) => betaQuantile(normalCdf(-Math.abs(z)), a, b, z > 0),
+    fill(stream, out, offset, count) {
+      for (let i = offset; i < offset + count; i++) {
+        const odds = mayUnderflow
+          ? Math.exp(logStandardGamma(stream, b) - logStandardGamma(stream, a))
+          : standardGamma(stream, b) / standardGamma(stream, a);
+        out[i] = 1 / (1 + odds);
+      }
+    },
+  };
+}
+
+export function lognormal(mu: number, sigma: number): ContinuousDistribution {
+  const mean = Math.exp(mu + sigma ** 2 / 2);
+  return {
+    kind: 'continuous',
+    mean,
+    centralMoment: lognormalMoments(mean, sigma),
+    heavyTailed: true,
+    fromNormal: (z) => Math.exp(mu + sigma * z),
+    fill(stream, out, offset, count) {
+      for (let i = offset; i < offset + count; i++) out[i] = Math.exp(mu + sigma * standardNormal(stream));
+    },
+  };
+}
+
+export function studentT(df: number): ContinuousDistribution {
+  return {
+    kind: 'continuous',
+    mean: df > 1 ? 0 : NaN,
+    centralMoment: pearsonMoments(1, 0, df, df - 1),
+    heavyTailed: true,
+    fromNormal: (z) => (z > 0 ? -studentQuantile(normalCdf(-z), df) : studentQuantile(normalCdf(z), df)),
+    fill(stream, out, offset, count) {
+      for (let i = offset; i < offset + count; i++) {
+        out[i] = standardNormal(stream) * Math.sqrt(df / 2 / standardGamma(stream, df / 2));
+      }
+    },
+  };
+}
+
+export function pareto(scale: number, shape: number): ContinuousDistribution {
+  const excess = shape > 1 ? scale / (shape - 1) : Infinity;
+  const mean = scale + excess;
+  return {
+    kind: 'continuous',
+    mean,
+    centralMoment: pearsonMoments(1, mean + excess, mean * excess, shape - 1),
+    heavyTailed: true,
+    fromNormal: (z) => scale * Math.exp(exponentialFromNormal(z) / shape),
+    fill(stream, out, offset, count) {
+      for (let i = offset; i < offset + count; i++) out[i] = scale * Math.exp(-Math.log(stream.uniform()) / shape);
+    },
+  };
+}
+
+/** −log(1 − Φ(z)), from whichever tail is small. */
+function exponentialFromNormal(z: number): number {
+  return z < 0 ? -Math.log1p(-normalCdf(z)) : -Math.log(normalCdf(-z));
+}

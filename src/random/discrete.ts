@@ -1,0 +1,93 @@
+import { sum } from 'simple-statistics';
+import type { DiscreteDistribution } from './distribution.ts';
+import type { Stream } from './stream.ts';
+
+type Outcomes = ReturnType<DiscreteDistribution['outcomes']>;
+
+const negligible = 1e-300;
+
+/** Takes the values in any order, and weights in any unit. */
+export function discrete(values: readonly number[], weights: readonly number[]): DiscreteDistribution {
+  const total = sum([...weights]);
+  const merged = new Map<number, number>();
+  values.forEach((value, i) => merged.set(value, (merged.get(value) ?? 0) + weights[i] / total));
+  const kept = [...merged].filter(([, probability]) => probability >= negligible).sort(([a], [b]) => a - b);
+  const mean = sum(kept.map(([value, probability]) => value * probability));
+  return tabulated(mean, () => ({ values: kept.map(([value]) => value), probabilities: kept.map(([, p]) => p) }));
+}
+
+export function binomial(n: number, p: number): DiscreteDistribution {
+  const mode = Math.min(n, Math.floor((n + 1) * p));
+  return tabulated(n * p, () => outwardFrom(mode, n, (k) => ((n - k) * p) / ((k + 1) * (1 - p))));
+}
+
+export function poisson(mean: number): DiscreteDistribution {
+  return tabulated(mean, () => outwardFrom(Math.floor(mean), Infinity, (k) => mean / (k + 1)));
+}
+
+/** A law on 0 … last, from its mode and the ratios Prob{k + 1} / Prob{k}. No factorial is formed. */
+function outwardFrom(mode: number, last: number, ratio: (k: number) => number): Outcomes {
+  const weights = [1];
+  for (let k = mode, weight = 1; k > 0 && (weight /= ratio(k - 1)) >= negligible; k--) weights.push(weight);
+  const first = mode + 1 - weights.reverse().length;
+  for (let k = mode, weight = 1; k < last && (weight *= ratio(k)) >= negligible; k++) weights.push(weight);
+  const total = sum(weights);
+  const matters = (weight: number): boolean => weight / total >= negligible;
+  const start = weights.findIndex(matters);
+  const probabilities = weights.slice(start, weights.findLastIndex(matters) + 1).map((weight) => weight / total);
+  return { values: probabilities.map((_, i) => first + start + i), probabilities };
+}
+
+/** The table can be long, so it is made only when it is needed. */
+function tabulated(mean: number, tabulate: () => Outcomes): DiscreteDistribution {
+  let table: Outcomes | undefined;
+  let sampler: Inversion | undefined;
+  const outcomes = (): Outcomes => (table ??= tabulate());
+  return {
+    kind: 'discrete',
+    mean,
+    heavyTailed: false,
+    outcomes,
+    centralMoment(order) {
+      if (order < 2) return 1 - order;
+      const { values, probabilities } = outcomes();
+      return sum(values.map((value, i) => probabilities[i] * (value - mean) ** order));
+    },
+    fill(stream, out, offset, count) {
+      sampler ??= new Inversion(table ?? tabulate());
+      for (let i = offset; i < offset + count; i++) out[i] = sampler.draw(stream);
+    },
+  };
+}
+
+/** Inverts the distribution function, with Chen and Asau's guide table to start each search near its end. */
+class Inversion {
+  private readonly values: Float64Array;
+  private readonly cumulative: Float64Array;
+  private readonly guide: Int32Array;
+
+  constructor({ values, probabilities }: Outcomes) {
+    let total = 0;
+    this.values = Float64Array.from(values);
+    this.cumulative = Float64Array.from(probabilities, (probability) => (total += probability));
+    this.cumulative.forEach((partial, i) => (this.cumulative[i] = partial === total ? Infinity : partial / total));
+    this.guide = new Int32Array(2 ** Math.max(8, Math.ceil(Math.log2(values.length))));
+    for (let cell = 0, index = 0; cell < this.guide.length; cell++) {
+      this.guide[cell] = index = this.search(index, cell / this.guide.length);
+    }
+  }
+
+  draw(stream: Stream): number {
+    const u = (stream.int32() >>> 0) * 2 ** -32;
+    const index = this.search(this.guide[(u * this.guide.length) | 0], u);
+    // 32 bits nearly always decide. More are drawn when they do not, so that rare values keep their probability.
+    if (u + 2 ** -32 <= this.cumulative[index]) return this.values[index];
+    return this.values[this.search(index, u + stream.uniform() * 2 ** -32)];
+  }
+
+  private search(from: number, u: number): number {
+    let index = from;
+    while (this.cumulative[index] <= u) index++;
+    return index;
+  }
+}

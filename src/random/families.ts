@@ -1,0 +1,113 @@
+import { sum } from 'simple-statistics';
+import { beta, exponential, gamma, lognormal, normal, pareto, studentT, uniform } from './continuous.ts';
+import { binomial, discrete, poisson } from './discrete.ts';
+import type { Distribution } from './distribution.ts';
+
+/** What one parameter may be. */
+export interface Domain<Value> {
+  /** Completes "… must be". */
+  description: string;
+  holds(value: unknown): value is Value;
+}
+
+/** A distribution as a problem file knows it. */
+export interface Family {
+  /** In the order in which they are written. */
+  parameters: Record<string, Domain<unknown>>;
+  /** What is wrong with parameters that are each valid alone, if anything. */
+  conflict?(parameters: Record<string, unknown>): string | false;
+  create(parameters: Record<string, unknown>): Distribution;
+}
+
+function numbers(description: string, test: (value: number) => boolean): Domain<number> {
+  return {
+    description,
+    holds: (value): value is number => typeof value === 'number' && Number.isFinite(value) && test(value),
+  };
+}
+
+function listOf(description: string, item: Domain<number>): Domain<number[]> {
+  return {
+    description,
+    holds: (value): value is number[] => Array.isArray(value) && value.length > 0 && value.every(item.holds),
+  };
+}
+
+const real = numbers('a finite number', () => true);
+const positive = numbers('a number above 0', (value) => value > 0);
+const nonNegative = numbers('a number, 0 or more', (value) => value >= 0);
+const probability = numbers('a number from 0 to 1', (value) => value >= 0 && value <= 1);
+const count = numbers('a whole number, 0 or more', (value) => Number.isSafeInteger(value) && value >= 0);
+
+/** Gives an entry's functions the types of its parameters. */
+function family<Parameters extends Record<string, unknown>>(entry: {
+  parameters: { [Name in keyof Parameters]: Domain<Parameters[Name]> };
+  conflict?(parameters: Parameters): string | false;
+  create(parameters: Parameters): Distribution;
+}): Family {
+  return entry;
+}
+
+const constant = (value: number): Distribution => discrete([value], [1]);
+
+/** Counts are tabulated over some 74 standard deviations. */
+function tooWide(mean: number, variance: number): string | false {
+  const substitute = `normal(${mean}, ${Number(Math.sqrt(variance).toPrecision(8))})`;
+  return (
+    variance > 2e9 && `a variance above 2e9 is too wide to tabulate. Write ${substitute}, which is all but the same`
+  );
+}
+
+export const families: Readonly<Record<string, Family>> = {
+  normal: family({
+    parameters: { mean: real, sd: nonNegative },
+    create: ({ mean, sd }) => (sd === 0 ? constant(mean) : normal(mean, sd)),
+  }),
+  uniform: family({
+    parameters: { low: real, high: real },
+    conflict: ({ low, high }) => low > high && `low (${low}) must not be above high (${high})`,
+    create: ({ low, high }) => (low === high ? constant(low) : uniform(low, high)),
+  }),
+  exponential: family({ parameters: { rate: positive }, create: ({ rate }) => exponential(rate) }),
+  gamma: family({
+    parameters: { shape: positive, scale: positive },
+    create: ({ shape, scale }) => gamma(shape, scale),
+  }),
+  beta: family({ parameters: { a: positive, b: positive }, create: ({ a, b }) => beta(a, b) }),
+  lognormal: family({
+    parameters: { mu: real, sigma: nonNegative },
+    conflict: ({ mu }) =>
+      Math.abs(mu) > 700 && `exp(${mu}) is beyond the range of numbers. mu is the mean of the variable's logarithm`,
+    create: ({ mu, sigma }) => (sigma === 0 ? constant(Math.exp(mu)) : lognormal(mu, sigma)),
+  }),
+  studentT: family({ parameters: { df: positive }, create: ({ df }) => studentT(df) }),
+  pareto: family({
+    parameters: { scale: positive, shape: positive },
+    create: ({ scale, shape }) => pareto(scale, shape),
+  }),
+  bernoulli: family({ parameters: { p: probability }, create: ({ p }) => discrete([0, 1], [1 - p, p]) }),
+  binomial: family({
+    parameters: { n: count, p: probability },
+    conflict: ({ n, p }) => tooWide(n * p, n * p * (1 - p)),
+    create: ({ n, p }) => binomial(n, p),
+  }),
+  poisson: family({
+    parameters: { mean: nonNegative },
+    conflict: ({ mean }) => tooWide(mean, mean),
+    create: ({ mean }) => poisson(mean),
+  }),
+  discrete: family({
+    parameters: {
+      values: listOf('a list of numbers, such as [1, 2, 5]', real),
+      probabilities: listOf('a list of numbers from 0 to 1, such as [0.5, 0.3, 0.2]', probability),
+    },
+    conflict({ values, probabilities }) {
+      if (values.length !== probabilities.length) {
+        return `each value needs one probability, but the lists have lengths ${values.length} and ${probabilities.length}`;
+      }
+      const total = Number(sum(probabilities).toPrecision(7));
+      return total !== 1 && `the probabilities must add up to 1, not ${total}. Fractions such as 1/3 are allowed`;
+    },
+    create: ({ values, probabilities }) => discrete(values, probabilities),
+  }),
+};
