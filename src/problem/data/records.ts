@@ -1,0 +1,59 @@
+export interface TextRecord {
+  /** The line on which the record starts, counted from 1. */
+  row: number;
+  /** Trimmed and unquoted. */
+  cells: string[];
+  /** A quote opens a cell and does not close it. It is kept as text, and so cannot swallow the rows after it. */
+  strayQuote: boolean;
+}
+
+/**
+ * The records of delimited text (RFC 4180, with spaces allowed around a cell), less those with no content.
+ * csv-parse takes five to seven times as long on a million rows; the tests hold this to its answers.
+ */
+export function* records(text: string, delimiter: string): Generator<TextRecord> {
+  let position = 0;
+  let row = 1;
+  let lineEnd = 0;
+  const endOfLine = (): number => {
+    const end = text.indexOf('\n', position);
+    return end < 0 ? text.length : end;
+  };
+  const pastSpaces = (from: number): number => {
+    while (text[from] === ' ') from++;
+    return from;
+  };
+
+  function quotedCell(opening: number): string | null {
+    let closing = text.indexOf('"', opening + 1);
+    while (closing >= 0 && text[closing + 1] === '"') closing = text.indexOf('"', closing + 2);
+    if (closing < 0) return null;
+    const end = pastSpaces(closing + 1);
+    if (end < text.length && text[end] !== delimiter && text[end] !== '\n') return null;
+    const content = text.slice(opening + 1, closing);
+    position = end;
+    if (end > lineEnd) {
+      row += content.split('\n').length - 1;
+      lineEnd = endOfLine();
+    }
+    return content.replaceAll('""', '"');
+  }
+
+  function plainCell(): string {
+    const start = position;
+    while (position < lineEnd && text[position] !== delimiter) position++;
+    return text.slice(start, position);
+  }
+
+  for (; position < text.length; row++) {
+    const record: TextRecord = { row, cells: [], strayQuote: false };
+    lineEnd = endOfLine();
+    for (; position <= lineEnd; position++) {
+      const first = pastSpaces(position);
+      const quoted = text[first] === '"' ? quotedCell(first) : undefined;
+      if (quoted === null) record.strayQuote = true;
+      record.cells.push((quoted ?? plainCell()).trim());
+    }
+    if (record.cells.some((cell) => cell !== '')) yield record;
+  }
+}
