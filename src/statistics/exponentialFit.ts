@@ -1,0 +1,80 @@
+import { sum } from 'simple-statistics';
+import { normalQuantile, studentQuantile } from '../numerics/special.ts';
+import { fitCurve, type Curve } from './curveFit.ts';
+import { around, type Interval } from './interval.ts';
+import { leastSquares, type LinearFit } from './leastSquares.ts';
+import { isCount, logPoints, type TailCount, type TailPoint } from './tailPoint.ts';
+
+/** log p = log C − β·N. */
+export const exponential: Curve = (size) => [1, -size];
+
+export interface ExponentialFit {
+  logC: Interval;
+  beta: Interval;
+}
+
+/**
+ * The paper's form C·exp(−βN). Counts are fitted by binomial maximum likelihood, zeros included, and the intervals grow
+ * with the lack of fit. Beside deep estimates that would let the precise counts at small N decide alone and miss the
+ * rest by decades, so such a mixture is fitted on the log scale with an extra variance.
+ */
+export function fitExponential(points: readonly TailPoint[], confidence: number): ExponentialFit {
+  const level = (1 + confidence) / 2;
+  const intervals = (fit: LinearFit, multiple: number): ExponentialFit => ({
+    logC: around(fit.coefficients[0], multiple * fit.standardError([1, 0])),
+    beta: around(fit.coefficients[1], multiple * fit.standardError([0, 1])),
+  });
+
+  if (!points.every(isCount)) {
+    const fit = fitCurve(logPoints(points), exponential);
+    return intervals(fit, studentQuantile(level, fit.degreesOfFreedom));
+  }
+  const counts = points.filter(({ exceedances, replications }) => exceedances < replications);
+  const fit = maximiseLikelihood(counts);
+  // A zero far beyond the last exceedance fits any steep line, and would only dilute the lack of fit.
+  const degreesOfFreedom = counts.filter(({ exceedances }) => exceedances > 0).length - 2;
+  const dispersion = deviance(counts, fit.coefficients) / degreesOfFreedom;
+  const widened = studentQuantile(level, degreesOfFreedom) * Math.sqrt(Math.max(0, dispersion));
+  return intervals(fit, Math.max(normalQuantile(level), widened));
+}
+
+/** Twice the log-likelihood by which a line falls short of the counts' own frequencies; infinite if it reaches p = 1. */
+function deviance(counts: readonly TailCount[], [logC, beta]: readonly number[]): number {
+  const terms = counts.map(({ size, replications, exceedances }) => {
+    const logP = logC - beta * size;
+    if (logP >= 0) return Infinity;
+    const frequency = exceedances / replications;
+    const hits = exceedances === 0 ? 0 : exceedances * (Math.log(frequency) - logP);
+    return hits + (replications - exceedances) * (Math.log1p(-frequency) - Math.log1p(-Math.exp(logP)));
+  });
+  return terms.includes(Infinity) ? Infinity : 2 * sum(terms);
+}
+
+/** Fisher scoring with step halving, from a flat line. The log-likelihood is concave, so it has one maximum. */
+function maximiseLikelihood(counts: readonly TailCount[]): LinearFit {
+  const pooled = sum(counts.map((count) => count.exceedances)) / sum(counts.map((count) => count.replications));
+  let line = [Math.log(pooled), 0];
+  for (;;) {
+    const target = scoringStep(counts, line);
+    const goal = deviance(counts, line) * (1 - 1e-13) - 1e-10;
+    const better = Array.from({ length: 50 }, (_, halvings) =>
+      line.map((value, index) => value + (target.coefficients[index] - value) / 2 ** halvings),
+    ).find((trial) => deviance(counts, trial) < goal);
+    if (!better) return { ...target, coefficients: line };
+    line = better;
+  }
+}
+
+/** The weighted regression whose solution is the next line, and whose standard errors are those of the likelihood. */
+function scoringStep(counts: readonly TailCount[], [logC, beta]: readonly number[]): LinearFit {
+  // The floor keeps the weight of a far size from underflowing. It cancels in the score, so the maximum stays put.
+  const fitted = counts.map(({ size }) => Math.max(1e-30, Math.exp(logC - beta * size)));
+  return leastSquares(
+    counts.map(({ size }) => exponential(size)),
+    counts.map(
+      ({ size, exceedances, replications }, index) =>
+        logC - beta * size + exceedances / replications / fitted[index] - 1,
+    ),
+    counts.map(({ replications }, index) => (1 - fitted[index]) / (replications * fitted[index])),
+  );
+}
