@@ -1,0 +1,62 @@
+import { extname } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import type { Problem } from '../../problem/problem.ts';
+import { RunError } from '../../support/runError.ts';
+import type { Truth } from '../../theory/truth.ts';
+import type { Study, Task } from '../task.ts';
+import { type Slice, type SliceResult, sliceRunner } from './slice.ts';
+
+/** What each worker is sent, once. */
+export interface Briefing {
+  problem: Problem;
+  truth: Truth;
+  seed: string;
+}
+
+/** Somewhere to run slices. */
+export interface Pool {
+  /** How many it runs at once. */
+  readonly size: number;
+  run(task: Task<unknown, unknown>, slice: Slice): Promise<SliceResult>;
+  close(): Promise<void>;
+}
+
+export function callingThread(study: Study): Pool {
+  const runSlice = sliceRunner(study);
+  return {
+    size: 1,
+    async run(task, slice) {
+      await setImmediate();
+      return runSlice(task, slice);
+    },
+    async close() {},
+  };
+}
+
+export async function workerThreads(briefing: Briefing, size: number): Promise<Pool> {
+  const { Piscina } = await import('piscina');
+  const extension = extname(import.meta.url);
+  const piscina = new Piscina<Slice, SliceResult>({
+    filename: new URL(`worker${extension}`, import.meta.url).href,
+    execArgv: extension === '.ts' ? ['--import', new URL('registerTypeScript.js', import.meta.url).href] : [],
+    workerData: briefing,
+    minThreads: size,
+    maxThreads: size,
+    recordTiming: false,
+  });
+  // A worker that dies between two slices has no slice to fail, so the next one fails in its place.
+  let idleFailure: unknown;
+  piscina.on('error', (error) => (idleFailure ??= error));
+  return {
+    size,
+    async run(_task, slice) {
+      try {
+        if (idleFailure) throw idleFailure;
+        return await piscina.run(slice);
+      } catch (cause) {
+        throw new RunError(`A worker failed: ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
+      }
+    },
+    close: () => piscina.destroy(),
+  };
+}

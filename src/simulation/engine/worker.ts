@@ -1,0 +1,16 @@
+import { workerData } from 'piscina';
+import { buildModel } from '../../problem/buildModel.ts';
+import { tasks } from '../tasks.ts';
+import type { Briefing } from './pool.ts';
+import { type Slice, type SliceResult, sliceRunner } from './slice.ts';
+
+const { problem, truth, seed } = workerData as Briefing;
+let runner: ReturnType<typeof sliceRunner> | undefined;
+
+export default async function runSlice(slice: Slice): Promise<SliceResult> {
+  // Built here and not on import, so that a failure reaches the caller as the failure of a slice.
+  runner ??= sliceRunner({ model: await buildModel(problem), truth, seed });
+  const task = tasks.find(({ name }) => name === slice.task);
+  if (!task) throw new Error(`The task "${slice.task}" is not listed in tasks.ts.`);
+  return runner(task, slice);
+}
