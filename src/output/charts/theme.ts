@@ -1,0 +1,108 @@
+import type { Config, TopLevelSpec } from 'vega-lite';
+import { wrapText } from '../wrapText.ts';
+
+/** Okabe and Ito's colour-blind-safe colours, ordered so that neighbours also differ in lightness. */
+export const palette = ['#0072b2', '#e69f00', '#007a5a', '#cc79a7', '#222222', '#56b4e9', '#d55e00'];
+/** One for each colour, so that series stay apart in greyscale. The downward triangle is kept for upper bounds. */
+export const shapes = ['circle', 'square', 'triangle-up', 'diamond', 'cross', 'triangle-right', 'triangle-left'];
+/** Solid, dotted, dashed, dash-dotted, long-dashed. */
+export const dashes = [
+  [1, 0],
+  [1.5, 2.5],
+  [6, 3],
+  [7, 2.5, 1.5, 2.5],
+  [12, 3],
+];
+
+/** For text and for the theory's lines. */
+export const ink = '#222222';
+/** For guides and annotations. */
+export const muted = '#5f6368';
+
+/** The plotting area in CSS pixels. With its axes, scaled to an 86 mm column, a figure has labels of about 7 pt. */
+export const plotSize = { width: 350, height: 250 };
+
+const text = {
+  labelFontSize: 12,
+  labelColor: ink,
+  titleFontSize: 12.5,
+  titleFontWeight: 400,
+  titleColor: ink,
+} as const;
+
+const theme: Config = {
+  // Verdana has nearly the same widths, for viewers that ignore the embedded font.
+  font: 'DejaVu Sans, Verdana, sans-serif',
+  background: 'white',
+  padding: 8,
+  view: { continuousWidth: plotSize.width, continuousHeight: plotSize.height, stroke: null },
+  concat: { spacing: 18 },
+  title: {
+    anchor: 'start',
+    frame: 'bounds',
+    offset: 10,
+    color: ink,
+    fontSize: 14,
+    fontWeight: 400,
+    lineHeight: 18,
+    subtitleColor: muted,
+    subtitleFontSize: 11,
+    subtitleLineHeight: 14,
+    subtitlePadding: 5,
+  },
+  axis: {
+    ...text,
+    domainColor: muted,
+    tickColor: muted,
+    gridColor: '#e8e8e8',
+    gridWidth: 0.75,
+    labelPadding: 3,
+    labelFlush: false,
+    labelSeparation: 6,
+    titlePadding: 8,
+  },
+  axisQuantitative: { tickCount: 6 },
+  header: text,
+  legend: {
+    ...text,
+    labelFontSize: 11.5,
+    titleFontSize: 11.5,
+    titleOrient: 'left',
+    orient: 'bottom',
+    direction: 'horizontal',
+    layout: { bottom: { direction: 'vertical', margin: 5, offset: 10 } },
+    columnPadding: 14,
+    rowPadding: 4,
+    labelLimit: plotSize.width,
+    symbolOpacity: 1,
+  },
+  range: { category: palette, symbol: shapes },
+  mark: { color: palette[0] },
+  line: { strokeWidth: 1.5 },
+  point: { size: 36, filled: true, opacity: 1 },
+  text: { fontSize: 11, color: ink },
+};
+
+export interface Heading {
+  title: string;
+  /** Each string starts a new line. */
+  subtitle?: string | string[];
+}
+
+/** Vega does not wrap text, and one long line would widen the whole figure. */
+function headingLines(text: string, width: number): string[] {
+  const lines = wrapText(text, width);
+  return lines.length <= 3 ? lines : [lines[0], lines[1], `${lines[2]}…`];
+}
+
+/** Makes a chart self-contained: adds the schema, the theme with its size, and a wrapped title. */
+export function finishSpec(spec: TopLevelSpec, { title, subtitle = [] }: Heading): TopLevelSpec {
+  const subtitleLines = [subtitle].flat().flatMap((paragraph) => headingLines(paragraph, 68));
+  return {
+    $schema: 'https://vega.github.io/schema/vega-lite/v6.json',
+    description: title,
+    title: { text: headingLines(title, 54), ...(subtitleLines.length > 0 && { subtitle: subtitleLines }) },
+    ...spec,
+    config: theme,
+  };
+}

@@ -1,0 +1,138 @@
+// The rows of each CSV. They are type aliases, because an interface does not fit `Table.rows`.
+
+/** A positive number, as a decimal string such as "3.1e-412" where a double would underflow. */
+export type Magnitude = number | string;
+
+/** Prob{d ≥ ε} at one N. A count of zero has probability 0 and an upper limit; a refused estimate has neither. */
+export type TailRow = {
+  N: number;
+  epsilon: number;
+  replications: number;
+  failures: number;
+  /** Null where the estimate is not a count. */
+  exceedances: number | null;
+  probability: number | null;
+  lower: number | null;
+  upper: number | null;
+  method: 'plain' | 'splitting';
+  exact: number | null;
+};
+
+export const tailColumns = [
+  'N',
+  'epsilon',
+  'replications',
+  'failures',
+  'exceedances',
+  'probability',
+  'lower',
+  'upper',
+  'method',
+  'exact',
+] as const satisfies (keyof TailRow)[];
+
+/** The fits of C·exp(−βN) and of N^γ·exp(−rate·N) at one ε. */
+export type FitRow = {
+  epsilon: number;
+  C: number | null;
+  C_lower: number | null;
+  C_upper: number | null;
+  beta: number | null;
+  beta_lower: number | null;
+  beta_upper: number | null;
+  C_bound: number | null;
+  rate: number | null;
+  rate_lower: number | null;
+  rate_upper: number | null;
+  gamma: number | null;
+  rate_predicted: number | null;
+  verdict: 'exponential' | 'subexponential' | 'inconclusive';
+  reason: string;
+};
+
+export const fitColumns = [
+  'epsilon',
+  'C',
+  'C_lower',
+  'C_upper',
+  'beta',
+  'beta_lower',
+  'beta_upper',
+  'C_bound',
+  'rate',
+  'rate_lower',
+  'rate_upper',
+  'gamma',
+  'rate_predicted',
+  'verdict',
+  'reason',
+] as const satisfies (keyof FitRow)[];
+
+/** The deviation D(X_N, X*), the distance d(x_N, X*) and the optimal value at one N. */
+export type DeviationRow = {
+  N: number;
+  replications: number;
+  failures: number;
+  mean_D: number | null;
+  se_D: number | null;
+  q05_D: number | null;
+  q50_D: number | null;
+  q95_D: number | null;
+  mean_d: number | null;
+  predicted_d: number | null;
+  mean_gap: number | null;
+  value_bias: number | null;
+  D_is_exact: boolean;
+};
+
+export const deviationColumns = [
+  'N',
+  'replications',
+  'failures',
+  'mean_D',
+  'se_D',
+  'q05_D',
+  'q50_D',
+  'q95_D',
+  'mean_d',
+  'predicted_d',
+  'mean_gap',
+  'value_bias',
+  'D_is_exact',
+] as const satisfies (keyof DeviationRow)[];
+
+/** The N from which on Prob{d ≥ ε} ≤ α, and the probability that fresh replications found there. */
+export type SampleSizeRow = {
+  epsilon: number;
+  alpha: number;
+  N: number | null;
+  N_lower: number | null;
+  N_upper: number | null;
+  probability: number | null;
+  lower: number | null;
+  upper: number | null;
+};
+
+export const sampleSizeColumns = [
+  'epsilon',
+  'alpha',
+  'N',
+  'N_lower',
+  'N_upper',
+  'probability',
+  'lower',
+  'upper',
+] as const satisfies (keyof SampleSizeRow)[];
+
+/** The error ‖xᵏ − x̄‖ of one iterate, and its ratio to the error of the one before. */
+export type RatioRow = {
+  method: 'algorithm7' | 'vu' | 'bfgs' | 'subgradient';
+  /** Which of the starts. */
+  start: number;
+  k: number;
+  error: Magnitude;
+  ratio: Magnitude | null;
+  order: number | null;
+};
+
+export const ratioColumns = ['method', 'start', 'k', 'error', 'ratio', 'order'] as const satisfies (keyof RatioRow)[];

@@ -1,0 +1,22 @@
+import type { Table } from '../result.ts';
+import { alignColumns } from './alignColumns.ts';
+import { summaryGrid } from './summaryGrid.ts';
+
+/** One line of Markdown that shows `text` as it is. Brackets are left alone unless they could make a link. */
+export function markdownText(text: string): string {
+  return text
+    .replace(/[\s\p{Control}]+/gu, ' ')
+    .trim()
+    .replace(/[\\`*_|<>&~$]|\](?=[([:])|^[#+=-]|(?<=^\d+)[.)](?= )/g, '\\$&');
+}
+
+export function markdownTable(table: Table): string {
+  const { columns, rows } = summaryGrid(table);
+  const [headings, ...body] = alignColumns({
+    columns: columns.map((column) => ({ ...column, heading: markdownText(column.heading) })),
+    rows: rows.map((row) => row.map(markdownText)),
+  });
+  const rule = headings.map(({ length }, index) => (columns[index].numeric ? '-:' : '--').padStart(length, '-'));
+  const lines = [headings, rule, ...body].map((cells) => `| ${cells.join(' | ')} |`);
+  return [markdownText(table.caption), '', ...lines, ''].join('\n');
+}
