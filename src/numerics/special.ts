@@ -11,8 +11,6 @@ function stdlib<Arguments extends unknown[]>(name: string): (...values: Argument
 
 const erfc = stdlib<[x: number]>('erfc');
 const erfcinv = stdlib<[p: number]>('erfcinv');
-const gammainc = stdlib<[x: number, shape: number, regularised: true, upper: boolean]>('gammainc');
-const gammaincinv = stdlib<[p: number, shape: number, upper: boolean]>('gammaincinv');
 const betaincinv = stdlib<[p: number, a: number, b: number, upper: boolean]>('betaincinv');
 
 export const logGamma = stdlib<[x: number]>('gammaln');
@@ -27,18 +25,54 @@ export function normalQuantile(p: number): number {
 
 /** Prob{χ² ≥ x}. */
 export function chiSquareTail(x: number, df: number): number {
-  return x <= 0 ? 1 : x === Infinity ? 0 : gammainc(x / 2, df / 2, true, true);
+  return x <= 0 ? 1 : x === Infinity ? 0 : gammaTail(x / 2, df / 2, true);
 }
 
+/** The x with Prob{Gamma(shape, 1) ≤ x} = p, or with Prob{… > x} = p if `upper`, by bisecting log x. */
 export function gammaQuantile(p: number, shape: number, upper = false): number {
-  return gammaincinv(p, shape, upper);
+  let [low, high] = [Number.MIN_VALUE, 2 * shape + 2000];
+  for (let halving = 0; halving < 64; halving++) {
+    const middle = Math.sqrt(low) * Math.sqrt(high);
+    const tail = gammaTail(middle, shape, upper);
+    if (upper ? tail > p : tail < p) low = middle;
+    else high = middle;
+  }
+  return high;
 }
 
+/** The x with Prob{Beta(a, b) ≤ x} = p, or with Prob{… > x} = p if `upper`. */
 export function betaQuantile(p: number, a: number, b: number, upper = false): number {
   return betaincinv(p, a, b, upper);
 }
 
 export function studentQuantile(p: number, df: number): number {
   if (p > 0.5) return -studentQuantile(1 - p, df);
-  return -Math.sqrt((df * betaQuantile(2 * p, 0.5, df / 2, true)) / betaQuantile(2 * p, df / 2, 0.5));
+  // df / (df + t²) is Beta(df/2, ½). Far out it underflows before t overflows, but by then the tail is a pure power.
+  const share = betaQuantile(2 * p, df / 2, 0.5);
+  if (share > 1e-30) return -Math.sqrt((df * betaQuantile(2 * p, 0.5, df / 2, true)) / share);
+  const beta = Math.exp(logGamma(df / 2) + logGamma(0.5) - logGamma((df + 1) / 2));
+  return -Math.sqrt(df) * (p * df * beta) ** (-1 / df);
+}
+
+/**
+ * The regularised incomplete gamma function: its series below the mode, and Legendre's continued fraction above.
+ * The one in @stdlib is off by up to 2% beyond x = 1000.
+ */
+function gammaTail(x: number, shape: number, upper: boolean): number {
+  const factor = Math.exp(shape * Math.log(x) - x - logGamma(shape));
+  if (x < shape + 1) {
+    let series = 1;
+    for (let k = 1, term = 1; term > Number.EPSILON * series; k++) series += term *= x / (shape + k);
+    const below = (factor * series) / shape;
+    return upper ? 1 - below : below;
+  }
+  let fraction = x + 1 - shape;
+  for (let k = 1, c = fraction, d = 0, change = 0; Math.abs(change - 1) > 4 * Number.EPSILON; k++) {
+    const numerator = k * (shape - k);
+    const denominator = x + 2 * k + 1 - shape;
+    d = 1 / (denominator + numerator * d);
+    c = denominator + numerator / c;
+    fraction *= change = c * d;
+  }
+  return upper ? factor / fraction : 1 - factor / fraction;
 }

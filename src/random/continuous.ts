@@ -2,7 +2,7 @@ import { betaQuantile, gammaQuantile, normalCdf, studentQuantile } from '../nume
 import { lognormalMoments, pearsonMoments } from './centralMoments.ts';
 import type { ContinuousDistribution } from './distribution.ts';
 import { logStandardGamma, standardGamma } from './standardGamma.ts';
-import { standardNormal } from './ziggurat.ts';
+import { standardExponential, standardNormal } from './ziggurat.ts';
 
 // Each law has its own loop in `fill`: a shared one would call many samplers, and could inline none of them.
 
@@ -38,7 +38,7 @@ export function exponential(rate: number): ContinuousDistribution {
     ...gamma(1, 1 / rate),
     fromNormal: (z) => exponentialFromNormal(z) / rate,
     fill(stream, out, offset, count) {
-      for (let i = offset; i < offset + count; i++) out[i] = -Math.log(stream.uniform()) / rate;
+      for (let i = offset; i < offset + count; i++) out[i] = standardExponential(stream) / rate;
     },
   };
 }
@@ -49,7 +49,11 @@ export function gamma(shape: number, scale: number): ContinuousDistribution {
     mean: shape * scale,
     centralMoment: pearsonMoments(0, scale, shape * scale ** 2, 1),
     heavyTailed: false,
-    fromNormal: (z) => scale * gammaQuantile(normalCdf(-Math.abs(z)), shape, z > 0),
+    fromNormal(z) {
+      // Wilson and Hilferty's cube becomes the more accurate of the two where the inversion becomes slow.
+      if (shape > 1e7) return scale * shape * (1 - 1 / (9 * shape) + z / Math.sqrt(9 * shape)) ** 3;
+      return scale * gammaQuantile(normalCdf(-Math.abs(z)), shape, z > 0);
+    },
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) out[i] = scale * standardGamma(stream, shape);
     },
@@ -115,7 +119,7 @@ export function pareto(scale: number, shape: number): ContinuousDistribution {
     heavyTailed: true,
     fromNormal: (z) => scale * Math.exp(exponentialFromNormal(z) / shape),
     fill(stream, out, offset, count) {
-      for (let i = offset; i < offset + count; i++) out[i] = scale * Math.exp(-Math.log(stream.uniform()) / shape);
+      for (let i = offset; i < offset + count; i++) out[i] = scale * Math.exp(standardExponential(stream) / shape);
     },
   };
 }

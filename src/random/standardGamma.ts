@@ -1,5 +1,5 @@
 import type { Stream } from './stream.ts';
-import { standardNormal } from './ziggurat.ts';
+import { standardExponential, standardNormal } from './ziggurat.ts';
 
 /** One draw from Gamma(shape, 1), by Marsaglia and Tsang's method (2000). */
 export function standardGamma(stream: Stream, shape: number): number {
@@ -22,5 +22,5 @@ export function standardGamma(stream: Stream, shape: number): number {
 
 /** The logarithm of such a draw. With a small shape the draw itself often underflows. */
 export function logStandardGamma(stream: Stream, shape: number): number {
-  return Math.log(standardGamma(stream, shape + 1)) + Math.log(stream.uniform()) / shape;
+  return Math.log(standardGamma(stream, shape + 1)) - standardExponential(stream) / shape;
 }

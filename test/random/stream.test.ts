@@ -1,0 +1,35 @@
+import fc from 'fast-check';
+import { sampleCorrelation } from 'simple-statistics';
+import { expect, test } from 'vitest';
+import { createStream } from '../../src/random/stream.ts';
+
+const words = (stream) => Array.from({ length: 4 }, () => stream.int32());
+
+test('a key names one stream, and keys that look alike name different ones', () => {
+  expect(words(createStream('seed', 20, 3))).toEqual(words(createStream('seed', 20, 3)));
+  const keys = [['11'], ['111'], [1, 11], [11, 1], ['1,11'], ['1', '1', '1'], []];
+  expect(new Set(keys.map((key) => words(createStream(...key)).join())).size).toBe(keys.length);
+});
+
+test('the streams of neighbouring keys are uncorrelated from their first draw', () => {
+  const first = Array.from({ length: 10_001 }, (_, index) => createStream('seed', index).uniform());
+  expect(Math.abs(sampleCorrelation(first.slice(1), first.slice(0, -1)))).toBeLessThan(4 / Math.sqrt(10_000));
+});
+
+test('below stays in range', () => {
+  const stream = createStream('range');
+  const inRange = (count) => {
+    const index = stream.below(count);
+    return Number.isInteger(index) && index >= 0 && index < count;
+  };
+  fc.assert(fc.property(fc.integer({ min: 1, max: 2 ** 31 - 1 }), inRange), { seed: 1, numRuns: 2000 });
+});
+
+test('below is even where scaling 32 bits is not', () => {
+  // Scaling 2³² words to 3·2²⁹ results would give the remainder 2 a share of a quarter.
+  const stream = createStream('even');
+  const draws = 90_000;
+  const counts = [0, 0, 0];
+  for (let i = 0; i < draws; i++) counts[stream.below(3 * 2 ** 29) % 3]++;
+  for (const count of counts) expect(Math.abs(count - draws / 3)).toBeLessThan(4 * Math.sqrt((draws * 2) / 9));
+});
