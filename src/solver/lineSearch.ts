@@ -1,0 +1,157 @@
+import { copy, dot } from '../numerics/vectors.ts';
+import type { Certificate } from './certificate.ts';
+import type { Pieces } from './pieces.ts';
+import { Point, type Resolution } from './point.ts';
+import type { Subproblem } from './subproblem.ts';
+
+/** The share of the predicted decrease that a step must achieve. */
+const sufficient = 0.01;
+const longestExtension = 4096;
+
+/** Holds the iterate, and moves it along the subproblem's step. */
+export class LineSearch {
+  current: Point;
+  /** The α of the last search. */
+  readonly multipliers: Float64Array;
+  /** The multiple of the step that the last search took; 0 if it found none. */
+  length = 0.5;
+  /** The decrease of the linearised maximum over the whole step. */
+  predicted = 0.5;
+  private trial: Point;
+  readonly direction: Float64Array;
+  private readonly move: Float64Array;
+  private readonly bentLevels: Float64Array;
+  private readonly subproblem: Subproblem;
+  private readonly certificate: Certificate;
+  private readonly resolution: Resolution;
+
+  constructor(pieces: Pieces, subproblem: Subproblem, certificate: Certificate, resolution: Resolution) {
+    this.subproblem = subproblem;
+    this.certificate = certificate;
+    this.resolution = resolution;
+    this.current = new Point(pieces, resolution);
+    this.trial = new Point(pieces, resolution);
+    this.multipliers = new Float64Array(pieces.count);
+    this.bentLevels = new Float64Array(pieces.count);
+    this.direction = new Float64Array(pieces.dimension);
+    this.move = new Float64Array(pieces.dimension);
+  }
+
+  search(): void {
+    const { direction, subproblem, certificate } = this;
+    copy(direction, subproblem.step);
+    copy(this.multipliers, subproblem.multipliers);
+    this.predicted = certificate.gap + Math.max(0, -dot(direction, certificate.residual));
+    this.length = 1;
+    const finite = this.evaluateAt(direction, 1);
+    if (finite && this.improves(sufficient * this.predicted)) {
+      this.accept();
+      this.extend();
+    } else if (finite && this.returnToTrack() && this.improves(sufficient * this.predicted)) {
+      this.accept();
+    } else {
+      this.backtrack();
+    }
+  }
+
+  /** A straight step leaves a curved track, and may raise f however good it is. This adds the V-step back. */
+  private returnToTrack(): boolean {
+    const { current, trial, bentLevels, subproblem, direction } = this;
+    if (bentLevels.length === 1) return false;
+    for (let i = 0; i < bentLevels.length; i++) {
+      bentLevels[i] = trial.levels[i] - dot(direction, current.gradients, i * direction.length);
+    }
+    subproblem.solve(bentLevels, current.gradients);
+    copy(subproblem.multipliers, this.multipliers);
+    return this.evaluateAt(subproblem.step, 1);
+  }
+
+  private backtrack(): void {
+    for (let tries = 0; tries < 60; tries++) {
+      this.length *= tries < 2 ? 0.5 : 0.25;
+      if (this.evaluateAt(this.direction, this.length) && this.improves(sufficient * this.length * this.predicted)) {
+        this.accept();
+        return;
+      }
+    }
+    this.length = 0;
+  }
+
+  /** Doubles the step while the slope lasts. Newton's method alone crawls down an exponential or a quartic. */
+  private extend(): void {
+    if (!(this.slope(this.current) < 0.25 * this.slope(this.trial))) return;
+    while (this.length < longestExtension && this.slope(this.current) < 0) {
+      if (!this.evaluateAt(this.direction, this.length) || !this.improves(0)) return;
+      this.accept();
+      this.length *= 2;
+    }
+  }
+
+  /** The slope of Σαᵢfᵢ along the step, in the variables whose residual was more than rounding. */
+  private slope(point: Point): number {
+    const { direction, multipliers } = this;
+    const { residual, floor } = this.certificate;
+    const n = direction.length;
+    let slope = 0;
+    for (let j = 0; j < n; j++) {
+      if (Math.abs(residual[j]) <= floor[j]) continue;
+      for (let i = 0; i < multipliers.length; i++) slope += multipliers[i] * point.gradients[i * n + j] * direction[j];
+    }
+    return slope;
+  }
+
+  private evaluateAt(step: Float64Array, length: number): boolean {
+    const { current, trial, move } = this;
+    for (let j = 0; j < move.length; j++) {
+      trial.x[j] = current.x[j] + length * step[j];
+      move[j] = trial.x[j] - current.x[j];
+    }
+    return trial.evaluate();
+  }
+
+  /** Whether f is lower by `wanted` at the trial point, or else is lower as far as rounding lets anyone tell. */
+  private improves(wanted: number): boolean {
+    const { current, trial, move, multipliers } = this;
+    const fall = current.value - trial.value;
+    if (fall > wanted && fall > 1e6 * this.certificate.noise && fall > 0.25 * this.predicted) return true;
+    let highest = -Infinity;
+    let highestSure = -Infinity;
+    let weightedChange = 0;
+    for (let i = 0; i < multipliers.length; i++) {
+      const change = this.change(i);
+      highest = Math.max(highest, current.levels[i] + change);
+      highestSure = Math.max(highestSure, current.levels[i] + change - current.noise[i] - trial.noise[i]);
+      weightedChange += multipliers[i] * change;
+    }
+    if (highest < -wanted) return true;
+    let allowance = this.certificate.gap;
+    for (let j = 0; j < move.length; j++) allowance += this.certificate.floor[j] * Math.abs(move[j]);
+    return highestSure <= -wanted && weightedChange <= allowance;
+  }
+
+  /**
+   * The change in a piece over the move. By convexity it lies between the slopes at the two ends. Those are the better
+   * guide once rounding blurs the values, and whatever lies outside them is rounding error, caught in the act.
+   */
+  private change(piece: number): number {
+    const { current, trial, move } = this;
+    const { observedNoise } = this.resolution;
+    const low = dot(move, current.gradients, piece * move.length);
+    const high = dot(move, trial.gradients, piece * move.length);
+    const change = trial.values[piece] - current.values[piece];
+    const outside = Math.max(low - change, change - high);
+    const width = Math.abs(high - low);
+    const noise = current.noise[piece] + trial.noise[piece];
+    if (outside > 10 * width && outside > 0.1 * Math.abs(change) && outside > 0.25 * noise) {
+      observedNoise[piece] = Math.max(observedNoise[piece], outside);
+    }
+    if (width <= noise || (outside > noise && high > low)) return (low + high) / 2;
+    return change;
+  }
+
+  private accept(): void {
+    const { current } = this;
+    this.current = this.trial;
+    this.trial = current;
+  }
+}

@@ -1,0 +1,74 @@
+import { FlooredCholesky } from '../numerics/flooredCholesky.ts';
+import { copy } from '../numerics/vectors.ts';
+import type { Pieces } from './pieces.ts';
+import type { Point } from './point.ts';
+import { fewRoundings, underflow } from './rounding.ts';
+
+/**
+ * The curvature of the model: M = Σwᵢ∇²fᵢ, with each pivot lifted to at least μ times its variable's stiffness.
+ * Where M has curvature of its own the step is Newton's; where it has none, the step in xⱼ is at most about |xⱼ|/μ.
+ */
+export class Metric {
+  /** M. */
+  readonly hessian: Float64Array;
+  /** The w that M was built with. */
+  readonly weights: Float64Array;
+  /** Mⱼⱼ plus the steepest slope in xⱼ per unit of xⱼ. It follows the units of f and of each variable. */
+  readonly stiffness: Float64Array;
+  readonly cholesky: FlooredCholesky;
+  private readonly floors: Float64Array;
+  private readonly pieces: Pieces;
+
+  constructor(pieces: Pieces) {
+    const n = pieces.dimension;
+    this.pieces = pieces;
+    this.hessian = new Float64Array(n * n);
+    this.weights = new Float64Array(pieces.count);
+    this.stiffness = new Float64Array(n);
+    this.floors = new Float64Array(n);
+    this.cholesky = new FlooredCholesky(n);
+  }
+
+  measure(point: Point, weights: Float64Array): void {
+    const { hessian, stiffness } = this;
+    const { x, gradients } = point;
+    const n = x.length;
+    copy(this.weights, weights);
+    this.pieces.hessian(x, weights, hessian);
+    for (let j = 0; j < n; j++) {
+      if (!Number.isFinite(hessian[j * n + j])) hessian.fill(0);
+    }
+    for (let j = 0; j < n; j++) {
+      let steepest = 0;
+      for (let at = j; at < gradients.length; at += n) steepest = Math.max(steepest, Math.abs(gradients[at]));
+      stiffness[j] = Math.abs(hessian[j * n + j]) + steepest / Math.max(Math.abs(x[j]), 1);
+    }
+  }
+
+  /** Factors M with the damping μ. */
+  factor(damping: number): void {
+    const { hessian, stiffness, floors } = this;
+    const n = floors.length;
+    for (let j = 0; j < n; j++) {
+      const pivotNoise = fewRoundings * n * hessian[j * n + j];
+      // Nothing depends on a variable without stiffness, so any floor will do.
+      floors[j] = stiffness[j] > underflow ? Math.max(damping * stiffness[j], pivotNoise, underflow) : 1;
+    }
+    this.cholesky.factor(hessian, floors);
+  }
+
+  /** Whether a piece that has since lost most of its weight may be what M is made of. */
+  outweighs(multipliers: Float64Array): boolean {
+    for (let i = 0; i < multipliers.length; i++) if (this.weights[i] > 4 * multipliers[i]) return true;
+    return false;
+  }
+
+  /** Whether every pivot of M itself is at least `share` of its variable's stiffness. */
+  isCurved(share: number): boolean {
+    const { pivots, lift } = this.cholesky;
+    for (let j = 0; j < lift.length; j++) {
+      if (lift[j] > 0 || pivots[j] < share * this.stiffness[j]) return false;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,72 @@
+import type { Pieces } from './pieces.ts';
+import { fewRoundings } from './rounding.ts';
+
+/** What a solve has learnt about the limits of its arithmetic. Its points share one. */
+export interface Resolution {
+  /** Added to |xⱼ| wherever that stands for a scale, so that a solve that converges to 0 comes to an end. */
+  readonly leastSize: Float64Array;
+  /** For each piece, rounding error that has been observed: cancellation inside it, which no estimate can see. */
+  readonly observedNoise: Float64Array;
+}
+
+/** The pieces at one x, and how far their values can be trusted. */
+export class Point {
+  readonly x: Float64Array;
+  readonly values: Float64Array;
+  readonly gradients: Float64Array;
+  /** The rounding error of each value, that of x itself included. */
+  readonly noise: Float64Array;
+  /** fᵢ − f, but exactly 0 where rounding may be all that keeps a piece from the maximum. */
+  readonly levels: Float64Array;
+  /** f, the largest of the values. */
+  value = 0.5;
+  /** The first piece that attains it. */
+  top = 0;
+  private readonly pieces: Pieces;
+  private readonly resolution: Resolution;
+
+  constructor(pieces: Pieces, resolution: Resolution) {
+    this.pieces = pieces;
+    this.resolution = resolution;
+    this.x = new Float64Array(pieces.dimension);
+    this.values = new Float64Array(pieces.count);
+    this.gradients = new Float64Array(pieces.count * pieces.dimension);
+    this.noise = new Float64Array(pieces.count);
+    this.levels = new Float64Array(pieces.count);
+  }
+
+  /** Evaluates the pieces at x. False outside their domain, and on overflow. */
+  evaluate(): boolean {
+    this.pieces.evaluate(this.x, this.values, this.gradients);
+    return this.assess();
+  }
+
+  /** Works out all that follows from the values, the gradients and the resolution. */
+  assess(): boolean {
+    const { x, values, gradients, noise, levels } = this;
+    const { leastSize, observedNoise } = this.resolution;
+    const n = x.length;
+    let top = 0;
+    let surelyReached = -Infinity;
+    let allNoise = 0;
+    for (let i = 0; i < values.length; i++) {
+      let size = Math.abs(values[i]);
+      for (let j = 0; j < n; j++) size += Math.abs(gradients[i * n + j]) * (Math.abs(x[j]) + leastSize[j]);
+      noise[i] = fewRoundings * size + observedNoise[i];
+      allNoise += noise[i];
+      if (values[i] - noise[i] > surelyReached) surelyReached = values[i] - noise[i];
+      if (values[i] > values[top]) top = i;
+    }
+    // Gaps are measured from the best resolved of the top pieces, not from a steep one that rounding put above it.
+    let sharpest = top;
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] + noise[i] >= surelyReached && noise[i] < noise[sharpest]) sharpest = i;
+    }
+    for (let i = 0; i < values.length; i++) {
+      levels[i] = values[i] + noise[i] >= surelyReached ? 0 : values[i] - values[sharpest];
+    }
+    this.top = top;
+    this.value = values[top];
+    return allNoise < Infinity;
+  }
+}
