@@ -22,7 +22,7 @@ export async function presentationFiles(
     files.set(`${name}.vl.json`, `${JSON.stringify(spec)}\n`);
     if (formats.length === 0) continue;
     // Each renderer is slow to import, so only those that were asked for are.
-    const svg = await (await import('./render/svg.ts')).renderSvg(spec);
+    const { svg } = await (await import('./render/drawSvg.ts')).drawSvg(spec);
     if (formats.includes('svg')) files.set(`${name}.svg`, svg);
     if (formats.includes('png')) files.set(`${name}.png`, (await import('./render/png.ts')).renderPng(svg));
     if (formats.includes('pdf')) files.set(`${name}.pdf`, await (await import('./render/pdf.ts')).renderPdf(svg));

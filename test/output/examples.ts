@@ -69,3 +69,6 @@ export function examplePresentation(label = 'wells'): Presentation {
     figures: [{ name: 'tail', caption: `The tail on ${label}.`, spec: tailChart(tail, fit, { subtitle: label }) }],
   };
 }
+
+/** A description or group name with all that means something to HTML, LaTeX, Markdown or a template. */
+export const awkwardText = '</script><b id="x">R&D</b> 50% a_b $& {#1} \\input ~^ <!--';

@@ -12,7 +12,7 @@ interface Tick {
   label: string;
 }
 
-const mostTicks = 8;
+const mostTicks = 9;
 
 /** The least of 1, 2, 5, 10, 20, … times a power of ten that is at least `least`. */
 function roundStep(least: number): number {
@@ -28,7 +28,7 @@ function multiples(step: number, low: number, high: number): number[] {
 
 function roundTicks(low: number, high: number): Tick[] {
   const span = high - low;
-  if (span > 2.3 || Math.abs(low) > 300) {
+  if (span > 2.3) {
     const exponents = multiples(roundStep(Math.max(1, span / mostTicks)), low, high);
     return exponents.map((position) => ({ position, label: position === 0 ? '1' : powerOfTen(position) }));
   }
@@ -48,7 +48,9 @@ export function logAxis(logarithms: readonly number[], title: string): LogAxis {
   const finite = logarithms.filter(Number.isFinite);
   const least = finite.reduce((left, right) => Math.min(left, right), finite[0] ?? -1);
   const greatest = finite.reduce((left, right) => Math.max(left, right), finite[0] ?? 0);
-  const margin = greatest - least > 1e-6 ? 0.04 * (greatest - least) : 0.5;
+  const span = greatest - least;
+  // Beyond the range of doubles only whole decades can be ticks, so the axis must hold a few.
+  const margin = Math.max(span > 1e-6 ? 0.04 * span : 0.5, Math.abs(least) > 300 ? 1.2 : 0);
   const [low, high] = [least - margin, greatest + margin];
   const ticks = roundTicks(low, high).filter(({ position }) => low <= position && position <= high);
   const values = ticks.map(({ position }) => Number(position.toFixed(10)));

@@ -54,9 +54,9 @@ export function tailPanel(tail: readonly TailRow[], fit: readonly FitRow[], opti
 
   const { color, shape } = series('series', epsilons.map(seriesLabel));
   const { strokeDash } = series('curve', [...new Set(curves.map(({ curve }) => curve))]);
-  const distance = options.quantity === 'D' ? 'D(Xɴ, X*)' : 'd(xɴ, X*)';
+  const distance = options.quantity === 'D' ? 'D(X_N, X*)' : 'd(x_N, X*)';
   const axis = logAxis(
-    [0, ...points.flatMap(({ logLower, logUpper }) => [logLower, logUpper])],
+    [0, -1, ...points.flatMap(({ logLower, logUpper }) => [logLower, logUpper])],
     `Prob{${distance} ≥ ε}`,
   );
   const x = {

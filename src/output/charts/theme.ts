@@ -30,6 +30,9 @@ const text = {
   titleColor: ink,
 } as const;
 
+/** A setting of Vega's that Vega-Lite passes on but does not declare. */
+const stackedLegends: object = { layout: { bottom: { direction: 'vertical', margin: 5, offset: 10 } } };
+
 const theme: Config = {
   // Verdana has nearly the same widths, for viewers that ignore the embedded font.
   font: 'DejaVu Sans, Verdana, sans-serif',
@@ -70,16 +73,17 @@ const theme: Config = {
     titleOrient: 'left',
     orient: 'bottom',
     direction: 'horizontal',
-    layout: { bottom: { direction: 'vertical', margin: 5, offset: 10 } },
+    ...stackedLegends,
     columnPadding: 14,
     rowPadding: 4,
     labelLimit: plotSize.width,
     symbolOpacity: 1,
+    symbolSize: 64,
   },
   range: { category: palette, symbol: shapes },
   mark: { color: palette[0] },
   line: { strokeWidth: 1.5 },
-  point: { size: 36, filled: true, opacity: 1 },
+  point: { size: 46, filled: true, opacity: 1 },
   text: { fontSize: 11, color: ink },
 };
 

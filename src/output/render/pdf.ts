@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import PDFDocument from 'pdfkit';
-import drawSvg from 'svg-to-pdfkit';
+import svgToPdf from 'svg-to-pdfkit';
 import { fontFile } from './font.ts';
 
 const pointsPerPixel = 72 / 96;
@@ -18,7 +18,7 @@ export function renderPdf(svg: string): Promise<Uint8Array> {
     info: { Creator: 'saa-lab', CreationDate: new Date(0) },
   });
   // The standard PDF fonts have no Greek, and drop the minus of 10⁻¹².
-  drawSvg(document, svg, 0, 0, { width, height, fontCallback: () => fontFile });
+  svgToPdf(document, svg, 0, 0, { width, height, fontCallback: () => fontFile });
   document.end();
   return buffer(document);
 }

@@ -5,9 +5,13 @@ import { summaryGrid } from './summaryGrid.ts';
 
 /** Text longer than this is set as a paragraph, or it would run off the page. */
 const longestUnwrapped = 40;
+/** A float cannot break across pages, so a longer table comes in parts. */
+const rowsPerPage = 48;
 
 /** After `\\` or a rule, an opening bracket would be read as an optional argument. */
 const latexCell = (text: string): string => latexText(text).replace(/^ ?\[/, '{[}');
+
+const latexHeading = (heading: string): string => (/^[a-z]$/i.test(heading) ? `$${heading}$` : latexCell(heading));
 
 /** A floating table that needs only the booktabs package. */
 export function latexTable(table: Table): string {
@@ -17,22 +21,23 @@ export function latexTable(table: Table): string {
     return rows.some((row) => row[index].length > longestUnwrapped) ? 'p{0.3\\linewidth}' : 'l';
   });
   const [headings, ...body] = alignColumns({
-    columns: columns.map((column) => ({ ...column, heading: latexCell(column.heading) })),
+    columns: columns.map((column) => ({ ...column, heading: latexHeading(column.heading) })),
     rows: rows.map((row) => row.map(latexCell)),
   }).map((cells) => `    ${cells.join(' & ')} \\\\`);
-  return [
-    '% Needs \\usepackage{booktabs}.',
-    '\\begin{table}',
-    '  \\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}',
-    `  \\caption{${latexText(table.caption)}}`,
-    `  \\begin{tabular}{@{}${alignment.join('')}@{}}`,
-    '    \\toprule',
-    headings,
-    '    \\midrule',
-    ...body,
-    '    \\bottomrule',
-    '  \\end{tabular}',
-    '\\end{table}',
-    '',
-  ].join('\n');
+  const parts = Array.from({ length: Math.ceil(body.length / rowsPerPage) || 1 }, (_, part) =>
+    [
+      '\\begin{table}',
+      '  \\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}',
+      `  \\caption{${latexText(table.caption)}${part > 0 ? ' (continued)' : ''}}`,
+      `  \\begin{tabular}{@{}${alignment.join('')}@{}}`,
+      '    \\toprule',
+      headings,
+      '    \\midrule',
+      ...body.slice(part * rowsPerPage, (part + 1) * rowsPerPage),
+      '    \\bottomrule',
+      '  \\end{tabular}',
+      '\\end{table}',
+    ].join('\n'),
+  );
+  return `% Needs \\usepackage{booktabs}.\n${parts.join('\n\\clearpage\n')}\n`;
 }

@@ -13,7 +13,7 @@ const mathSymbols = new Map(
     ξ\xi οo π\pi ρ\rho σ\sigma ς\varsigma τ\tau υ\upsilon φ\varphi ϕ\phi χ\chi ψ\psi ω\omega
     Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega
     −{-} ×{\times} ·{\cdot} ±{\pm} ≤{\le} ≥{\ge} ≠{\ne} ≈{\approx} ≻{\succ} ∝{\propto} →{\to} ∈{\in} ∞\infty ∇\nabla
-    ∂\partial √\surd ‖\| ′' <{<} >{>} || *{*} {\{ }\} \\backslash ½\frac{1}{2} ¼\frac{1}{4} ¾\frac{3}{4} ɴ{}_N`),
+    ∂\partial √\surd ‖\| ′{}' <{<} >{>} || *{*} {\{ }\} \\backslash ½\frac{1}{2} ¼\frac{1}{4} ¾\frac{3}{4}`),
 );
 
 const textSymbols = new Map(

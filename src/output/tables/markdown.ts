@@ -13,7 +13,10 @@ export function markdownText(text: string): string {
 export function markdownTable(table: Table): string {
   const { columns, rows } = summaryGrid(table);
   const [headings, ...body] = alignColumns({
-    columns: columns.map((column) => ({ ...column, heading: markdownText(column.heading) })),
+    columns: columns.map((column) => ({
+      ...column,
+      heading: markdownText(column.heading).padStart(column.numeric ? 3 : 0),
+    })),
     rows: rows.map((row) => row.map(markdownText)),
   });
   const rule = headings.map(({ length }, index) => (columns[index].numeric ? '-:' : '--').padStart(length, '-'));
