@@ -1,0 +1,48 @@
+import { sum } from 'simple-statistics';
+import { findRoot } from '../numerics/findRoot.ts';
+
+// The length of a centred normal vector whose covariance has the given positive eigenvalues λ. Its square Q has the
+// cumulant generating function K(s) = −½ Σ log(1 − 2λs).
+
+/** E√Q, from √q = (1 / 2√π) ∫ (1 − exp(−qt))·t^(−3/2) dt, by the trapezoidal rule in log t. */
+export function meanNormalLength(variances: readonly number[]): number {
+  const total = sum([...variances]);
+  const step = 0.25;
+  let integral = 0;
+  for (let logT = -70; logT <= 70; logT += step) {
+    const cumulant = -sum(variances.map((variance) => Math.log1p((2 * variance * Math.exp(logT)) / total))) / 2;
+    integral -= step * Math.expm1(cumulant) * Math.exp(-logT / 2);
+  }
+  return (Math.sqrt(total / Math.PI) * integral) / 2;
+}
+
+/**
+ * Prob{√Q ≥ radius} = (1 / 2πi) ∫ exp(K(s) − s·radius²) / s ds. The contour is a hyperbola through the saddle point of
+ * the integrand, so nothing cancels, and the relative error stays small however far out the tail is.
+ */
+export function normalLengthTail(variances: readonly number[], radius: number): number {
+  const largest = Math.max(...variances);
+  const shares = variances.map((variance) => variance / largest);
+  const q = radius ** 2 / largest;
+  if (q < 1e-30) return 1;
+  if (q > 1e4 * (1 + shares.length)) return 0;
+  const pulls = (s: number): number[] => shares.map((share) => share / (1 - 2 * share * s));
+  const saddle = findRoot((s) => sum(pulls(s)) - 1 / s - q, 1e-9, 0.5 - 1e-12);
+  const width = 1 / Math.sqrt(2 * sum(pulls(saddle).map((pull) => pull ** 2)) + 1 / saddle ** 2);
+
+  const step = 0.06;
+  let integral = 0;
+  for (let t = step / 2; t < 50; t += step) {
+    const [real, imaginary] = [saddle + (width * (Math.cosh(t) - 1)) / 2, width * Math.sinh(t)];
+    let modulus = -q * real - Math.log(Math.hypot(real, imaginary));
+    let phase = -q * imaginary - Math.atan2(imaginary, real);
+    for (const share of shares) {
+      modulus -= Math.log(Math.hypot(1 - 2 * share * real, 2 * share * imaginary)) / 2;
+      phase += Math.atan2(2 * share * imaginary, 1 - 2 * share * real) / 2;
+    }
+    const size = step * width * Math.exp(modulus);
+    integral += size * (Math.cos(phase) * Math.cosh(t) + (Math.sin(phase) * Math.sinh(t)) / 2);
+    if (size * Math.cosh(t) <= 1e-14 * integral) break;
+  }
+  return Math.min(1, integral / Math.PI);
+}

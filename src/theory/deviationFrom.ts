@@ -1,0 +1,76 @@
+import type { Pieces } from '../solver/pieces.ts';
+import { boundaryAlong } from './boundary.ts';
+import { boundsOf, distanceToSet } from './distanceTo.ts';
+import type { Scales } from './scales.ts';
+import type { SolutionSet } from './solutionSet.ts';
+import { along, axes, combination, dot, genericVector, norm, orthonormalise, pointAt, scaled } from './vectors.ts';
+
+/** True if `deviationFrom` gives the deviation of this set itself, and not only a lower bound. */
+export function hasExactDeviation({ corners, certain }: SolutionSet): boolean {
+  return certain && corners !== null;
+}
+
+/** The largest score among boundary points: those in some first directions, and then those around the best of them. */
+function searchBoundary(bounds: Pieces, hint: number[], score: (u: number[]) => number): number {
+  const compass = axes(bounds.dimension).flatMap((axis) => [axis, scaled(axis, -1)]);
+  let best = { direction: compass[0], score: 0 };
+  const visit = (towards: number[]): void => {
+    const direction = scaled(towards, 1 / norm(towards));
+    const found = score(scaled(direction, Math.min(1e3, boundaryAlong(bounds, direction))));
+    if (found > best.score) best = { direction, score: found };
+  };
+  if (norm(hint) > 0) visit(hint);
+  compass.forEach(visit);
+  compass.forEach((_, index) => visit(genericVector(bounds.dimension, index)));
+  for (const turn of [0.4, 0.15]) compass.forEach((side) => visit(along(best.direction, turn, side)));
+  return best.score;
+}
+
+/** The coordinates u for which Σ uₖ·span[k] comes nearest to a vector. */
+function coordinatesOf(vector: readonly number[], span: readonly number[][]): number[] {
+  const frame = orthonormalise(span);
+  const u = span.map(() => 0);
+  for (let k = span.length - 1; k >= 0; k--) {
+    u[k] = dot(frame[k], along(vector, -1, combination(span, u))) / dot(frame[k], span[k]);
+  }
+  return u;
+}
+
+/**
+ * D(set, target), the greatest distance from a point of a set to the target. The distance to a convex set is convex,
+ * so D is reached at a vertex, unless it grows along a ray or a line, and then it is infinite. For a set without a list
+ * of corners the result is a lower bound.
+ */
+export function deviationFrom(
+  target: SolutionSet,
+  targetPieces: () => Pieces,
+  { lengths, precision }: Scales,
+): (set: SolutionSet, pieces: Pieces) => number {
+  const distance = distanceToSet(target, targetPieces);
+  const inLengths = (vector: readonly number[]): number => norm(vector.map((entry, j) => entry / lengths[j]));
+  const targetVertices = target.corners?.vertices ?? [];
+  const extent = Math.max(1, ...targetVertices.map(norm));
+  const bounded = target.lines.length === 0 && target.corners?.rays.length === 0;
+
+  const escapes = (from: readonly number[], direction: readonly number[]): boolean => {
+    if (bounded) return true;
+    const far = 1e3 * (extent + inLengths(along(from, -1, target.centre)));
+    const step = scaled(direction, far / inLengths(direction));
+    return distance(along(from, 1, step)) > distance(from) + Math.sqrt(precision) * norm(step);
+  };
+
+  return (set, pieces) => {
+    const { centre, span, corners } = set;
+    const rays = (corners?.rays ?? []).map((ray) => combination(span, ray));
+    for (const line of set.lines) rays.push(line, scaled(line, -1));
+    if (rays.some((ray) => escapes(centre, ray))) return Infinity;
+    const score = (u: number[]): number => distance(pointAt(centre, span, u));
+    if (corners) return Math.max(...corners.vertices.map(score));
+    const shift = coordinatesOf(along(centre, -1, target.centre), span);
+    return searchBoundary(
+      boundsOf(set, () => pieces),
+      shift,
+      score,
+    );
+  };
+}
