@@ -64,9 +64,9 @@ export function fitTail(points: readonly TailPoint[], options: TailFitOptions = 
   };
 }
 
-/** Probabilities above one half are not yet a tail. They are left out as long as five points remain. */
+/** Probabilities above 0.4 are not yet a tail. They are left out as long as five points remain. */
 function withoutShoulder(points: readonly LogPoint[]): readonly LogPoint[] {
-  const start = points.findLastIndex(({ logProbability }) => logProbability > -Math.LN2) + 1;
+  const start = points.findLastIndex(({ logProbability }) => logProbability > Math.log(0.4)) + 1;
   return points.slice(Math.max(0, Math.min(start, points.length - sizesForRate - 1)));
 }
 

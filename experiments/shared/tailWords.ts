@@ -1,0 +1,97 @@
+import {
+  countOf,
+  formatCount,
+  formatEstimate,
+  formatNumber,
+  formatPercent,
+  formatSetting,
+} from '../../src/output/format.ts';
+import type { Finding } from '../../src/output/result.ts';
+import type { FitRow, TailRow } from '../../src/output/rows.ts';
+import { resolvingCount } from '../../src/statistics/tailPoint.ts';
+
+const atEpsilon = (rows: readonly FitRow[]): string =>
+  rows.length > 5
+    ? `${rows.length} values of ε from ${formatSetting(rows[0].epsilon)} to ${formatSetting(rows[rows.length - 1].epsilon)}`
+    : `ε = ${rows.map(({ epsilon }) => formatSetting(epsilon)).join(', ')}`;
+
+/** Theorem 3 speaks of every ε, so one slower tail outweighs any number of exponential ones. */
+export function tailFinding(tail: readonly TailRow[], fit: readonly FitRow[], quantity: string): Finding {
+  const probability = `Prob{${quantity} ≥ ε}`;
+  const slow = fit.filter(({ verdict }) => verdict === 'subexponential');
+  const fast = fit.filter(({ verdict }) => verdict === 'exponential');
+  const finding = (verdict: FitRow['verdict'], sentence: string): Finding => ({
+    claim: 'Theorem 3',
+    verdict,
+    sentence,
+  });
+
+  if (slow.length > 0) {
+    const others = fast.length > 0 ? ` At ${atEpsilon(fast)} it falls exponentially.` : '';
+    return finding(
+      'subexponential',
+      `At ${atEpsilon(slow)}, ${probability} falls more like a power of N than exponentially over the sizes that were run, ` +
+        `so C and β must not be extrapolated.${others}`,
+    );
+  }
+  if (fast.length === 0)
+    return finding('inconclusive', `This run cannot tell whether ${probability} falls exponentially in N.`);
+  return finding(
+    'exponential',
+    `${probability} falls exponentially in N at ${atEpsilon(fast)}.${boundSentence(tail, fast[0])}`,
+  );
+}
+
+/** The inequality of Theorem 3, with its constants rounded in the direction that keeps it true. */
+function boundSentence(tail: readonly TailRow[], row: FitRow): string {
+  const { epsilon, C_bound, beta, rate } = row;
+  if (C_bound === null || beta === null || beta <= 0 || rate === null) return '';
+  const sizes = tail
+    .filter(
+      (point) =>
+        point.epsilon === epsilon && point.probability !== null && (point.exceedances ?? Infinity) >= resolvingCount,
+    )
+    .map(({ N }) => N);
+  return (
+    ` At ε = ${formatSetting(epsilon)} it is at most ${threeDigits(C_bound, Math.ceil)}·exp(−${threeDigits(beta, Math.floor)}·N) ` +
+    `at the sizes run from ${formatCount(sizes[0])} to ${formatCount(sizes[sizes.length - 1])}, ` +
+    `and its asymptotic rate is ${formatEstimate(rate, row.rate_lower, row.rate_upper)}.`
+  );
+}
+
+function threeDigits(value: number, round: (value: number) => number): string {
+  const unit = 10 ** (Math.floor(Math.log10(value)) - 2);
+  return formatNumber(round(value / unit) * unit);
+}
+
+/** Why a verdict is open or unwelcome, and what to change. Values of ε with the same reason share a note. */
+export function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null): string[] {
+  const withoutLead = ({ reason }: FitRow): string => reason.replace(/ \(log-likelihood lead [^)]*\)/, '');
+  const open = fit.filter(({ verdict }) => verdict === 'inconclusive');
+  const notes = [...new Set(open.map(withoutLead))].map(
+    (reason) =>
+      `Inconclusive at ${atEpsilon(open.filter((row) => withoutLead(row) === reason))}: ${reason.replace(/\.$/, '')}.`,
+  );
+  if (fit.some(({ verdict }) => verdict === 'subexponential')) {
+    notes.push(
+      heavyTailReason === null
+        ? 'No heavy-tailed noise was found, so the exponential decay may only set in later. Try larger --sizes, or deep-tail.'
+        : `This does not contradict Theorem 3, because its Assumption 1 fails: ${heavyTailReason.replace(/\.$/, '')}.`,
+    );
+  }
+  return notes;
+}
+
+export function failureNote(tail: readonly TailRow[]): string {
+  const failed = tail.filter(({ failures }) => failures > 0);
+  const worst = failed.reduce((most, row) =>
+    row.failures / row.replications > most.failures / most.replications ? row : most,
+  );
+  const others = new Set(failed.map(({ N }) => N)).size - 1;
+  const share = worst.method === 'plain' ? ` (${formatPercent(worst.failures / worst.replications)})` : '';
+  return (
+    `At N = ${formatCount(worst.N)}, ${countOf(worst.failures, 'sample')}${share} had no minimiser or no certificate` +
+    `${others > 0 ? `, and so had some at ${countOf(others, 'other size')}` : ''}. ` +
+    'They count as exceedances of every ε; see the column "failures" of tail.csv.'
+  );
+}

@@ -1,0 +1,33 @@
+/** mantissa × 10^exponent, as the double that the decimal stands for. */
+function decimal(mantissa: number, exponent: number): number {
+  return Number(`${mantissa}e${exponent}`);
+}
+
+/** The largest of 1, 2, 5, 10, 20, … that is at most `value`, and at least 1. */
+export function roundDown(value: number): number {
+  const exponent = Math.floor(Math.log10(Math.max(1, value)));
+  return decimal([5, 2].find((mantissa) => decimal(mantissa, exponent) <= value) ?? 1, exponent);
+}
+
+/** Ten round numbers to a decade, from `low` to `high`: 0.1, 0.12, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1, … */
+export function roundLadder(low: number, high: number): number[] {
+  const ladder: number[] = [];
+  for (let exponent = Math.floor(Math.log10(low)); decimal(1, exponent) <= high; exponent++) {
+    ladder.push(...[1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8].map((mantissa) => decimal(mantissa, exponent)));
+  }
+  return ladder.filter((value) => value >= low && value <= high);
+}
+
+/**
+ * Endless round whole numbers from about `first` on, each step at most `fineness` times the number before it.
+ * With a fineness of ⅓: 15, 20, 25, 30, 40, 50, 60, 80, 100, …
+ */
+export function* roundSteps(first: number, fineness: number): Generator<number, never> {
+  let step = roundDown(first * fineness);
+  let value = Math.max(1, Math.round(first / step)) * step;
+  for (;;) {
+    yield value;
+    step = roundDown(value * fineness);
+    value = (Math.floor(value / step) + 1) * step;
+  }
+}

@@ -1,0 +1,73 @@
+import { sum } from 'simple-statistics';
+import { roundDown, roundLadder } from '../numerics/roundNumbers.ts';
+import { formatCount, formatSetting } from '../output/format.ts';
+import type { Model } from '../problem/model.ts';
+import { requireResolvable } from '../theory/requireResolvable.ts';
+import { chooseEpsilon, leastDistance } from './pilotEpsilon.ts';
+import type { Pilot } from './pilotProbe.ts';
+import { findFirstSize, sizesAlong, traceDescent } from './pilotSizes.ts';
+import { replicationCost } from './replications.ts';
+
+export interface Grid {
+  sizes: number[];
+  epsilon: number[];
+  replications: number;
+}
+
+export interface ChosenGrid extends Grid {
+  /** The parts that were not given. */
+  chosen: Partial<Grid>;
+  notes: string[];
+}
+
+const usualReplications = 100_000;
+/** In random draws: a minute or two of one core. */
+const runBudget = 2 ** 34;
+
+/** The usual number of replications at each size, or a smaller round one where the run would be long. */
+export function defaultReplications(model: Model, sizes: readonly number[], usual = usualReplications): number {
+  const affordable = roundDown(runBudget / sum(sizes.map((size) => replicationCost(model, size))));
+  return Math.min(usual, Math.max(1000, affordable));
+}
+
+/**
+ * Fills in what the user left open, so that the probabilities fall from about 0.3 to the least that the replications
+ * resolve. The choice depends on the problem and the seed alone, and more replications only add larger sizes.
+ *
+ * @param usual The number of replications when none is given and the problem is cheap.
+ */
+export async function chooseGrid(pilot: Pilot, given: Partial<Grid>, usual = usualReplications): Promise<ChosenGrid> {
+  const notes: string[] = [];
+  if (given.epsilon) requireResolvable(pilot.analysis, given.epsilon);
+  let epsilon = given.epsilon ?? (await chooseEpsilon(pilot, given.sizes));
+  if (epsilon.length === 0) {
+    const least = leastDistance(pilot.analysis.truth);
+    epsilon = roundLadder(1000 * least, 10_000 * least).slice(0, 1);
+    notes.push(
+      `In the pilot run the solution hardly ever left X* by more than ${formatSetting(Number(least.toPrecision(1)))}, ` +
+        'the least distance that can be told from error. So there may be no tail to measure at these sizes.',
+    );
+  }
+
+  const sizesFor = given.sizes ? () => given.sizes ?? [] : await planSizes(pilot, epsilon);
+  const replications = given.replications ?? defaultReplications(pilot.model, sizesFor(usual), usual);
+  if (given.replications === undefined && replications < usual) {
+    notes.push(
+      `Replications are costly here, so ${formatCount(replications)} were run at each size. --replications buys more.`,
+    );
+  }
+  const sizes = sizesFor(replications);
+  const chosen = {
+    ...(!given.sizes && { sizes }),
+    ...(!given.replications && { replications }),
+    ...(!given.epsilon && { epsilon }),
+  };
+  return { sizes, epsilon, replications, chosen, notes };
+}
+
+/** The largest ε is the first whose probability falls, and the least is the last. */
+async function planSizes(pilot: Pilot, epsilon: readonly number[]): Promise<(replications: number) => number[]> {
+  const descent = await traceDescent(pilot, epsilon[0]);
+  const first = epsilon.length === 1 ? descent.top.size : await findFirstSize(pilot, epsilon[epsilon.length - 1]);
+  return (replications) => sizesAlong(descent, Math.min(first, descent.top.size), replications);
+}

@@ -1,0 +1,99 @@
+import { roundDown, roundLadder } from '../numerics/roundNumbers.ts';
+import type { Truth } from '../theory/truth.ts';
+import { probe, type Pilot } from './pilotProbe.ts';
+
+/** The pilot's distribution of the distance at one size. */
+interface Spread {
+  /** Of the solved replications, the share that reach each rung of the ladder. */
+  shares: number[];
+  failureShare: number;
+  /** Whether enough of them left X* to say how far they go. */
+  moves: boolean;
+}
+
+const replicationsPerProbe = 4000;
+const epsilonCount = 3;
+
+/** The least distance that stands clear of rounding and of the error of X*. */
+export function leastDistance({ solution, error }: Truth): number {
+  return Math.max(1e-13, 1e-12 * Math.max(...solution.x.map(Math.abs)), 20 * error);
+}
+
+async function spreadAt(pilot: Pilot, size: number, ladder: number[], wanted: number): Promise<Spread> {
+  const { exceedances, failures, replications } = await probe(pilot, size, ladder, wanted);
+  const solved = Math.max(1, replications - failures);
+  return {
+    shares: exceedances.map((count) => (count - failures) / solved),
+    failureShare: failures / replications,
+    moves: exceedances[0] - failures >= 20,
+  };
+}
+
+/** The first rung that at most `share` reach. Where d lies on a lattice, the last of the rungs that the same ones reach. */
+function rungBelow({ shares }: Spread, share: number): number {
+  const first = shares.findIndex((value) => value <= share);
+  return first < 0 || shares[first] === 0 ? first : shares.lastIndexOf(shares[first]);
+}
+
+/** From one rung on, values of ε whose probabilities are clearly apart. */
+function spacedFrom(rung: number, spread: Spread, ladder: number[]): number[] {
+  const rungs = [rung];
+  for (let last = rung; rungs.length < epsilonCount; rungs.push(last)) {
+    last = rungBelow(spread, 0.7 * spread.shares[last]);
+    if (last < 0 || spread.shares[last] === 0) break;
+  }
+  return rungs.map((index) => ladder[index]);
+}
+
+/** The median of the distances that are not 0, or the rung before it if none goes further. */
+function medianRung(spread: Spread): number {
+  const rung = rungBelow(spread, spread.shares[0] / 2);
+  return spread.shares[rung] > 0 ? rung : spread.shares.findLastIndex((share) => share > 0);
+}
+
+/**
+ * Up to three round values of ε, the least of them about the median distance at a modest size. That size grows while
+ * solves fail or the distance hardly varies, and shrinks while x_N stays on X*, as it does at a sharp minimum.
+ */
+async function freeEpsilon(pilot: Pilot, ladder: number[]): Promise<number[]> {
+  const modest = Math.max(20, roundDown(10 * pilot.model.dimension));
+  const factors = [1, 4, 16, 64, 256];
+  let fallback: number[] = [];
+  for (const size of [...factors.map((factor) => factor * modest), 5, 2, 1]) {
+    if (size < modest && fallback.length > 0) break;
+    const spread = await spreadAt(pilot, size, ladder, replicationsPerProbe);
+    if (!spread.moves) continue;
+    const rung = medianRung(spread);
+    const epsilon = spacedFrom(rung, spread, ladder);
+    const varies = epsilon.length > 1 && spread.shares[rung] > spread.shares[0] / 5;
+    if (size < modest || (varies && spread.failureShare < 0.002)) return epsilon;
+    if (fallback.length === 0) fallback = epsilon;
+  }
+  return fallback;
+}
+
+/** Values of ε that suit given sizes: the least is still resolved at the largest size at which x_N leaves X*. */
+async function epsilonForSizes(pilot: Pilot, ladder: number[], sizes: readonly number[]): Promise<number[]> {
+  const first = await spreadAt(pilot, sizes[0], ladder, replicationsPerProbe);
+  const last = await spreadAt(pilot, sizes[sizes.length - 1], ladder, 2.5 * replicationsPerProbe);
+  if (!first.moves && !last.moves) return [];
+  const wide = first.moves ? first : last;
+  // A single size, or a narrow range, is better served by distances that are common at the first.
+  const resolved = last.moves ? Math.min(rungBelow(last, 0.003), rungBelow(wide, 0.1)) : 0;
+  const rung = first.moves && first.shares[0] < 0.9 ? Math.max(resolved, medianRung(first)) : resolved;
+  const reached = Math.max(
+    0,
+    Math.min(
+      rung,
+      wide.shares.findLastIndex((share) => share > 0),
+    ),
+  );
+  return [...new Set([0, 1, 2].map((step) => ladder[Math.min(ladder.length - 1, reached + step)]))];
+}
+
+/** Round values of ε at the problem's own scale. There are none if the noise never moves the solution. */
+export function chooseEpsilon(pilot: Pilot, sizes: readonly number[] | undefined): Promise<number[]> {
+  const least = leastDistance(pilot.analysis.truth);
+  const ladder = roundLadder(least, 1e28 * least);
+  return sizes ? epsilonForSizes(pilot, ladder, sizes) : freeEpsilon(pilot, ladder);
+}

@@ -1,0 +1,95 @@
+import type { Model } from '../problem/model.ts';
+import { InputError } from '../support/inputError.ts';
+import { predictedDistance } from '../theory/predictions.ts';
+import type { Analysis } from '../theory/truth.ts';
+import { formatCount, formatSetting } from '../output/format.ts';
+import type { ExceedanceParameters, ExceedanceTally } from './exceedanceTask.ts';
+import { replicationCost } from './replications.ts';
+import type { Engine, Task } from './task.ts';
+
+/** What a pilot run works with. The task is any that counts exceedances, of d or of D. */
+export interface Pilot {
+  engine: Engine;
+  model: Model;
+  analysis: Analysis;
+  task: Task<ExceedanceParameters, ExceedanceTally>;
+}
+
+/** Where the tail probability of one ε passes a level. The size is interpolated, so it need not be whole. */
+export interface Crossing {
+  size: number;
+  probability: number;
+}
+
+/** In random draws: about two seconds for one probe, and a tenth of a second for one replication. */
+const probeBudget = 2 ** 28;
+const costliestReplication = 2 ** 24;
+const fewestReplications = 200;
+
+export function affordableReplications({ model }: Pilot, size: number): number {
+  return Math.max(fewestReplications, Math.floor(probeBudget / replicationCost(model, size)));
+}
+
+/** Up to `wanted` replications at one size, on streams that the main run never uses. */
+export async function probe(pilot: Pilot, size: number, epsilon: number[], wanted: number): Promise<ExceedanceTally> {
+  const units = Math.min(Math.ceil(wanted), affordableReplications(pilot, size));
+  const requests = [{ parameters: { size, epsilon, purpose: 'pilot' }, units }];
+  const [tally] = await pilot.engine.pilot(`Pilot at N = ${formatCount(size)}`, { task: pilot.task, requests });
+  return tally;
+}
+
+/** Half an exceedance stands in for none, so that the logarithm exists. */
+async function probeAt(pilot: Pilot, size: number, epsilon: number, level: number): Promise<Crossing> {
+  requireAffordable(pilot, size, epsilon);
+  const { exceedances, replications } = await probe(pilot, size, [epsilon], Math.max(500, 40 / level));
+  return { size, probability: Math.max(0.5, exceedances[0]) / replications };
+}
+
+function requireAffordable({ model }: Pilot, size: number, epsilon: number): void {
+  if (size * model.drawsPerObservation <= costliestReplication) return;
+  throw new InputError(
+    `At ε = ${formatSetting(epsilon)} the probability falls only at N of about ${formatCount(Number(size.toPrecision(1)))} ` +
+      'or more, which is too large to search. Give a larger --epsilon, or choose --sizes yourself.',
+  );
+}
+
+/** Where the probability, on its way down from `from`, passes `level`: by doubling, bisection and interpolation. */
+export async function findCrossing(pilot: Pilot, epsilon: number, level: number, from: number): Promise<Crossing> {
+  let above = await probeAt(pilot, Math.floor(from), epsilon, level);
+  if (above.probability <= level) return above;
+  let below = await probeAt(pilot, 2 * above.size, epsilon, level);
+  while (below.probability > level) [above, below] = [below, await probeAt(pilot, 2 * below.size, epsilon, level)];
+
+  // Interpolation is good enough once the counts at both ends are telling.
+  while (below.probability < level / 3 && below.size > Math.max(above.size + 1, 1.02 * above.size)) {
+    const middle = await probeAt(pilot, Math.round((above.size + below.size) / 2), epsilon, level);
+    if (middle.probability > level) above = middle;
+    else below = middle;
+  }
+  return { size: sizeOnLine(above, below, level), probability: level };
+}
+
+/** The size at which the exponential through two points takes the value `level`. */
+export function sizeOnLine(first: Crossing, second: Crossing, level: number): number {
+  const share = Math.log(first.probability / level) / Math.log(first.probability / second.probability);
+  return first.size + share * (second.size - first.size);
+}
+
+/**
+ * Where the probability passes `level` for the last time, or its peak if it never gets that high. It can rise before it
+ * falls: a sample too small to hold a rare event stays near X*. The limit law tells how long that may go on.
+ */
+export async function findDescent(pilot: Pilot, epsilon: number, level: number): Promise<Crossing> {
+  const typicalSize = ((predictedDistance(pilot.analysis, 1) ?? 0) / epsilon) ** 2;
+  requireAffordable(pilot, typicalSize, epsilon);
+  let start = await probeAt(pilot, 1, epsilon, level);
+  let last = start;
+  while (
+    (last.probability > Math.min(level, start.probability / 2) && last.probability > 0.01) ||
+    last.size < Math.max(32, 2 * typicalSize)
+  ) {
+    last = await probeAt(pilot, 2 * last.size, epsilon, level);
+    if (last.probability > Math.min(level, start.probability)) start = last;
+  }
+  return start.probability > level ? findCrossing(pilot, epsilon, level, start.size) : start;
+}
