@@ -64,6 +64,8 @@ figcaption { margin-top: 0.25rem; color: var(--muted); font-size: 0.875rem; }
   summary { list-style: none; }
   .figures { grid-template-columns: 1fr 1fr; gap: 1rem; }
   .scrolls { overflow: visible; }
+  .scrolls table { font-size: 0.8rem; }
+  .scrolls :is(th, td) { padding: 0.05rem 0.45rem; }
   .downloads, .chart i, #tooltip:not([hidden]) { display: none; }
 }
 `;

@@ -8,8 +8,8 @@ const longestUnwrapped = 40;
 /** A float cannot break across pages, so a longer table comes in parts. */
 const rowsPerPage = 48;
 
-/** After `\\` or a rule, an opening bracket would be read as an optional argument. */
-const latexCell = (text: string): string => latexText(text).replace(/^ ?\[/, '{[}');
+/** After `\\` or a rule, a bracket or a star would be read as part of the command. */
+const latexCell = (text: string): string => latexText(text).replace(/^ ?([[*])/, '{$1}');
 
 const latexHeading = (heading: string): string => (/^[a-z]$/i.test(heading) ? `$${heading}$` : latexCell(heading));
 
@@ -29,6 +29,7 @@ export function latexTable(table: Table): string {
       '\\begin{table}',
       '  \\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}',
       `  \\caption{${latexText(table.caption)}${part > 0 ? ' (continued)' : ''}}`,
+      '  \\smallskip',
       `  \\begin{tabular}{@{}${alignment.join('')}@{}}`,
       '    \\toprule',
       headings,

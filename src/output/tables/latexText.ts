@@ -13,7 +13,7 @@ const mathSymbols = new Map(
     ξ\xi οo π\pi ρ\rho σ\sigma ς\varsigma τ\tau υ\upsilon φ\varphi ϕ\phi χ\chi ψ\psi ω\omega
     Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega
     −{-} ×{\times} ·{\cdot} ±{\pm} ≤{\le} ≥{\ge} ≠{\ne} ≈{\approx} ≻{\succ} ∝{\propto} →{\to} ∈{\in} ∞\infty ∇\nabla
-    ∂\partial √\surd ‖\| ′{}' <{<} >{>} || *{*} {\{ }\} \\backslash ½\frac{1}{2} ¼\frac{1}{4} ¾\frac{3}{4}`),
+    ∂\partial √\surd ‖\| ′{}' <{<} >{>} || {\{ }\} \\backslash ½\frac{1}{2} ¼\frac{1}{4} ¾\frac{3}{4}`),
 );
 
 const textSymbols = new Map(
@@ -45,12 +45,12 @@ const accents = new Map(
 
 const superscripts = '⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱᵏᵀᴺ';
 const subscripts = '₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢⱼₖ';
-const token = new RegExp(`\\b[xX]_N\\b|[${superscripts}]+|[${subscripts}]+|[^]\\p{Mark}*`, 'gu');
+const token = new RegExp(`\\b[xX](?:_N\\b|\\*(?!\\w))|[${superscripts}]+|[${subscripts}]+|[^]\\p{Mark}*`, 'gu');
 
 const plainScript = (text: string): string => text.normalize('NFKD').replaceAll('−', '-');
 
 function mathOf(text: string): string | undefined {
-  if (/^[xX]_N$/.test(text)) return text;
+  if (/^[xX](_N|\*)$/.test(text)) return text.replace('*', '^*');
   if (text === 'x̄') return '\\bar{x}';
   if (superscripts.includes(text.charAt(0))) return `{}^{${plainScript(text)}}`;
   if (subscripts.includes(text.charAt(0))) return `{}_{${plainScript(text)}}`;
