@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { buildModel } from '../src/problem/buildModel.ts';
+import type { Model } from '../src/problem/model.ts';
 import { defaultWorkers } from '../src/simulation/engine/defaultWorkers.ts';
 import { callingThread, type Pool, workerThreads } from '../src/simulation/engine/pool.ts';
 import { type EngineOptions, PooledEngine } from '../src/simulation/engine/pooledEngine.ts';
@@ -15,18 +16,21 @@ export interface Execution extends Pick<EngineOptions, 'ledger' | 'shard' | 'sig
   workers?: number;
 }
 
+export function requireRandom({ experiment, problem }: Plan, model: Model): void {
+  if (!experiment.monteCarlo || model.drawsPerObservation > 0) return;
+  throw new InputError(
+    `${experiment.name} needs a random problem, and ${problem.name} has no randomness. ` +
+      'Give it "random" variables or "data", or use solve.',
+  );
+}
+
 export async function executePlan(plan: Plan, execution: Execution): Promise<Outcome<unknown>> {
   const { experiment, problem, settings } = plan;
   const { signal, onProgress, ledger } = execution;
   const workers = checkCount('workers', execution.workers ?? defaultWorkers(), 'workers');
   signal?.throwIfAborted();
   const model = await buildModel(problem);
-  if (experiment.monteCarlo && model.drawsPerObservation === 0) {
-    throw new InputError(
-      `${experiment.name} needs a random problem, and ${problem.name} has no randomness. ` +
-        'Give it "random" variables or "data", or use solve.',
-    );
-  }
+  requireRandom(plan, model);
 
   let analysed: Analysis | undefined;
   const analysis = (): Analysis => (analysed ??= analyse(problem, model));

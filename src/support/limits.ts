@@ -13,6 +13,7 @@ export const limits = {
   gridLength: 1_000,
   replications: 1e13,
   workers: 512,
+  shards: 100_000,
   digits: 1_000,
 } as const;
 

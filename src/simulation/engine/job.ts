@@ -62,6 +62,10 @@ export class Job {
     return this.hasRemainder && this.finished.remainder === null;
   }
 
+  get isComplete(): boolean {
+    return this.missingChunks.length === 0 && !this.lacksRemainder;
+  }
+
   get tally(): unknown {
     return this.join(this.finished.tally, this.finished.remainder);
   }

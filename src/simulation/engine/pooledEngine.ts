@@ -75,7 +75,7 @@ export class PooledEngine implements Engine {
     const { ledger, signal, onProgress, openPool } = this.options;
     signal?.throwIfAborted();
     ledger?.restore(jobs, stage);
-    if (!jobs.some((job) => job.missingChunks.length > 0 || job.lacksRemainder)) return;
+    if (jobs.every((job) => job.isComplete)) return;
 
     const report = (): void => {
       onProgress?.({ label, fraction: fractionDone(jobs) });
@@ -95,7 +95,7 @@ export class PooledEngine implements Engine {
       throw error;
     } finally {
       signal?.removeEventListener('abort', stop);
-      ledger?.flush();
+      if (stage === 'main') ledger?.flush();
     }
   }
 }

@@ -1,0 +1,124 @@
+import { Command, Option } from 'commander';
+import { experiments } from '../../experiments/registry.ts';
+import { InputError } from '../../src/support/inputError.ts';
+import { version } from '../version.ts';
+import { type FlagName, type Flags, flagHelp, listFlags } from './flags.ts';
+import { recoverEatenFlags } from './recoverEatenFlags.ts';
+
+function optionOf(name: FlagName, help: string = flagHelp[name][1]): Option {
+  const [placeholder] = flagHelp[name];
+  if (placeholder === '') return new Option(`--${name}`, help);
+  return new Option(`--${name} <${placeholder}>`, help).argParser((value, earlier?: string) => {
+    if (value.trim() === '' || value.startsWith('--')) throw new InputError(`--${name} needs a value.`);
+    return earlier !== undefined && listFlags.includes(name) ? `${earlier},${value}` : value;
+  });
+}
+
+/** A flag whose help differs from the usual comes with its own. */
+function addCommand(
+  parent: Command,
+  usage: string,
+  summary: string,
+  flags: (FlagName | [FlagName, string])[],
+): Command {
+  const command = parent.command(usage).description(summary);
+  for (const flag of flags) command.addOption(typeof flag === 'string' ? optionOf(flag) : optionOf(...flag));
+  return command.allowExcessArguments().hook('preAction', () => {
+    recoverEatenFlags(command);
+    const declared = command.registeredArguments;
+    if (command.args.length <= declared.length || declared.at(-1)?.variadic) return;
+    throw new InputError(
+      `Unexpected "${command.args[declared.length]}". Write lists without spaces, as in --sizes 20,40,80; ` +
+        'and with npm run, put -- before the flags.',
+    );
+  });
+}
+
+/** The flags, with a bare word taken as the value of `name`. */
+function withWord(flags: Flags, name: 'name' | 'problem', word: string | undefined): Flags {
+  if (word === undefined || flags[name] === undefined || word === flags[name])
+    return { ...flags, [name]: flags[name] ?? word };
+  throw new InputError(
+    `Unexpected "${word}" beside --${name} ${flags[name]}. Write lists without spaces, as in --sizes 20,40,80; ` +
+      'and with npm run, put -- before the flags.',
+  );
+}
+
+const runFlags: FlagName[] = [
+  'name',
+  'problem',
+  'sizes',
+  'replications',
+  'epsilon',
+  'seed',
+  'confidence',
+  'depth',
+  'alpha',
+];
+const folderFlags: FlagName[] = ['out', 'force', 'format'];
+
+/** The command line. Each command's code is imported only when it is run, so that --help answers at once. */
+export function program(): Command {
+  const root = new Command('saa-lab')
+    .description('Numerical experiments on the sample-average approximation of stochastic convex minimax problems.')
+    .version(version)
+    .exitOverride();
+
+  addCommand(root, 'experiment [name]', 'run an experiment; with no name, list them', [
+    ...runFlags,
+    'size',
+    'start',
+    'digits',
+    'manifest',
+    ...folderFlags,
+    'workers',
+    'shard',
+  ])
+    .addHelpText('after', `\nExperiments: ${Object.keys(experiments).join(', ')}`)
+    .action(async (name, flags) =>
+      (await import('./experiment.ts')).runExperimentCommand(withWord(flags, 'name', name)),
+    );
+
+  addCommand(root, 'solve [problem]', 'solve the true problem, or one SAA problem', [
+    'problem',
+    ['size', 'solve the SAA problem of this sample size'],
+    'seed',
+    'replication',
+    'start',
+    'json',
+  ]).action(async (problem, flags) => (await import('./solve.ts')).runSolve(withWord(flags, 'problem', problem)));
+
+  addCommand(root, 'init [file]', 'write a commented problem file to start from', []).action(async (file) =>
+    (await import('./init.ts')).runInit(file),
+  );
+
+  addCommand(root, 'check [problem]', 'say what was understood of a problem', ['problem']).action(
+    async (word, flags) => {
+      const { problem } = withWord(flags, 'problem', word);
+      if (problem === undefined) throw new InputError('check needs a problem: a file, or a built-in such as wells.');
+      await (await import('./check.ts')).runCheck(problem);
+    },
+  );
+
+  addCommand(root, 'report <folders...>', 'make one HTML page from result folders', [
+    ['out', 'the page to write (default: report.html)'],
+    ['force', 'replace a file that is not a report'],
+  ]).action(async (folders, flags) => (await import('./report.ts')).runReport(folders, flags));
+
+  addCommand(root, 'merge <folders...>', 'join the shards of one run', [
+    ...folderFlags,
+    ['problem', 'the problem file, if it has moved since the shards were run'],
+    'workers',
+  ]).action(async (folders, flags) => (await import('./merge.ts')).runMerge(folders, flags));
+
+  addCommand(root, 'slurm [name]', 'submit an experiment to Slurm: an array of shards, then their merge', [
+    'shards',
+    'partition',
+    'time',
+    'cores',
+    ...runFlags,
+    ...folderFlags,
+  ]).action(async (name, flags) => (await import('./slurm.ts')).runSlurm(withWord(flags, 'name', name)));
+
+  return root;
+}
