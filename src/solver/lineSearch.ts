@@ -17,8 +17,13 @@ export class LineSearch {
   length = 0.5;
   /** The decrease of the linearised maximum over the whole step. */
   predicted = 0.5;
-  private trial: Point;
   readonly direction: Float64Array;
+  /** Where the last search began, and f there. */
+  readonly origin: Float64Array;
+  originValue = NaN;
+  /** After backtracking: 1 for each piece that was undefined at the nearest point rejected. */
+  readonly outOfDomain: Float64Array;
+  private trial: Point;
   private readonly move: Float64Array;
   private readonly bentLevels: Float64Array;
   private readonly subproblem: Subproblem;
@@ -34,11 +39,15 @@ export class LineSearch {
     this.multipliers = new Float64Array(pieces.count);
     this.bentLevels = new Float64Array(pieces.count);
     this.direction = new Float64Array(pieces.dimension);
+    this.origin = new Float64Array(pieces.dimension);
+    this.outOfDomain = new Float64Array(pieces.count);
     this.move = new Float64Array(pieces.dimension);
   }
 
   search(): void {
     const { direction, subproblem, certificate } = this;
+    copy(this.origin, this.current.x);
+    this.originValue = this.current.value;
     copy(direction, subproblem.step);
     copy(this.multipliers, subproblem.multipliers);
     this.predicted = certificate.gap + Math.max(0, -dot(direction, certificate.residual));
@@ -68,6 +77,8 @@ export class LineSearch {
 
   private backtrack(): void {
     for (let tries = 0; tries < 60; tries++) {
+      const { values } = this.trial;
+      for (let i = 0; i < values.length; i++) this.outOfDomain[i] = Number.isNaN(values[i]) ? 1 : 0;
       this.length *= tries < 2 ? 0.5 : 0.25;
       if (this.evaluateAt(this.direction, this.length) && this.improves(sufficient * this.length * this.predicted)) {
         this.accept();
@@ -80,23 +91,35 @@ export class LineSearch {
   /** Doubles the step while the slope lasts. Newton's method alone crawls down an exponential or a quartic. */
   private extend(): void {
     if (!(this.slope(this.current) < 0.25 * this.slope(this.trial))) return;
-    while (this.length < longestExtension && this.slope(this.current) < 0) {
+    while (this.length < longestExtension && this.isFalling(this.current)) {
       if (!this.evaluateAt(this.direction, this.length) || !this.improves(0)) return;
       this.accept();
       this.length *= 2;
     }
   }
 
-  /** The slope of Σαᵢfᵢ along the step, in the variables whose residual was more than rounding. */
+  private isFalling(point: Point): boolean {
+    const slope = this.slope(point);
+    return slope < 0 && this.pieceSlope(point, point.top) < 0.1 * slope;
+  }
+
+  /** The slope of Σαᵢfᵢ along the step. */
   private slope(point: Point): number {
-    const { direction, multipliers } = this;
+    const { multipliers } = this;
+    let slope = 0;
+    for (let i = 0; i < multipliers.length; i++) {
+      if (multipliers[i] > 0) slope += multipliers[i] * this.pieceSlope(point, i);
+    }
+    return slope;
+  }
+
+  /** Leaves out the variables whose residual is only rounding: their noise would drown a slope that is fading. */
+  private pieceSlope({ gradients }: Point, piece: number): number {
+    const { direction } = this;
     const { residual, floor } = this.certificate;
     const n = direction.length;
     let slope = 0;
-    for (let j = 0; j < n; j++) {
-      if (Math.abs(residual[j]) <= floor[j]) continue;
-      for (let i = 0; i < multipliers.length; i++) slope += multipliers[i] * point.gradients[i * n + j] * direction[j];
-    }
+    for (let j = 0; j < n; j++) if (Math.abs(residual[j]) > floor[j]) slope += gradients[piece * n + j] * direction[j];
     return slope;
   }
 

@@ -1,5 +1,5 @@
 import { FlooredCholesky } from '../numerics/flooredCholesky.ts';
-import { copy } from '../numerics/vectors.ts';
+import { copy, dot } from '../numerics/vectors.ts';
 import type { Pieces } from './pieces.ts';
 import type { Point } from './point.ts';
 import { fewRoundings, underflow } from './rounding.ts';
@@ -29,7 +29,7 @@ export class Metric {
     this.cholesky = new FlooredCholesky(n);
   }
 
-  measure(point: Point, weights: Float64Array): void {
+  update(point: Point, weights: Float64Array, damping: number): void {
     const { hessian, stiffness } = this;
     const { x, gradients } = point;
     const n = x.length;
@@ -43,6 +43,7 @@ export class Metric {
       for (let at = j; at < gradients.length; at += n) steepest = Math.max(steepest, Math.abs(gradients[at]));
       stiffness[j] = Math.abs(hessian[j * n + j]) + steepest / Math.max(Math.abs(x[j]), 1);
     }
+    this.factor(damping);
   }
 
   /** Factors M with the damping μ. */
@@ -55,6 +56,15 @@ export class Metric {
       floors[j] = stiffness[j] > underflow ? Math.max(damping * stiffness[j], pivotNoise, underflow) : 1;
     }
     this.cholesky.factor(hessian, floors);
+  }
+
+  /** dᵀ(Σwᵢ∇²fᵢ(x))d. It borrows the room of M, which then needs an `update`. */
+  curvatureAlong(direction: Float64Array, x: Float64Array, weights: Float64Array): number {
+    const n = direction.length;
+    this.pieces.hessian(x, weights, this.hessian);
+    let curvature = 0;
+    for (let j = 0; j < n; j++) curvature += direction[j] * dot(direction, this.hessian, j * n);
+    return curvature;
   }
 
   /** Whether a piece that has since lost most of its weight may be what M is made of. */

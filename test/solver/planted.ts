@@ -87,7 +87,7 @@ export function plantedProblem(seed: number): Planted {
 
   const away = vector();
   const values = new Float64Array(pieces.count);
-  for (let distance = pick([0.01, 1, 10, 100]); ; distance /= 2) {
+  for (let distance = pick([0.011, 1.1, 11, 110]); ; distance /= 2) {
     const start = x.map((entry, j) => entry + distance * away[j] * units[j]);
     pieces.evaluate(Float64Array.from(start), values, new Float64Array(n * pieces.count));
     if (values.every((entry) => entry < 1e200)) return { pieces, start, x, value, units, height, unique };
