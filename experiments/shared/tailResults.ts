@@ -1,4 +1,3 @@
-import { sum } from 'simple-statistics';
 import { formatPercent } from '../../src/output/format.ts';
 import type { Finding, Table } from '../../src/output/result.ts';
 import { fitColumns, tailColumns, type FitRow, type TailRow } from '../../src/output/rows.ts';
@@ -8,7 +7,7 @@ import { fitTail, type TailFit } from '../../src/statistics/tailFit.ts';
 import { isCount, probabilityOf, type TailPoint } from '../../src/statistics/tailPoint.ts';
 import { predictedRate } from '../../src/theory/predictions.ts';
 import type { Context } from '../experiment.ts';
-import { failureNote, tailFinding, tailNotes } from './tailWords.ts';
+import { failureNotes, tailFinding, tailNotes } from './tailWords.ts';
 
 /** What was measured at one N and one ε. */
 export interface TailMeasurement {
@@ -93,13 +92,12 @@ export function tailResults(
       summary: ['epsilon', 'C', 'beta', 'beta_lower', 'beta_upper', 'rate', 'rate_lower', 'rate_upper', 'verdict'],
     },
   ];
-  const failed = sum(tail.map(({ failures }) => failures)) > 0;
   return {
     tail,
     fit,
     tables,
     findings: [tailFinding(tail, fit, quantity)],
-    notes: [...tailNotes(fit, analysis.heavyTailReason), ...(failed ? [failureNote(tail)] : [])],
+    notes: [...tailNotes(fit, analysis.heavyTailReason), ...failureNotes(tail)],
   };
 }
 

@@ -82,16 +82,17 @@ export function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null
   return notes;
 }
 
-export function failureNote(tail: readonly TailRow[]): string {
+export function failureNotes(tail: readonly TailRow[]): string[] {
   const failed = tail.filter(({ failures }) => failures > 0);
+  if (failed.length === 0) return [];
   const worst = failed.reduce((most, row) =>
     row.failures / row.replications > most.failures / most.replications ? row : most,
   );
   const others = new Set(failed.map(({ N }) => N)).size - 1;
   const share = worst.method === 'plain' ? ` (${formatPercent(worst.failures / worst.replications)})` : '';
-  return (
+  return [
     `At N = ${formatCount(worst.N)}, ${countOf(worst.failures, 'sample')}${share} had no minimiser or no certificate` +
-    `${others > 0 ? `, and so had some at ${countOf(others, 'other size')}` : ''}. ` +
-    'They count as exceedances of every ε; see the column "failures" of tail.csv.'
-  );
+      `${others > 0 ? `, and so had some at ${countOf(others, 'other size')}` : ''}. ` +
+      'They count as exceedances of every ε; see the column "failures" of tail.csv.',
+  ];
 }

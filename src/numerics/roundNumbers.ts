@@ -31,3 +31,14 @@ export function* roundSteps(first: number, fineness: number): Generator<number, 
     value = (Math.floor(value / step) + 1) * step;
   }
 }
+
+/**
+ * Up to `count` whole numbers from `first` to `last`; all of them if they are no more. Each is shifted within its step
+ * by a multiple of the golden ratio, so that they keep in step with no period.
+ */
+export function unevenSteps(first: number, last: number, count: number): number[] {
+  if (last - first < count) return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+  const golden = (Math.sqrt(5) - 1) / 2;
+  const place = (index: number): number => Math.min(1, (index + ((index * golden) % 1) / 2) / (count - 1));
+  return [...new Set(Array.from({ length: count }, (_, index) => Math.round(first + place(index) * (last - first))))];
+}

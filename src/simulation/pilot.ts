@@ -1,11 +1,10 @@
 import { sum } from 'simple-statistics';
-import { roundDown, roundLadder } from '../numerics/roundNumbers.ts';
-import { formatCount, formatSetting } from '../output/format.ts';
+import { roundDown } from '../numerics/roundNumbers.ts';
+import { formatCount } from '../output/format.ts';
 import type { Model } from '../problem/model.ts';
-import { requireResolvable } from '../theory/requireResolvable.ts';
-import { chooseEpsilon, leastDistance } from './pilotEpsilon.ts';
-import type { Pilot } from './pilotProbe.ts';
-import { findFirstSize, sizesAlong, traceDescent } from './pilotSizes.ts';
+import { chooseEpsilon } from './pilotEpsilon.ts';
+import { findDescent, type Pilot } from './pilotProbe.ts';
+import { sizesAlong, topLevel, traceDescent } from './pilotSizes.ts';
 import { replicationCost } from './replications.ts';
 
 export interface Grid {
@@ -37,19 +36,8 @@ export function defaultReplications(model: Model, sizes: readonly number[], usua
  * @param usual The number of replications when none is given and the problem is cheap.
  */
 export async function chooseGrid(pilot: Pilot, given: Partial<Grid>, usual = usualReplications): Promise<ChosenGrid> {
-  const notes: string[] = [];
-  if (given.epsilon) requireResolvable(pilot.analysis, given.epsilon);
-  let epsilon = given.epsilon ?? (await chooseEpsilon(pilot, given.sizes));
-  if (epsilon.length === 0) {
-    const least = leastDistance(pilot.analysis.truth);
-    epsilon = roundLadder(1000 * least, 10_000 * least).slice(0, 1);
-    notes.push(
-      `In the pilot run the solution hardly ever left X* by more than ${formatSetting(Number(least.toPrecision(1)))}, ` +
-        'the least distance that can be told from error. So there may be no tail to measure at these sizes.',
-    );
-  }
-
-  const sizesFor = given.sizes ? () => given.sizes ?? [] : await planSizes(pilot, epsilon);
+  const { epsilon, notes } = await chooseEpsilon(pilot, given);
+  const sizesFor = await planSizes(pilot, epsilon, given.sizes);
   const replications = given.replications ?? defaultReplications(pilot.model, sizesFor(usual), usual);
   if (given.replications === undefined && replications < usual) {
     notes.push(
@@ -66,8 +54,13 @@ export async function chooseGrid(pilot: Pilot, given: Partial<Grid>, usual = usu
 }
 
 /** The largest ε is the first whose probability falls, and the least is the last. */
-async function planSizes(pilot: Pilot, epsilon: readonly number[]): Promise<(replications: number) => number[]> {
+async function planSizes(
+  pilot: Pilot,
+  epsilon: readonly number[],
+  given?: number[],
+): Promise<(replications: number) => number[]> {
+  if (given) return () => given;
   const descent = await traceDescent(pilot, epsilon[0]);
-  const first = epsilon.length === 1 ? descent.top.size : await findFirstSize(pilot, epsilon[epsilon.length - 1]);
-  return (replications) => sizesAlong(descent, Math.min(first, descent.top.size), replications);
+  const first = epsilon.length === 1 ? descent.top : await findDescent(pilot, epsilon[epsilon.length - 1], topLevel);
+  return (replications) => sizesAlong(descent, Math.min(first.size, descent.top.size), replications);
 }

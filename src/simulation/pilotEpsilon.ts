@@ -1,5 +1,6 @@
 import { roundDown, roundLadder } from '../numerics/roundNumbers.ts';
-import type { Truth } from '../theory/truth.ts';
+import { formatSetting } from '../output/format.ts';
+import { leastResolvable, requireResolvable } from '../theory/requireResolvable.ts';
 import { probe, type Pilot } from './pilotProbe.ts';
 
 /** The pilot's distribution of the distance at one size. */
@@ -13,11 +14,6 @@ interface Spread {
 
 const replicationsPerProbe = 4000;
 const epsilonCount = 3;
-
-/** The least distance that stands clear of rounding and of the error of X*. */
-export function leastDistance({ solution, error }: Truth): number {
-  return Math.max(1e-13, 1e-12 * Math.max(...solution.x.map(Math.abs)), 20 * error);
-}
 
 async function spreadAt(pilot: Pilot, size: number, ladder: number[], wanted: number): Promise<Spread> {
   const { exceedances, failures, replications } = await probe(pilot, size, ladder, wanted);
@@ -91,9 +87,26 @@ async function epsilonForSizes(pilot: Pilot, ladder: number[], sizes: readonly n
   return [...new Set([0, 1, 2].map((step) => ladder[Math.min(ladder.length - 1, reached + step)]))];
 }
 
-/** Round values of ε at the problem's own scale. There are none if the noise never moves the solution. */
-export function chooseEpsilon(pilot: Pilot, sizes: readonly number[] | undefined): Promise<number[]> {
-  const least = leastDistance(pilot.analysis.truth);
-  const ladder = roundLadder(least, 1e28 * least);
-  return sizes ? epsilonForSizes(pilot, ladder, sizes) : freeEpsilon(pilot, ladder);
+/** The given values of ε, once checked, or else round ones at the problem's own scale. */
+export async function chooseEpsilon(
+  pilot: Pilot,
+  given: { epsilon?: number[]; sizes?: number[] },
+): Promise<{ epsilon: number[]; notes: string[] }> {
+  const { analysis } = pilot;
+  if (given.epsilon) {
+    requireResolvable(analysis, given.epsilon);
+    return { epsilon: given.epsilon, notes: [] };
+  }
+  const least = Math.max(
+    leastResolvable(analysis),
+    100 * analysis.truth.resolution,
+    1e-12 * Math.min(...analysis.truth.scales.lengths),
+  );
+  const ladder = roundLadder(least, 1e20 * least);
+  const epsilon = await (given.sizes ? epsilonForSizes(pilot, ladder, given.sizes) : freeEpsilon(pilot, ladder));
+  if (epsilon.length > 0) return { epsilon, notes: [] };
+  const note =
+    `In the pilot run the solution hardly ever left X* by ${formatSetting(ladder[0])}, the least distance that can be ` +
+    'told from error. The noise may not move it at all, and then there is no tail to measure.';
+  return { epsilon: [ladder[0]], notes: [note] };
 }

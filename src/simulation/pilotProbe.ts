@@ -38,11 +38,11 @@ export async function probe(pilot: Pilot, size: number, epsilon: number[], wante
   return tally;
 }
 
-/** Half an exceedance stands in for none, so that the logarithm exists. */
+/** A count of zero becomes a probability well below the level, so that its logarithm exists. */
 async function probeAt(pilot: Pilot, size: number, epsilon: number, level: number): Promise<Crossing> {
   requireAffordable(pilot, size, epsilon);
   const { exceedances, replications } = await probe(pilot, size, [epsilon], Math.max(500, 40 / level));
-  return { size, probability: Math.max(0.5, exceedances[0]) / replications };
+  return { size, probability: exceedances[0] / replications || Math.min(0.5 / replications, level / 4) };
 }
 
 function requireAffordable({ model }: Pilot, size: number, epsilon: number): void {

@@ -16,7 +16,7 @@ export interface Descent {
   heavy: boolean;
 }
 
-const topLevel = 0.3;
+export const topLevel = 0.3;
 const fewestSizes = 6;
 
 export async function traceDescent(pilot: Pilot, epsilon: number): Promise<Descent> {
@@ -50,8 +50,4 @@ export function sizesAlong(descent: Descent, first: number, replications: number
     sizes.push(size);
   }
   return sizes;
-}
-
-export async function findFirstSize(pilot: Pilot, epsilon: number): Promise<number> {
-  return (await findDescent(pilot, epsilon, topLevel)).size;
 }

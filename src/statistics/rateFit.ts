@@ -4,7 +4,7 @@ import { around, type Interval } from './interval.ts';
 import type { LogPoint } from './tailPoint.ts';
 
 /** log p = a − rate·N + γ·log N, the leading terms of a large-deviation expansion. */
-const leadingTerms: Curve = (size) => [1, -size, Math.log(size)];
+export const leadingTerms: Curve = (size) => [1, -size, Math.log(size)];
 const withNextTerm: Curve = (size) => [...leadingTerms(size), 1 / size];
 
 export interface RateFit {

@@ -2,7 +2,7 @@ import { fitExponential, type ExponentialFit } from './exponentialFit.ts';
 import { mapInterval, type Interval } from './interval.ts';
 import { fitRate } from './rateFit.ts';
 import { requireTailPoints } from './requireTailPoints.ts';
-import { isResolved, logPoints, probabilityOf, resolvingCount, type LogPoint, type TailPoint } from './tailPoint.ts';
+import { isResolved, logPoints, probabilityOf, resolvingCount, withoutShoulder, type TailPoint } from './tailPoint.ts';
 import { judgeTail, type Judgement } from './verdict.ts';
 
 export interface TailFitOptions {
@@ -62,12 +62,6 @@ export function fitTail(points: readonly TailPoint[], options: TailFitOptions = 
     gamma,
     ...judgement,
   };
-}
-
-/** Probabilities above 0.4 are not yet a tail. They are left out as long as five points remain. */
-function withoutShoulder(points: readonly LogPoint[]): readonly LogPoint[] {
-  const start = points.findLastIndex(({ logProbability }) => logProbability > Math.log(0.4)) + 1;
-  return points.slice(Math.max(0, Math.min(start, points.length - sizesForRate - 1)));
 }
 
 function describeLine(

@@ -51,3 +51,9 @@ export function logPoints(points: readonly TailPoint[]): LogPoint[] {
     return probability < 1 ? [{ size: point.size, logProbability: Math.log(probability), variance }] : [];
   });
 }
+
+/** Probabilities above 0.4, or a higher `level`, are not yet a tail. They are left out as long as five points remain. */
+export function withoutShoulder(points: readonly LogPoint[], level = 0): readonly LogPoint[] {
+  const start = points.findLastIndex(({ logProbability }) => logProbability > Math.log(Math.max(0.4, level))) + 1;
+  return points.slice(Math.max(0, Math.min(start, points.length - 5)));
+}

@@ -1,0 +1,124 @@
+import { findRoot } from '../numerics/findRoot.ts';
+import { studentQuantile } from '../numerics/special.ts';
+import { fitCurve } from './curveFit.ts';
+import { leadingTerms } from './rateFit.ts';
+import { fitTail } from './tailFit.ts';
+import { isResolved, logPoints, probabilityOf, withoutShoulder, type LogPoint, type TailPoint } from './tailPoint.ts';
+
+/** The N from which on Prob{d ≥ ε} ≤ α, with its interval. An end that the points do not bound is null. */
+export interface SufficientSize {
+  size: number;
+  lower: number;
+  upper: number | null;
+  extrapolated: boolean;
+}
+
+export interface SizeQuestion {
+  alpha: number;
+  confidence: number;
+  /** With discrete noise log p is a sawtooth in N. This is its standard deviation about the trend, and otherwise 0. */
+  sawtooth: number;
+}
+
+/** How far a sawtooth's peaks rise above its trend, in its standard deviations: √3 for one tooth, √6 for two. */
+const peak = { usual: 2, highest: 3 };
+/** Points this near α in log p, or the nearest five, carry the curve. */
+const nearby = 3.6;
+
+/**
+ * Reads the sufficient size off points that pass α; null if they do not. Where every size near it was run, it is the one
+ * after the last that exceeds α. Otherwise it is where a curve through the nearby points, or its peaks, pass α.
+ *
+ * @param points In ascending order of size.
+ */
+export function measureSize(points: readonly TailPoint[], question: SizeQuestion): SufficientSize | null {
+  const counted = countOff(points, question);
+  if (counted) {
+    const from = Math.max(1, counted.lower - 1);
+    const later = points.filter(({ size }) => size >= from);
+    if (later.every(({ size }, index) => size === from + index)) return counted;
+  }
+  return interpolate(logPoints(points), question, counted) ?? counted;
+}
+
+function countOff(points: readonly TailPoint[], { alpha, confidence }: SizeQuestion): SufficientSize | null {
+  const estimates = points.map((point) => {
+    const estimate = probabilityOf(point, confidence);
+    // A count of zero is no proof of anything below its upper limit.
+    return isResolved(point) ? estimate : { ...estimate, value: estimate.upper };
+  });
+  const lastAbove = (end: 'value' | 'lower' | 'upper'): number =>
+    estimates.findLastIndex((estimate) => estimate[end] > alpha);
+  const sizes = points.map(({ size }) => size);
+  const size = sizes.at(lastAbove('value') + 1);
+  if (size === undefined) return null;
+  const lower = lastAbove('lower') < 0 ? 1 : sizes[lastAbove('lower')] + 1;
+  return { size, lower, upper: sizes.at(lastAbove('upper') + 1) ?? null, extrapolated: false };
+}
+
+function interpolate(
+  all: readonly LogPoint[],
+  { alpha, confidence, sawtooth }: SizeQuestion,
+  counted: SufficientSize | null,
+): SufficientSize | null {
+  const gap = ({ logProbability }: LogPoint): number => Math.abs(logProbability - Math.log(alpha));
+  const points = withoutShoulder(all, Math.sqrt(alpha))
+    .toSorted((left, right) => gap(left) - gap(right))
+    .filter((point, rank) => rank < 5 || gap(point) <= nearby);
+  if (points.length < 4) return null;
+
+  const fit = fitCurve(points, leadingTerms);
+  const multiple = studentQuantile((1 + confidence) / 2, fit.degreesOfFreedom);
+  const sizes = points.map(({ size }) => size);
+  const [first, last] = [Math.min(...sizes), Math.max(...sizes)];
+  const passing = (side: number, lift: number): number | null => {
+    const room = (size: number): number =>
+      Math.log(alpha) -
+      fit.predict(leadingTerms(size)) -
+      side * multiple * fit.standardError(leadingTerms(size)) -
+      lift;
+    return room(first) < 0 && room(last) >= 0 ? findRoot(room, first, last) : null;
+  };
+
+  const size = passing(0, peak.usual * sawtooth);
+  if (size === null) return null;
+  const [lower, upper] = [passing(-1, -peak.usual * sawtooth), passing(1, peak.highest * sawtooth)];
+  return {
+    size: Math.ceil(size),
+    lower: Math.floor(lower ?? Math.min(size, counted?.lower ?? 1)),
+    upper: upper === null ? null : Math.ceil(upper),
+    extrapolated: false,
+  };
+}
+
+/**
+ * Continues the curve a·N^γ·exp(−rate·N) beyond the last resolved point; null unless the verdict is `exponential`. The
+ * slope of log p out there lies between its present value and the asymptotic rate, which gives the interval.
+ */
+export function extrapolateSize(
+  all: readonly TailPoint[],
+  { alpha, confidence, sawtooth }: SizeQuestion,
+  heavyTailReason: string | null,
+): SufficientSize | null {
+  const { verdict, rate, gamma } = fitTail(all, { confidence, heavyTailReason });
+  if (verdict !== 'exponential' || rate === null || gamma === null || rate.value === 0) return null;
+
+  const points = withoutShoulder(logPoints(all));
+  const fit = fitCurve(points, leadingTerms);
+  const last = points[points.length - 1].size;
+  const slope = rate.value - gamma / last;
+  const excess = (size: number): number => fit.predict(leadingTerms(size)) - Math.log(alpha);
+  if (slope <= 0) return null;
+
+  const doubt = studentQuantile((1 + confidence) / 2, fit.degreesOfFreedom) * fit.standardError(leadingTerms(last));
+  const reach = (lift: number, steepness: number): number => last + Math.max(0, excess(last) + lift) / steepness;
+  const lift = peak.usual * sawtooth;
+  const size = findRoot((trial) => -excess(trial) - lift, last, reach(lift, Math.min(slope, rate.value)) + 1);
+  const flattest = Math.min(slope, rate.lower);
+  return {
+    size: Math.ceil(size),
+    lower: Math.floor(reach(-doubt - lift, Math.max(slope, rate.upper))),
+    upper: flattest > 0 ? Math.ceil(reach(doubt + peak.highest * sawtooth, flattest)) : null,
+    extrapolated: true,
+  };
+}
