@@ -16,6 +16,12 @@ export function norm(vector: Float64Array): number {
   return Math.sqrt(dot(vector, vector));
 }
 
+export function largestEntry(vector: Float64Array): number {
+  let largest = 0;
+  for (let j = 0; j < vector.length; j++) if (Math.abs(vector[j]) > largest) largest = Math.abs(vector[j]);
+  return largest;
+}
+
 export function copy(target: Float64Array, source: Float64Array): void {
   for (let j = 0; j < target.length; j++) target[j] = source[j];
 }

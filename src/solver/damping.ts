@@ -1,10 +1,12 @@
-import { clear, copy } from '../numerics/vectors.ts';
+import { clear, copy, largestEntry } from '../numerics/vectors.ts';
 import type { Certificate } from './certificate.ts';
 import type { LineSearch } from './lineSearch.ts';
 import type { Metric } from './metric.ts';
 
 /** Small enough to leave Newton's step alone, and large enough that rounding moves nothing along a flat direction. */
 export const restingDamping = 1e-6;
+/** A first step from an arbitrary start must not fling x far along a direction without curvature. */
+const coldDamping = 1e-3;
 
 /** Learns from each line search how much curvature the next model needs. */
 export class Damping {
@@ -12,9 +14,9 @@ export class Damping {
   value = restingDamping;
   /** The weights of the Hessians in the next M. */
   readonly weights: Float64Array;
-  /** Extra weight on pieces whose domain cut a step short, as a share of the decrease that a step predicts. */
+  /** Extra weight on pieces whose domain cut a step short. It fades with the residual. */
   private readonly walls: Float64Array;
-  private lastPredicted = Infinity;
+  private lastPush = Infinity;
   private readonly metric: Metric;
   private readonly certificate: Certificate;
 
@@ -27,8 +29,8 @@ export class Damping {
 
   /** With no multipliers to go by, every piece lends its curvature to the first step. */
   reset(multipliers: Float64Array | null): void {
-    this.value = restingDamping;
-    this.lastPredicted = Infinity;
+    this.value = multipliers ? restingDamping : coldDamping;
+    this.lastPush = Infinity;
     clear(this.walls);
     if (multipliers) copy(this.weights, multipliers);
     else this.weights.fill(1 / this.weights.length);
@@ -37,8 +39,9 @@ export class Damping {
   adapt(line: LineSearch): void {
     const { weights, walls } = this;
     const short = line.length < 1;
-    const fade = (short ? 1 : 0.25) * (line.predicted < this.lastPredicted ? line.predicted / this.lastPredicted : 1);
-    this.lastPredicted = line.predicted;
+    const push = largestEntry(this.certificate.residual);
+    const fade = (short ? 1 : 0.25) * (push < this.lastPush ? push / this.lastPush : 1);
+    this.lastPush = push;
     // After a short step the old multipliers still say something about what lies ahead.
     const kept = short ? 0.5 : 0;
     for (let i = 0; i < weights.length; i++) {
@@ -67,9 +70,7 @@ export class Damping {
 
   /** Aims at the μ that would have given the shortened step by itself. */
   private tighten({ direction, length, predicted }: LineSearch): void {
-    let stiffness = 0;
-    for (let j = 0; j < direction.length; j++) stiffness += this.metric.stiffness[j] * direction[j] * direction[j];
-    const felt = (predicted - this.certificate.gap) / stiffness || 0;
+    const felt = (predicted - this.certificate.gap) / this.metric.size(direction) || 0;
     this.value = Math.min(1e12, Math.max(this.value, felt) / Math.max(length, 1e-6));
   }
 
@@ -78,10 +79,15 @@ export class Damping {
    * its Hessian turns the next step along the edge, where a larger μ would only shorten it until the solve jams.
    */
   private leanOnWalls({ origin, direction, length, predicted, outOfDomain }: LineSearch): boolean {
-    if (length === 0 || !outOfDomain.includes(1)) return false;
-    const weight = predicted / (length * this.metric.curvatureAlong(direction, origin, outOfDomain));
-    if (!(weight > 0 && weight < Infinity)) return false;
-    for (let i = 0; i < outOfDomain.length; i++) this.walls[i] += weight * outOfDomain[i];
-    return true;
+    if (length === 0) return false;
+    let leaned = false;
+    for (let i = 0; i < outOfDomain.length; i++) {
+      if (!outOfDomain[i]) continue;
+      const weight = predicted / (length * this.metric.curvatureAlong(direction, origin, i));
+      if (!(weight > 0 && weight < Infinity)) continue;
+      leaned ||= weight > 0.1 * (this.walls[i] + this.weights[i]);
+      this.walls[i] += weight;
+    }
+    return leaned;
   }
 }

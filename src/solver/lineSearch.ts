@@ -1,5 +1,6 @@
-import { copy, dot } from '../numerics/vectors.ts';
+import { addMultiple, copy, dot } from '../numerics/vectors.ts';
 import type { Certificate } from './certificate.ts';
+import type { Metric } from './metric.ts';
 import type { Pieces } from './pieces.ts';
 import { Point, type Resolution } from './point.ts';
 import type { Subproblem } from './subproblem.ts';
@@ -22,77 +23,83 @@ export class LineSearch {
   readonly origin: Float64Array;
   originValue = NaN;
   /** After backtracking: 1 for each piece that was undefined at the nearest point rejected. */
-  readonly outOfDomain: Float64Array;
+  readonly outOfDomain: Uint8Array;
   private trial: Point;
   private readonly move: Float64Array;
-  private readonly bentLevels: Float64Array;
+  private readonly bends: Float64Array;
+  private readonly correction: Float64Array;
+  private readonly metric: Metric;
   private readonly subproblem: Subproblem;
   private readonly certificate: Certificate;
   private readonly resolution: Resolution;
 
-  constructor(pieces: Pieces, subproblem: Subproblem, certificate: Certificate, resolution: Resolution) {
+  constructor(
+    pieces: Pieces,
+    metric: Metric,
+    subproblem: Subproblem,
+    certificate: Certificate,
+    resolution: Resolution,
+  ) {
     this.subproblem = subproblem;
     this.certificate = certificate;
     this.resolution = resolution;
     this.current = new Point(pieces, resolution);
     this.trial = new Point(pieces, resolution);
-    this.multipliers = new Float64Array(pieces.count);
-    this.bentLevels = new Float64Array(pieces.count);
-    this.direction = new Float64Array(pieces.dimension);
+    this.multipliers = subproblem.multipliers;
+    this.bends = new Float64Array(pieces.count);
+    this.correction = new Float64Array(pieces.dimension);
+    this.metric = metric;
+    this.direction = subproblem.step;
     this.origin = new Float64Array(pieces.dimension);
-    this.outOfDomain = new Float64Array(pieces.count);
+    this.outOfDomain = new Uint8Array(pieces.count);
     this.move = new Float64Array(pieces.dimension);
   }
 
   search(): void {
-    const { direction, subproblem, certificate } = this;
+    const { direction, certificate } = this;
     copy(this.origin, this.current.x);
     this.originValue = this.current.value;
-    copy(direction, subproblem.step);
-    copy(this.multipliers, subproblem.multipliers);
     this.predicted = certificate.gap + Math.max(0, -dot(direction, certificate.residual));
     this.length = 1;
-    const finite = this.evaluateAt(direction, 1);
-    if (finite && this.improves(sufficient * this.predicted)) {
-      this.accept();
+    if (this.tryStep()) {
       this.extend();
-    } else if (finite && this.returnToTrack() && this.improves(sufficient * this.predicted)) {
-      this.accept();
-    } else {
-      this.backtrack();
+      return;
     }
-  }
-
-  /** A straight step leaves a curved track, and may raise f however good it is. This adds the V-step back. */
-  private returnToTrack(): boolean {
-    const { current, trial, bentLevels, subproblem, direction } = this;
-    if (bentLevels.length === 1) return false;
-    for (let i = 0; i < bentLevels.length; i++) {
-      bentLevels[i] = trial.levels[i] - dot(direction, current.gradients, i * direction.length);
-    }
-    subproblem.solve(bentLevels, current.gradients);
-    copy(subproblem.multipliers, this.multipliers);
-    return this.evaluateAt(subproblem.step, 1);
-  }
-
-  private backtrack(): void {
     for (let tries = 0; tries < 60; tries++) {
       const { values } = this.trial;
       for (let i = 0; i < values.length; i++) this.outOfDomain[i] = Number.isNaN(values[i]) ? 1 : 0;
       this.length *= tries < 2 ? 0.5 : 0.25;
-      if (this.evaluateAt(this.direction, this.length) && this.improves(sufficient * this.length * this.predicted)) {
-        this.accept();
-        return;
-      }
+      if (this.tryStep()) return;
     }
     this.length = 0;
+  }
+
+  private tryStep(): boolean {
+    const wanted = sufficient * this.length * this.predicted;
+    if (!this.stepAlong() || !(this.improves(wanted) || (this.returnToTrack() && this.improves(wanted)))) return false;
+    this.accept();
+    return true;
+  }
+
+  /** A straight step leaves a curved track, and may raise f however good it is. This adds the V-step back. */
+  private returnToTrack(): boolean {
+    const { current, trial, bends, correction, move } = this;
+    const { workingSet } = this.subproblem;
+    if (workingSet.size === 1) return false;
+    for (let i = 0; i < bends.length; i++) {
+      bends[i] = trial.values[i] - current.values[i] - dot(move, current.gradients, i * move.length);
+    }
+    workingSet.equalise(bends, correction);
+    if (this.metric.size(correction) > this.metric.size(move)) return false;
+    addMultiple(trial.x, 1, correction);
+    return this.evaluateTrial();
   }
 
   /** Doubles the step while the slope lasts. Newton's method alone crawls down an exponential or a quartic. */
   private extend(): void {
     if (!(this.slope(this.current) < 0.25 * this.slope(this.trial))) return;
     while (this.length < longestExtension && this.isFalling(this.current)) {
-      if (!this.evaluateAt(this.direction, this.length) || !this.improves(0)) return;
+      if (!this.stepAlong() || !this.improves(0)) return;
       this.accept();
       this.length *= 2;
     }
@@ -123,12 +130,15 @@ export class LineSearch {
     return slope;
   }
 
-  private evaluateAt(step: Float64Array, length: number): boolean {
+  private stepAlong(): boolean {
+    const { current, trial, direction, length } = this;
+    for (let j = 0; j < direction.length; j++) trial.x[j] = current.x[j] + length * direction[j];
+    return this.evaluateTrial();
+  }
+
+  private evaluateTrial(): boolean {
     const { current, trial, move } = this;
-    for (let j = 0; j < move.length; j++) {
-      trial.x[j] = current.x[j] + length * step[j];
-      move[j] = trial.x[j] - current.x[j];
-    }
+    for (let j = 0; j < move.length; j++) move[j] = trial.x[j] - current.x[j];
     return trial.evaluate();
   }
 

@@ -1,5 +1,5 @@
 import { FlooredCholesky } from '../numerics/flooredCholesky.ts';
-import { copy, dot } from '../numerics/vectors.ts';
+import { clear, copy, dot } from '../numerics/vectors.ts';
 import type { Pieces } from './pieces.ts';
 import type { Point } from './point.ts';
 import { fewRoundings, underflow } from './rounding.ts';
@@ -58,10 +58,19 @@ export class Metric {
     this.cholesky.factor(hessian, floors);
   }
 
-  /** dᵀ(Σwᵢ∇²fᵢ(x))d. It borrows the room of M, which then needs an `update`. */
-  curvatureAlong(direction: Float64Array, x: Float64Array, weights: Float64Array): number {
+  /** The squared length of a step, with each variable weighted by its stiffness. */
+  size(step: Float64Array): number {
+    let size = 0;
+    for (let j = 0; j < step.length; j++) size += this.stiffness[j] * step[j] * step[j];
+    return size;
+  }
+
+  /** dᵀ∇²fᵢ(x)d for one piece. It borrows the room of M, which then needs an `update`. */
+  curvatureAlong(direction: Float64Array, x: Float64Array, piece: number): number {
     const n = direction.length;
-    this.pieces.hessian(x, weights, this.hessian);
+    clear(this.weights);
+    this.weights[piece] = 1;
+    this.pieces.hessian(x, this.weights, this.hessian);
     let curvature = 0;
     for (let j = 0; j < n; j++) curvature += direction[j] * dot(direction, this.hessian, j * n);
     return curvature;

@@ -47,23 +47,20 @@ export class Point {
     const { leastSize, observedNoise } = this.resolution;
     const n = x.length;
     let top = 0;
-    let surelyReached = -Infinity;
+    // Gaps are measured from the piece that is surest to be high, not from a steep one that rounding put above it.
+    let surest = 0;
     let allNoise = 0;
     for (let i = 0; i < values.length; i++) {
       let size = Math.abs(values[i]);
       for (let j = 0; j < n; j++) size += Math.abs(gradients[i * n + j]) * (Math.abs(x[j]) + leastSize[j]);
       noise[i] = fewRoundings * size + observedNoise[i];
       allNoise += noise[i];
-      if (values[i] - noise[i] > surelyReached) surelyReached = values[i] - noise[i];
+      if (values[i] - noise[i] > values[surest] - noise[surest]) surest = i;
       if (values[i] > values[top]) top = i;
     }
-    // Gaps are measured from the best resolved of the top pieces, not from a steep one that rounding put above it.
-    let sharpest = top;
     for (let i = 0; i < values.length; i++) {
-      if (values[i] + noise[i] >= surelyReached && noise[i] < noise[sharpest]) sharpest = i;
-    }
-    for (let i = 0; i < values.length; i++) {
-      levels[i] = values[i] + noise[i] >= surelyReached ? 0 : values[i] - values[sharpest];
+      const level = values[i] - values[surest];
+      levels[i] = level + noise[i] + noise[surest] >= 0 ? 0 : level;
     }
     this.top = top;
     this.value = values[top];

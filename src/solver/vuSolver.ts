@@ -39,7 +39,7 @@ export class VuSolver {
     this.metric = new Metric(pieces);
     this.subproblem = new Subproblem(dimension, count, this.metric.cholesky);
     this.certificate = new Certificate(dimension, this.metric, resolution);
-    this.line = new LineSearch(pieces, this.subproblem, this.certificate, resolution);
+    this.line = new LineSearch(pieces, this.metric, this.subproblem, this.certificate, resolution);
     this.damping = new Damping(count, this.metric, this.certificate);
     this.progress = new Progress(dimension, this.certificate, resolution);
     this.probe = new Probe(pieces, this.metric, this.subproblem, this.certificate, resolution);
@@ -95,12 +95,11 @@ export class VuSolver {
   }
 
   private iterate(onIterate?: (x: Float64Array) => void): SolveStatus {
-    const { metric, subproblem, line, damping, progress } = this;
+    const { metric, line, damping, progress } = this;
     while (!progress.ranAway) {
       const point = line.current;
       if (!progress.settled) metric.update(point, damping.weights, damping.value);
-      subproblem.solve(point.levels, point.gradients);
-      if (this.isCertified()) return this.classify();
+      if (this.solveModel() && this.confirm()) return this.classify();
 
       progress.recordIterate(point);
       if (progress.idle >= patience && this.isAtNoiseFloor()) return this.classify();
@@ -114,16 +113,20 @@ export class VuSolver {
     return 'unbounded';
   }
 
-  private isCertified(): boolean {
-    const { metric, certificate, multipliers } = this;
+  /** Solves the model at the iterate, and says whether its multipliers are a certificate. */
+  private solveModel(): boolean {
     const point = this.line.current;
-    if (!certificate.check(point, multipliers)) return false;
-    if (!metric.outweighs(multipliers)) return true;
-    // The certificate's floor leans on M, which must therefore be that of the certificate's own multipliers.
-    metric.update(point, multipliers, this.damping.value);
-    if (certificate.check(point, multipliers)) return true;
     this.subproblem.solve(point.levels, point.gradients);
-    certificate.check(point, multipliers);
+    return this.certificate.check(point, this.multipliers);
+  }
+
+  /** The certificate's floor leans on M, which must therefore be that of the certificate's own multipliers. */
+  private confirm(): boolean {
+    const { metric, multipliers } = this;
+    if (!metric.outweighs(multipliers)) return true;
+    metric.update(this.line.current, multipliers, this.damping.value);
+    if (this.certificate.check(this.line.current, multipliers)) return true;
+    this.solveModel();
     return false;
   }
 
@@ -132,12 +135,15 @@ export class VuSolver {
    * it is negligible if the decrease that it promises, with the damping at rest, is lost in the rounding of f.
    */
   private isAtNoiseFloor(): boolean {
-    const { metric, subproblem, certificate, multipliers } = this;
+    const { metric, certificate, damping } = this;
     const point = this.line.current;
-    metric.update(point, multipliers, Math.min(this.damping.value, restingDamping));
-    subproblem.solve(point.levels, point.gradients);
-    certificate.check(point, multipliers);
-    return certificate.gap - dot(certificate.residual, subproblem.step) <= 16 * certificate.noise;
+    metric.update(point, this.multipliers, Math.min(damping.value, restingDamping));
+    this.solveModel();
+    const promised = certificate.gap - dot(certificate.residual, this.subproblem.step);
+    if (promised <= this.progress.idle ** 2 * certificate.noise) return true;
+    metric.update(point, damping.weights, damping.value);
+    this.solveModel();
+    return false;
   }
 
   /** A certificate also holds where a slope has only faded, and where the edge of the domain blows up its floor. */

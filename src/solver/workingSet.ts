@@ -1,6 +1,6 @@
 import type { FlooredCholesky } from '../numerics/flooredCholesky.ts';
 import { UpdatedQr } from '../numerics/updatedQr.ts';
-import { copy, norm } from '../numerics/vectors.ts';
+import { clear, copy, norm } from '../numerics/vectors.ts';
 import { fewRoundings } from './rounding.ts';
 
 /**
@@ -87,6 +87,13 @@ export class WorkingSet {
     // Stationarity, step + h₀ + QRα = 0, along the columns of Q.
     for (let c = 0; c < differences.size; c++) vCoordinates[c] = differences.coordinates[c] - vCoordinates[c];
     this.combine(vCoordinates);
+  }
+
+  /** The shortest step that makes members with these values equal. */
+  equalise(values: Float64Array, step: Float64Array): void {
+    clear(step);
+    this.vStep(values, step);
+    this.cholesky.solveUpper(step);
   }
 
   /** Replaces a force by the step that it causes within U. */

@@ -53,7 +53,14 @@ export function plantedProblem(seed: number): Planted {
   };
   const slope = subspace(pick([n, n, below(n + 1)]));
   const along = subspace(pick([n, n, below(n + 1)]));
-  const profiles = pick([[square], [square], [], [square, quartic, exponential, hyperbola, barrier], [quartic]]);
+  const profiles = pick([
+    [square],
+    [square],
+    [],
+    [square, quartic, exponential, hyperbola],
+    [square, quartic, hyperbola, barrier],
+    [quartic],
+  ]);
   const ridges = () =>
     Array.from({ length: profiles.length && pick([0, 1, below(n + 1), n + 1]) }, () => ({
       profile: pick(profiles),
