@@ -79,6 +79,7 @@ export async function reportPage(runs: readonly ReportedRun[]): Promise<string> 
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${contentPolicy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="saa-lab">
 <title>saa-lab report</title>
 <link rel="icon" href="data:,">
 <style>${{ html: pageStyle }}</style>
