@@ -1,5 +1,6 @@
+import { deviationTask } from './deviationTask.ts';
 import { exceedanceTask } from './exceedanceTask.ts';
 import type { Task } from './task.ts';
 
 /** Every task, so that a worker can find one by its name. */
-export const tasks: readonly Task<unknown, unknown>[] = [exceedanceTask];
+export const tasks: readonly Task<unknown, unknown>[] = [exceedanceTask, deviationTask];

@@ -27,7 +27,9 @@ export function normalLengthTail(variances: readonly number[], radius: number): 
   if (q < 1e-30) return 1;
   if (q > 1e4 * (1 + shares.length)) return 0;
   const pulls = (s: number): number[] => shares.map((share) => share / (1 - 2 * share * s));
-  const saddle = findRoot((s) => sum(pulls(s)) - 1 / s - q, 1e-9, 0.5 - 1e-12);
+  const belowMean = q < sum(shares);
+  const [low, high] = belowMean ? [-(shares.length + 2) / q, -1e-9] : [1e-9, 0.5 - 1e-12];
+  const saddle = findRoot((s) => sum(pulls(s)) - 1 / s - q, low, high);
   const width = 1 / Math.sqrt(2 * sum(pulls(saddle).map((pull) => pull ** 2)) + 1 / saddle ** 2);
 
   const step = 0.06;
@@ -42,7 +44,8 @@ export function normalLengthTail(variances: readonly number[], radius: number): 
     }
     const size = step * width * Math.exp(modulus);
     integral += size * (Math.cos(phase) * Math.cosh(t) + (Math.sin(phase) * Math.sinh(t)) / 2);
-    if (size * Math.cosh(t) <= 1e-14 * integral) break;
+    if (size * Math.cosh(t) <= 1e-14 * Math.abs(integral)) break;
   }
-  return Math.min(1, integral / Math.PI);
+  // A contour on the left of the pole at 0 leaves out its residue, which is 1.
+  return Number(belowMean) + integral / Math.PI;
 }

@@ -1,0 +1,82 @@
+import { roundLadder } from '../src/numerics/roundNumbers.ts';
+import { deviationColumns, type DeviationRow, type FitRow, type TailRow } from '../src/output/rows.ts';
+import { deviationTask } from '../src/simulation/deviationTask.ts';
+import { chooseGrid } from '../src/simulation/pilot.ts';
+import { replicationCost } from '../src/simulation/replications.ts';
+import type { SolutionSet } from '../src/theory/solutionSet.ts';
+import { convergence, type Slope } from './deviation/convergence.ts';
+import { bandFigure, cloudFigures, tailFigure } from './deviation/deviationFigures.ts';
+import { deviationNotes } from './deviation/deviationNotes.ts';
+import { deviationRow } from './deviation/deviationRow.ts';
+import type { Experiment } from './experiment.ts';
+import { countedTail, tailResults } from './shared/tailResults.ts';
+
+export interface DeviationRows {
+  deviation: DeviationRow[];
+  tail: TailRow[];
+  fit: FitRow[];
+  slope: Slope | null;
+}
+
+/** Each vertex of a polytope, and each boundary point tried on a curved set, costs about as much as a solve. */
+function usualReplications({ span, corners }: SolutionSet): number {
+  if (span.length < 2) return 50_000;
+  return corners !== null && corners.vertices.length <= 16 ? 10_000 : 1_000;
+}
+
+/** A tail is gone within a decade or so of N, but a slope is better seen over two. */
+function widened(sizes: readonly number[]): number[] {
+  const last = sizes[sizes.length - 1];
+  const reach = Math.min(100 * sizes[0], 5 * last, 20_000);
+  return [...sizes, ...roundLadder(1.4 * last, reach).filter((size) => /^[125]0+$/.test(String(size)))];
+}
+
+/** Theorem 2: find all minimisers X_N of many SAA problems at each N, and watch their deviation from X* fall. */
+export const deviation: Experiment<DeviationRows> = {
+  name: 'deviation',
+  summary: 'Theorem 2: does the whole solution set X_N close in on X*, and how fast?',
+  defaultProblem: 'valley',
+  accepts: ['sizes', 'replications', 'epsilon', 'seed', 'confidence'],
+  monteCarlo: true,
+
+  async run(context) {
+    const { model, settings, engine } = context;
+    const analysis = context.analysis();
+    const task = deviationTask;
+
+    const grid = await chooseGrid({ engine, model, analysis, task }, settings, usualReplications(analysis.truth.set));
+    const { epsilon, replications } = grid;
+    const sizes = settings.sizes ?? widened(grid.sizes);
+    const requests = sizes.map((size) => ({
+      parameters: { size, epsilon },
+      units: replications,
+      cost: replicationCost(model, size),
+    }));
+    const [tallies] = await engine.measure('Replications', { task, requests });
+
+    const rows = tallies.map((tally, index) => deviationRow(analysis, sizes[index], tally));
+    const { slope, finding } = convergence(analysis, rows, tallies, settings.confidence);
+    const counts = countedTail(sizes, epsilon, tallies);
+    const { tail, fit, tables, findings, notes } = tailResults(context, counts, 'D');
+
+    const table = {
+      name: 'deviation',
+      caption: 'The deviation D(X_N, X*), the distance d(x_N, X*) of the solver’s x_N, and its optimality gap',
+      columns: deviationColumns,
+      rows,
+      summary: ['N', 'mean_D', 'q50_D', 'q95_D', 'mean_d', ...(analysis.limitLaw ? ['predicted_d'] : []), 'mean_gap'],
+    };
+    return {
+      rows: { deviation: rows, tail, fit, slope },
+      chosen: { ...grid.chosen, ...(!settings.sizes && { sizes }) },
+      findings: [finding, ...findings],
+      notes: [...analysis.notes, ...grid.notes, ...deviationNotes(analysis, rows, tallies), ...notes],
+      tables: [table, ...tables],
+      figures: [
+        bandFigure(context, rows, slope),
+        ...cloudFigures(context, sizes, tallies),
+        tailFigure(context, tail, fit),
+      ],
+    };
+  },
+};

@@ -1,0 +1,73 @@
+import type { TopLevelSpec } from 'vega-lite';
+import { formatCount, formatNumber } from '../format.ts';
+import type { DeviationRow } from '../rows.ts';
+import { logAxis } from './logAxis.ts';
+import { series } from './series.ts';
+import { finishSpec, ink, palette } from './theme.ts';
+
+const logarithm = (value: number | null): number => Number(Math.log10(value ?? Infinity).toFixed(5));
+
+function details(row: DeviationRow): Record<string, string> {
+  const text = (value: number | null): string => formatNumber(value ?? Infinity);
+  return {
+    N: formatCount(row.N),
+    'mean D': text(row.mean_D),
+    '5%, 50%, 95%': [row.q05_D, row.q50_D, row.q95_D].map(text).join(', '),
+    ...(row.mean_d !== null && { 'mean d': text(row.mean_d) }),
+    ...(row.failures > 0 && { failures: formatCount(row.failures) }),
+  };
+}
+
+/** D(X_N, X*) against N on log axes. A quantile that is 0 or infinite takes the band to the edge of the plot. */
+export function deviationChart(rows: readonly DeviationRow[], subtitle: string[]): TopLevelSpec {
+  const trace = (label: string, column: 'mean_D' | 'mean_d' | 'q50_D' | 'predicted_d'): Record<string, unknown>[] =>
+    rows
+      .map((row) => ({ label, logN: logarithm(row.N), logD: logarithm(row[column]), details: details(row) }))
+      .filter(({ logD }) => Number.isFinite(logD));
+  const distinct = rows.some(({ mean_D, mean_d }) => mean_D === null || (mean_d ?? 0) < 0.999 * mean_D);
+  const points = [...trace('mean of D', 'mean_D'), ...(distinct ? trace('mean of d', 'mean_d') : [])];
+  const lines = [...trace('median of D', 'q50_D'), ...trace('limit law for the mean of d', 'predicted_d')];
+  const labels = (data: Record<string, unknown>[]): string[] => [...new Set(data.map(({ label }) => String(label)))];
+
+  const shown = rows.flatMap((row) => [row.q05_D, row.q95_D, row.mean_D, row.mean_d, row.predicted_d].map(logarithm));
+  const exact = rows.every((row) => row.D_is_exact);
+  const x = {
+    field: 'logN',
+    ...logAxis(
+      rows.map(({ N }) => logarithm(N)),
+      'Sample size N',
+    ),
+  };
+  const y = { field: 'logD', ...logAxis(shown, `${exact ? 'Deviation' : 'Lower bound on'} D(X_N, X*)`) };
+  const [floor, ceiling] = y.scale.domain;
+  const clamped = (value: number | null): number => Math.min(ceiling, Math.max(floor, logarithm(value)));
+  const band = rows.map((row) => ({ logN: logarithm(row.N), logD: clamped(row.q05_D), top: clamped(row.q95_D) }));
+
+  const { color, shape } = series('label', labels(points));
+  const { strokeDash } = series('label', labels(lines));
+  const dash = { ...strokeDash, legend: { ...strokeDash.legend, columns: 2, symbolStrokeColor: ink, symbolSize: 400 } };
+  const fill = {
+    datum: '5% to 95% quantiles of D',
+    scale: { range: [`${palette[0]}30`] },
+    legend: { title: null, symbolType: 'square', symbolStrokeWidth: 0, symbolSize: 150 },
+  };
+  return finishSpec(
+    {
+      layer: [
+        {
+          data: { values: band },
+          mark: rows.length > 1 ? 'area' : { type: 'bar', width: 16 },
+          encoding: { x, y, y2: { field: 'top' }, fill },
+        },
+        {
+          data: { values: lines },
+          mark: { type: 'line', color: ink, strokeWidth: 1.1 },
+          encoding: { x, y, strokeDash: lines.length > 0 ? dash : undefined },
+        },
+        { data: { values: points }, mark: 'point', encoding: { x, y, color, shape, tooltip: { field: 'details' } } },
+      ],
+      resolve: { scale: { fill: 'independent' }, legend: { strokeDash: 'independent' } },
+    },
+    { title: 'How far the SAA solution set strays from X*', subtitle },
+  );
+}

@@ -1,0 +1,157 @@
+import fc from 'fast-check';
+import { QrDecomposition, Matrix } from 'ml-matrix';
+import { describe, expect, test } from 'vitest';
+import { createStream } from '../../src/random/stream.ts';
+import { distanceTo } from '../../src/theory/distanceTo.ts';
+import { pointAt } from '../../src/theory/vectors.ts';
+import { analysed } from './analysed.ts';
+
+const shapeOf = ({ span, lines, corners }) => ({
+  dimension: span.length,
+  lines: lines.length,
+  vertices: corners?.vertices.length ?? null,
+  rays: corners?.rays.length ?? null,
+});
+const point = { dimension: 0, lines: 0, vertices: 1, rays: 0 };
+const segment = { dimension: 1, lines: 0, vertices: 2, rays: 0 };
+const line = { ...point, lines: 1 };
+const curved = { dimension: 2, lines: 0, vertices: null, rays: null };
+
+describe('the set is found from the pieces alone', () => {
+  // Each case ends with a point and its distance from the set, worked out by hand.
+  test.each([
+    ['a quartic', ['x^4 + y^4 + z^4'], point, [3, 4, 0], 5],
+    ['a turned quartic', ['(x + y)^2 + (x - y)^4 + (z - 1)^6 + 7'], point, [3, 4, 1], 5],
+    [
+      'a quartic under a steep kink',
+      ['(x - y)^4 + z^2 + 1e8*(x + y)', '(x - y)^4 + z^2 - 1e8*(x + y)'],
+      point,
+      [3, 4, 0],
+      5,
+    ],
+    ['a badly conditioned bowl', ['(x + y)^2 + 1e-11*(x - y)^2 + z^2 + 1'], point, [3, 4, 0], 5],
+    ['squares of which one suffices for the certificate', ['x^2', 'y^2', 'z^2'], point, [3, 4, 0], 5],
+    ['two balls that touch', ['0', '(x - 1)^2 + y^2 + z^2 - 1', '(x + 1)^2 + y^2 + z^2 - 1'], point, [3, 4, 0], 5],
+    ['a variable that is not used', ['x^2 + y^2'], line, [3, 4, 9], 5],
+    ['a sum of variables', ['(x + y - 2)^2 + z^2'], line, [0, 0, 0], Math.SQRT2],
+    ['a quartic in a sum', ['(x + y - 2)^4 + z^2'], line, [0, 0, 0], Math.SQRT2],
+    ['a soft maximum', ['log(exp(x) + exp(y)) - (x + y)/2 + z^2'], line, [1, -1, 0], Math.SQRT2],
+    ['a constant', ['3'], { ...point, lines: 3 }, [1, 2, 3], 0],
+    ['a segment', ['y^2 + z^2', 'x - 1', '-x - 1'], segment, [4, 4, 0], 5],
+    ['a segment with curved ends', ['y^2 + z^2', 'exp(x) + exp(-x) - exp(1) - exp(-1)'], segment, [4, 4, 0], 5],
+    ['a segment that ends near the edge of a domain', ['y^2 + z^2', '-log(x + 2)', 'x - 1'], segment, [-4, 4, 0], 5],
+    ['a segment between kinks', ['y', '-y', 'z', '-z', 'x - 1', '-x - 1'], segment, [4, 0, 4], 5],
+    ['a long segment', ['y^2 + z^2 + 1', '1 - x', 'x - 1e9 + 1'], segment, [1e9 + 3, 0, 4], 5],
+    ['a ray', ['y^2 + z^2', 'x - 1'], { ...segment, vertices: 1, rays: 1 }, [-1e6, 3, 4], 5],
+    ['a ray with a curved end', ['y^2 + z^2', 'exp(x) - 1'], { ...segment, vertices: 1, rays: 1 }, [3, 4, 0], 5],
+    ['a strip', ['z^2', 'x + y - 1', '-x - y - 1'], { ...segment, lines: 1 }, [5, -2, 0], Math.SQRT2],
+    ['a triangle', ['z^2', '-x', '-y', 'x + y - 1'], { ...point, dimension: 2, vertices: 3 }, [1, 1, 0], Math.SQRT1_2],
+    [
+      'a triangle in a wide disc',
+      ['z^2', '-x', '-y', 'x + y - 1', 'x^2 + y^2 - 9'],
+      { ...point, dimension: 2, vertices: 3 },
+      [4, -4, 0],
+      5,
+    ],
+    ['a quadrant', ['z^2', 'x', 'y'], { dimension: 2, lines: 0, vertices: 1, rays: 2 }, [3, -50, 4], 5],
+    [
+      'a half strip',
+      ['z^2', 'x - y', 'y - x - 1', 'x + y'],
+      { dimension: 2, lines: 0, vertices: 2, rays: 1 },
+      [3, 4, 0],
+      3.5 * Math.SQRT2,
+    ],
+    [
+      'a pyramid with four faces at its apex',
+      ['0', '-z', 'z + x - 1', 'z - x - 1', 'z + y - 1', 'z - y - 1'],
+      { ...point, dimension: 3, vertices: 5 },
+      [0, 0, 6],
+      5,
+    ],
+    ['a disc', ['z^2', 'x^2 + y^2 - 1'], curved, [2.4, 3.2, 4], 5],
+    ['a half disc', ['z^2', 'x^2 + y^2 - 1', '-y'], curved, [4, -4, 0], 5],
+  ])('%s', async (_, pieces, shape, probe, expected) => {
+    for (const start of [
+      [0.7, 0.4, -0.3],
+      [-1.5, 6, 2],
+    ]) {
+      const { analysis, model } = await analysed({ variables: ['x', 'y', 'z'], pieces, start });
+      const { truth } = analysis;
+      expect(shapeOf(truth.set)).toEqual(shape);
+      expect(truth.error).toBeLessThan(0.01);
+      const miss = Math.abs(distanceTo(truth, model)(probe) - expected);
+      expect(miss).toBeLessThan(1e-7 + 5 * truth.error);
+    }
+  });
+});
+
+test.each([
+  [['y^2', 'x - 1', '-x - 1'], 'the segment from (−1, 0) to (1, 0)'],
+  [['y^2', 'x - 2'], 'the ray from (2, 0) along (−1, 0)'],
+  [['(x - 100000000.5)^2 + (y - 2e-6)^2 + 1'], 'the point (100,000,000.5, 2×10⁻⁶)'],
+])('%j is described as %s', async (pieces, description) => {
+  const { analysis } = await analysed({ variables: ['x', 'y'], pieces });
+  expect(analysis.setDescription).toBe(description);
+});
+
+/** A turned box, some of whose sides are pinned by a bowl, a quartic or a kink, left open at one end, or left out. */
+function plantedProblem(seed, sides, { shift, unitSpread, factor }) {
+  const stream = createStream('planted set', seed);
+  const n = sides.length;
+  const turn = new QrDecomposition(Matrix.random(n, n, { random: () => stream.uniform() - 0.5 })).orthogonalMatrix;
+  const units = sides.map(() => unitSpread ** (2 * stream.uniform() - 1));
+  const centre = units.map((unit) => unit * shift * (stream.uniform() + 0.5));
+  const variables = sides.map((_, j) => `x${j}`);
+  const along = sides.map(
+    (_, k) => `(${variables.map((name, j) => `${turn.get(k, j) / units[j]}*(${name} - ${centre[j]})`).join(' + ')})`,
+  );
+  const base = [
+    '1',
+    ...sides.flatMap((side, k) => ({ bowl: [`${along[k]}^2`], quartic: [`${along[k]}^4`] })[side] ?? []),
+  ].join(' + ');
+  const walls = sides.flatMap((side, k) => {
+    const [up, down] = [` + ${along[k]}`, ` - ${along[k]}`];
+    return { kink: [up, down], closed: [`${up} - 1`, `${down} - 2`], open: [`${up} - 1`] }[side] ?? [];
+  });
+  const pieces = ['', ...walls].map((wall) => `${factor}*(${base}${wall})`);
+  const start = centre.map((value, j) => value + 6 * units[j] * (stream.uniform() - 0.5));
+  const coordinates = (x) =>
+    turn.mmul(Matrix.columnVector(x.map((value, j) => (value - centre[j]) / units[j]))).to1DArray();
+  return { definition: { variables, pieces, start }, coordinates, turn, centre };
+}
+
+test('planted sets are recovered at any scale', async () => {
+  const sides = fc.array(fc.constantFrom('bowl', 'quartic', 'kink', 'closed', 'open', 'free'), {
+    minLength: 1,
+    maxLength: 5,
+  });
+  const scale = fc.record({
+    shift: fc.constantFrom(0, 3, 1e8),
+    unitSpread: fc.constantFrom(1, 1e6),
+    factor: fc.constantFrom(1, 1e-6, 1e6),
+  });
+  const property = fc.asyncProperty(fc.nat(), sides, scale, async (seed, sides, scale) => {
+    const { definition, coordinates, turn, centre } = plantedProblem(seed, sides, scale);
+    const { analysis, model } = await analysed(definition);
+    const { set, error } = analysis.truth;
+    const count = (kind) => sides.filter((side) => side === kind).length;
+    expect(shapeOf(set)).toEqual({
+      dimension: count('closed') + count('open'),
+      lines: count('free'),
+      vertices: 2 ** count('closed'),
+      rays: count('open'),
+    });
+    for (const vertex of set.corners?.vertices ?? []) {
+      coordinates(pointAt(set.centre, set.span, vertex)).forEach((value, k) => {
+        const misses = { closed: [value - 1, value + 2], open: [value - 1], free: [0] }[sides[k]] ?? [value];
+        expect(Math.min(...misses.map(Math.abs))).toBeLessThan(sides[k] === 'quartic' ? 0.02 : 1e-5);
+      });
+    }
+    if (scale.unitSpread > 1) return;
+    // Three units out along every axis of the box.
+    const outside = turn.sum('column').map((entry, j) => centre[j] + 3 * entry);
+    const expected = Math.hypot(...sides.map((side) => ({ closed: 2, open: 2, free: 0 })[side] ?? 3));
+    expect(Math.abs(distanceTo(analysis.truth, model)(outside) - expected)).toBeLessThan(1e-6 + 5 * error);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
+});
