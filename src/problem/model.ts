@@ -24,7 +24,7 @@ export interface Sample {
 
 /** A sample that remembers each observation, so that a few can be changed at a cost that does not grow with N. */
 export interface EditableSample extends Sample {
-  /** Replaces `count` ≤ N observations at distinct random places (in each group, for data) by fresh ones. */
+  /** Replaces `count` ≤ N observations in a row, from a random place on (in each group, for data), by fresh ones. */
   redraw(count: number, stream: Stream): void;
   /** Takes back the last `redraw`. */
   undo(): void;
@@ -40,6 +40,8 @@ export interface Population {
   readonly pieces: ModelPieces;
   /** The least exact of the methods that they needed. */
   readonly method: ExpectationMethod;
+  /** How many rows or nodes one evaluation visits, which is about its cost. */
+  readonly points: number;
   /**
    * Versions of `pieces` with errors of their own, no smaller than those of `pieces`. The root mean square of their
    * solutions' distances from X* measures the error of X*. There are none where the expectations are exact.

@@ -17,16 +17,26 @@ export interface Group {
   columns: Float64Array[];
 }
 
+export interface Let {
+  name: string;
+  formula: Formula;
+}
+
+export interface RandomVariable {
+  name: string;
+  distribution: DistributionCall;
+}
+
 export interface RandomPieces {
   kind: 'formulas';
-  random: { name: string; distribution: DistributionCall }[];
-  lets: { name: string; formula: Formula }[];
+  random: RandomVariable[];
+  lets: Let[];
   pieces: Formula[];
 }
 
 export interface GroupedLoss {
   kind: 'data';
-  lets: { name: string; formula: Formula }[];
+  lets: Let[];
   loss: Formula;
   /** The names by which the formulas know `Group.columns`. */
   columns: string[];
@@ -36,9 +46,11 @@ export interface GroupedLoss {
 }
 
 /** Functions cannot be sent to a worker, so each thread imports them from their module. */
-export interface FunctionPieces {
+export interface FunctionBody {
   kind: 'functions';
+  /** Empty for functions that a running program defined, which only its own thread can call. */
   module: string;
+  random: RandomVariable[];
 }
 
 /** A problem that has been read and checked. It is plain data, so that it can be sent to a worker. */
@@ -62,5 +74,5 @@ export interface Problem {
   exactTail: Formula | null;
   /** For the user to see, such as a count of skipped rows. */
   warnings: string[];
-  body: RandomPieces | GroupedLoss | FunctionPieces;
+  body: RandomPieces | GroupedLoss | FunctionBody;
 }

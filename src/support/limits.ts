@@ -10,6 +10,7 @@ export const limits = {
   fileBytes: 256 * 2 ** 20,
   dataRows: 5_000_000,
   size: 100_000_000,
+  storedNumbers: 200_000_000,
   gridLength: 1_000,
   replications: 1e13,
   workers: 512,

@@ -1,0 +1,61 @@
+import type { Arithmetic } from './arithmetic.ts';
+import type { MathFunction } from './graph.ts';
+
+export type Primitive = MathFunction | 'log1p' | 'quotient' | 'ifPositive';
+
+/** A function's value and its first two derivatives. */
+export type Jet<Value> = [value: Value, slope: Value, curvature: Value];
+
+/** What a tape computes in: doubles, many digits, or lines of generated code. */
+export interface Algebra<Value> extends Pick<Arithmetic<Value>, 'from' | 'add' | 'multiply' | 'power'> {
+  call(name: Primitive, ...operands: Value[]): Value;
+  /** Of log(1 + exp(t)). */
+  softplus(t: Value): Jet<Value>;
+}
+
+/** For doubles: one exponential, of −|t|, so that nothing overflows. */
+export function guardedSoftplus<Value>(algebra: Algebra<Value>, t: Value): Jet<Value> {
+  const one = algebra.from(1);
+  const small = algebra.call('exp', algebra.multiply(algebra.from(-1), algebra.call('abs', t)));
+  const upper = algebra.power(algebra.add(one, small), -1);
+  const lower = algebra.multiply(small, upper);
+  return [
+    algebra.add(algebra.call('ifPositive', t, t, algebra.from(0)), algebra.call('log1p', small)),
+    algebra.call('ifPositive', t, upper, lower),
+    algebra.multiply(upper, lower),
+  ];
+}
+
+export const doubles: Algebra<number> = {
+  from: (value) => value,
+  add: (left, right) => left + right,
+  multiply: (left, right) => left * right,
+  power: (base, exponent) => (exponent === 2 ? base * base : base ** exponent),
+  call(name, first, second, third) {
+    if (name === 'ifPositive') return first > 0 ? second : third;
+    return name === 'quotient' ? first / second : Math[name](first, second);
+  },
+  softplus: (t) => guardedSoftplus(doubles, t),
+};
+
+/** Serves the nodes that hold a decision variable, which are the only ones that need the digits. */
+export function algebraOf<Value>(arithmetic: Arithmetic<Value>): Algebra<Value> {
+  const one = arithmetic.from(1);
+  return {
+    from: (value) => arithmetic.from(value),
+    add: (left, right) => arithmetic.add(left, right),
+    multiply: (left, right) => arithmetic.multiply(left, right),
+    power: (base, exponent) => arithmetic.power(base, exponent),
+    call(name, operand) {
+      if (name !== 'exp' && name !== 'log') throw new Error(`${name} was applied to a decision variable.`);
+      return arithmetic[name](operand);
+    },
+    softplus(t) {
+      const exponential = arithmetic.exp(t);
+      const total = arithmetic.add(one, exponential);
+      const reciprocal = arithmetic.power(total, -1);
+      const slope = arithmetic.multiply(exponential, reciprocal);
+      return [arithmetic.log(total), slope, arithmetic.multiply(slope, reciprocal)];
+    },
+  };
+}

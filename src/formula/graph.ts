@@ -1,0 +1,140 @@
+/** Each is the function of that name in `Math`. */
+export type MathFunction = 'exp' | 'log' | 'abs' | 'sign' | 'min' | 'max' | 'sin' | 'cos' | 'pow';
+
+export type Operation =
+  'constant' | 'variable' | 'noise' | 'sum' | 'product' | 'quotient' | 'power' | 'softplus' | MathFunction;
+
+export interface Node {
+  /** Larger than the id of every operand. */
+  readonly id: number;
+  readonly operation: Operation;
+  readonly operands: readonly Node[];
+  /** A constant's value, an input's index, a power's exponent, or a sum's coefficients. */
+  readonly numbers: readonly number[];
+  readonly hasVariable: boolean;
+  readonly hasNoise: boolean;
+}
+
+export type Term = readonly [coefficient: number, node: Node];
+
+export const isConstant = (node: Node): boolean => node.operation === 'constant';
+
+export const termsOf = (sum: Node): Term[] => sum.operands.map((operand, index) => [sum.numbers[index], operand]);
+
+/**
+ * Builds formulas in which equal subexpressions are one node, so that a formula's size is that of its text however
+ * often a `let` is used. Sums keep their written order and brackets, which may be what protects their digits.
+ */
+export class Graph {
+  private readonly nodes = new Map<string, Node>();
+  readonly one: Node = this.constant(1);
+
+  constant(value: number): Node {
+    return this.intern('constant', [], [value]);
+  }
+
+  variable(index: number): Node {
+    return this.intern('variable', [], [index]);
+  }
+
+  noise(index: number): Node {
+    return this.intern('noise', [], [index]);
+  }
+
+  sum(terms: Iterable<Term>): Node {
+    const merged = new Map<Node, number>();
+    for (const [coefficient, node] of terms) {
+      const [factor, bare] = this.withoutFactor(node);
+      merged.set(bare, (merged.get(bare) ?? 0) + coefficient * factor);
+    }
+    const kept = [...merged].filter(([, coefficient]) => coefficient !== 0);
+    if (kept.every(([node]) => node === this.one)) return this.constant(kept[0]?.[1] ?? 0);
+    if (kept.length === 1 && kept[0][1] === 1) return kept[0][0];
+    return this.intern(
+      'sum',
+      kept.map(([node]) => node),
+      kept.map(([, coefficient]) => coefficient),
+    );
+  }
+
+  scale(factor: number, node: Node): Node {
+    return this.sum([[factor, node]]);
+  }
+
+  difference(left: Node, right: Node): Node {
+    return this.sum([
+      [1, left],
+      [-1, right],
+    ]);
+  }
+
+  shift(node: Node, offset: number): Node {
+    return this.difference(node, this.constant(-offset));
+  }
+
+  product(left: Node, right: Node): Node {
+    const [leftFactor, first] = this.withoutFactor(left);
+    const [rightFactor, second] = this.withoutFactor(right);
+    const factor = leftFactor * rightFactor;
+    if (first === this.one) return this.scale(factor, second);
+    if (second === this.one) return this.scale(factor, first);
+    if (first === second) return this.scale(factor, this.power(first, 2));
+    return this.scale(factor, this.intern('product', first.id < second.id ? [first, second] : [second, first], []));
+  }
+
+  quotient(numerator: Node, denominator: Node): Node {
+    if (isConstant(numerator) && isConstant(denominator)) {
+      return this.constant(numerator.numbers[0] / denominator.numbers[0]);
+    }
+    if (numerator.hasVariable || denominator.hasVariable) return this.product(numerator, this.power(denominator, -1));
+    // A true division, because sign(a / 10 − 0.3) must be 0 at a = 3.
+    return this.intern('quotient', [numerator, denominator], []);
+  }
+
+  power(base: Node, exponent: number): Node {
+    if (exponent === 0) return this.one;
+    if (exponent === 1) return base;
+    if (isConstant(base)) return this.constant(base.numbers[0] ** exponent);
+    return this.intern('power', [base], [exponent]);
+  }
+
+  raise(base: Node, exponent: Node): Node {
+    if (isConstant(exponent)) return this.power(base, exponent.numbers[0]);
+    if (!base.hasVariable && !exponent.hasVariable) return this.call('pow', base, exponent);
+    return this.call('exp', this.product(exponent, this.call('log', base)));
+  }
+
+  call(name: MathFunction, ...operands: Node[]): Node {
+    if (operands.every(isConstant)) return this.constant(Math[name](operands[0].numbers[0], operands[1]?.numbers[0]));
+    return (name === 'log' && this.asSoftplus(operands[0])) || this.intern(name, operands, []);
+  }
+
+  /** log(1 + exp(t)) as one operation, which neither overflows for large t nor rounds to 0 for small t. */
+  private asSoftplus(argument: Node): Node | undefined {
+    const { operation, operands, numbers } = argument;
+    if (operation !== 'sum' || operands.length !== 2 || numbers.some((coefficient) => coefficient !== 1)) return;
+    const exponential = operands.find((operand) => operand.operation === 'exp');
+    return exponential && operands.includes(this.one) ? this.intern('softplus', exponential.operands, []) : undefined;
+  }
+
+  private withoutFactor(node: Node): Term {
+    if (isConstant(node)) return [node.numbers[0], this.one];
+    return node.operation === 'sum' && node.operands.length === 1 ? [node.numbers[0], node.operands[0]] : [1, node];
+  }
+
+  private intern(operation: Operation, operands: readonly Node[], numbers: readonly number[]): Node {
+    const key = `${operation} ${operands.map((operand) => operand.id).join()} ${numbers.join()}`;
+    const known = this.nodes.get(key);
+    if (known) return known;
+    const node: Node = {
+      id: this.nodes.size,
+      operation,
+      operands,
+      numbers,
+      hasVariable: operation === 'variable' || operands.some((operand) => operand.hasVariable),
+      hasNoise: operation === 'noise' || operands.some((operand) => operand.hasNoise),
+    };
+    this.nodes.set(key, node);
+    return node;
+  }
+}

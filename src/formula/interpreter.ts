@@ -1,0 +1,90 @@
+import { type Algebra, algebraOf, doubles } from './algebra.ts';
+import type { Arithmetic } from './arithmetic.ts';
+import { Derivatives } from './derivatives.ts';
+import type { RowFunctions, Totals } from './rowFunctions.ts';
+import { type Rows, weightOf } from './rows.ts';
+import { inputs, type Tape } from './tape.ts';
+
+/** Works on the tape itself: for many digits, and for formulas too large to be worth generating code for. */
+export class Interpreter implements RowFunctions {
+  private readonly tape: Tape;
+  private readonly supports: number[][];
+  private readonly dimension: number;
+  private readonly columns: readonly number[];
+  private last?: { key: string; derivatives: Derivatives<number> };
+
+  constructor(tape: Tape, supports: number[][], dimension: number, columns: readonly number[]) {
+    this.tape = tape;
+    this.supports = supports;
+    this.dimension = dimension;
+    this.columns = columns;
+  }
+
+  addValues(rows: Rows, x: Float64Array, first: number, values: Float64Array, gradients: Float64Array): void {
+    const totals = { values: Array.from(values), gradients: Array.from(gradients), hessian: [] };
+    this.sum(doubles, rows, first, totals, (noise) => this.inDoubles(x, noise, rows.count === 1));
+    values.set(totals.values);
+    gradients.set(totals.gradients);
+  }
+
+  addHessian(rows: Rows, x: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void {
+    const totals = { values: [], gradients: [], hessian: Array.from(hessian), multipliers: Array.from(multipliers) };
+    this.sum(doubles, rows, first, totals, (noise) => this.inDoubles(x, noise, rows.count === 1));
+    hessian.set(totals.hessian);
+  }
+
+  addPrecisely<Value>(arithmetic: Arithmetic<Value>, rows: Rows, x: Value[], first: number, to: Totals<Value>): void {
+    const { tape } = this;
+    const algebra = algebraOf(arithmetic);
+    const anyPoint = new Float64Array(this.dimension);
+    const variables = inputs(x, []);
+    this.sum(algebra, rows, first, to, (noise) => {
+      // What is free of x is data, and stays as the doubles that every other solver sees.
+      const data = tape.values(doubles, inputs(anyPoint, noise));
+      const values = tape.values(algebra, (node, slot) =>
+        node.hasVariable ? variables(node) : algebra.from(data[slot]),
+      );
+      return new Derivatives(tape, this.supports, algebra, values);
+    });
+  }
+
+  /** The Hessians at a point follow its values, and reuse their forward pass. */
+  private inDoubles(x: Float64Array, noise: number[], isOnlyRow: boolean): Derivatives<number> {
+    const key = isOnlyRow ? `${x.join()} ${noise.join()}` : '';
+    if (isOnlyRow && this.last?.key === key) return this.last.derivatives;
+    const derivatives = new Derivatives(this.tape, this.supports, doubles, this.tape.values(doubles, inputs(x, noise)));
+    this.last = { key, derivatives };
+    return derivatives;
+  }
+
+  private sum<Value>(
+    algebra: Algebra<Value>,
+    rows: Rows,
+    first: number,
+    totals: Totals<Value>,
+    differentiate: (noise: number[]) => Derivatives<Value>,
+  ): void {
+    const { tape, supports, dimension } = this;
+    const noise: number[] = [];
+    for (let row = 0; row < rows.count; row++) {
+      this.columns.forEach((input, column) => (noise[input] = rows.data[column * rows.stride + row]));
+      const derivatives = differentiate(noise);
+      const weight = algebra.from(weightOf(rows, row));
+      const { multipliers } = totals;
+      if (multipliers) {
+        const weights = tape.outputs.map((_, piece) => algebra.multiply(weight, multipliers[first + piece]));
+        derivatives.addHessian(weights, totals.hessian, dimension);
+        continue;
+      }
+      const add = (sums: Value[], entry: number, value: Value): void => {
+        sums[entry] = algebra.add(sums[entry], algebra.multiply(weight, value));
+      };
+      tape.outputs.forEach((slot, piece) => {
+        add(totals.values, first + piece, derivatives.values[slot]);
+        supports[slot].forEach((variable, k) => {
+          add(totals.gradients, (first + piece) * dimension + variable, derivatives.gradients[slot][k]);
+        });
+      });
+    }
+  }
+}

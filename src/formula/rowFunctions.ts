@@ -1,0 +1,18 @@
+import type { Arithmetic } from './arithmetic.ts';
+import type { Rows } from './rows.ts';
+
+/** Sums over rows, in any arithmetic. With `multipliers` only the Hessian's upper triangle is summed, and without them only the rest. */
+export interface Totals<Value> {
+  values: Value[];
+  gradients: Value[];
+  hessian: Value[];
+  multipliers?: Value[];
+}
+
+/** Functions of x and a row. Each call adds their weighted sum over the rows, with function 0 as piece `first`. */
+export interface RowFunctions {
+  addValues(rows: Rows, x: Float64Array, first: number, values: Float64Array, gradients: Float64Array): void;
+  /** Only the upper triangle. */
+  addHessian(rows: Rows, x: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void;
+  addPrecisely?<Value>(arithmetic: Arithmetic<Value>, rows: Rows, x: Value[], first: number, to: Totals<Value>): void;
+}

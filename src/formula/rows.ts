@@ -1,0 +1,23 @@
+/** Weighted observations, stored by column: entry j of a row is data[j * stride + row]. */
+export interface Rows {
+  data: Float64Array;
+  stride: number;
+  count: number;
+  /** A row weighs scale · weights[row], or just `scale` without them. */
+  weights: Float64Array | null;
+  scale: number;
+}
+
+export function createRows(width: number, count: number, weights: Float64Array | null = null, scale = 1): Rows {
+  return { data: new Float64Array(width * count), stride: count, count, weights, scale };
+}
+
+/** One row of weight 1, which shares the memory of `data`. */
+export const singleRow = (data: Float64Array): Rows => ({ data, stride: 1, count: 1, weights: null, scale: 1 });
+
+export const weightOf = (rows: Rows, row: number): number => rows.scale * (rows.weights?.[row] ?? 1);
+
+export function readRow(rows: Rows, row: number, into: Float64Array): Float64Array {
+  for (let column = 0; column < into.length; column++) into[column] = rows.data[column * rows.stride + row];
+  return into;
+}

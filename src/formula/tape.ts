@@ -1,0 +1,61 @@
+import { type Algebra, doubles } from './algebra.ts';
+import type { Node } from './graph.ts';
+import { reachable } from './reachable.ts';
+
+/** Formulas laid out for evaluation: a node's place in `nodes` is its slot, and operands come first. */
+export class Tape {
+  readonly nodes: Node[];
+  readonly operands: number[][];
+  readonly outputs: number[];
+
+  constructor(roots: readonly Node[]) {
+    this.nodes = reachable(roots);
+    const slots = new Map(this.nodes.map((node, slot) => [node, slot]));
+    const slotOf = (node: Node): number => slots.get(node) as number;
+    this.operands = this.nodes.map((node) => node.operands.map(slotOf));
+    this.outputs = roots.map(slotOf);
+  }
+
+  /** The value in every slot. `given` supplies the inputs, and may supply any other node. */
+  values<Value>(algebra: Algebra<Value>, given: (node: Node, slot: number) => Value | undefined): Value[] {
+    const values: Value[] = [];
+    this.nodes.forEach((node, slot) => values.push(given(node, slot) ?? this.compute(algebra, slot, values)));
+    return values;
+  }
+
+  /** The outputs, in doubles. */
+  at(noise: ArrayLike<number>, x: ArrayLike<number> = []): number[] {
+    const values = this.values(doubles, inputs(x, noise));
+    return this.outputs.map((slot) => values[slot]);
+  }
+
+  private compute<Value>(algebra: Algebra<Value>, slot: number, values: Value[]): Value {
+    const { operation, numbers } = this.nodes[slot];
+    const operands = this.operands[slot];
+    switch (operation) {
+      case 'variable':
+      case 'noise':
+        throw new Error(`No value was given for ${operation} ${numbers[0]}.`);
+      case 'constant':
+        return algebra.from(numbers[0]);
+      case 'sum':
+        return operands.reduce(
+          (total, operand, term) => algebra.add(total, algebra.multiply(algebra.from(numbers[term]), values[operand])),
+          algebra.from(0),
+        );
+      case 'product':
+        return algebra.multiply(values[operands[0]], values[operands[1]]);
+      case 'power':
+        return algebra.power(values[operands[0]], numbers[0]);
+      case 'softplus':
+        return algebra.softplus(values[operands[0]])[0];
+      default:
+        return algebra.call(operation, ...operands.map((operand) => values[operand]));
+    }
+  }
+}
+
+export function inputs<Value>(x: ArrayLike<Value>, noise: ArrayLike<Value>): (node: Node) => Value | undefined {
+  return ({ operation, numbers }) =>
+    operation === 'variable' ? x[numbers[0]] : operation === 'noise' ? noise[numbers[0]] : undefined;
+}

@@ -1,0 +1,93 @@
+import { Graph } from '../formula/graph.ts';
+import { createDistribution } from '../random/createDistribution.ts';
+import { InputError } from '../support/inputError.ts';
+import { usualStep } from './functions/differences.ts';
+import { FunctionPieces } from './functions/functionPieces.ts';
+import { userFunctions } from './functions/userFunctions.ts';
+import { definitionOf, importDefinition } from './importDefinition.ts';
+import { formulaKernel, functionKernel, type Kernel } from './kernel.ts';
+import { describePlace } from './locate.ts';
+import type { Model, Population } from './model.ts';
+import { Axis } from './population/axis.ts';
+import { dataPopulation } from './population/dataPopulation.ts';
+import { formulaPopulation } from './population/formulaPopulation.ts';
+import { functionPopulation } from './population/functionPopulation.ts';
+import type { FunctionBody, GroupedLoss, Problem, RandomPieces, RandomVariable } from './problem.ts';
+import { independentSource, samplerSource, type Source } from './sampling/source.ts';
+import { StratifiedSample } from './sampling/stratifiedSample.ts';
+import { groupTable, outcomeTable } from './sampling/table.ts';
+import { createScope, parseIn } from './scope.ts';
+
+function modelOf(kernel: Kernel, sources: Source[], buildPopulation: () => Population): Model {
+  let population: Population | undefined;
+  return {
+    dimension: kernel.dimension,
+    pieceCount: kernel.count * sources.length,
+    drawsPerObservation: sources.length > 1 ? sources.length : kernel.width,
+    population: () => (population ??= buildPopulation()),
+    createSample: (size) => new StratifiedSample(kernel, sources, size, false),
+    createEditableSample: (size) => new StratifiedSample(kernel, sources, size, true),
+  };
+}
+
+/** Discrete noise is drawn from the table of its outcomes, so that equal observations can be evaluated once. */
+function sourceOf(random: RandomVariable[]): Source {
+  const distributions = random.map(({ distribution }) => createDistribution(distribution));
+  return (random.length > 0 && outcomeTable(distributions)) || independentSource(distributions);
+}
+
+function formulaModel({ variables, start }: Problem, { random, lets, pieces }: RandomPieces): Model {
+  const graph = new Graph();
+  const scope = createScope(
+    graph,
+    variables,
+    random.map(({ name }) => name),
+    lets,
+  );
+  const sources = [sourceOf(random)];
+  const formulas = pieces.map((piece) => parseIn(graph, scope, piece));
+  const [kernel, separation] = formulaKernel(graph, formulas, variables.length, sources);
+  const describePiece = (piece: number): string => `${describePlace(pieces[piece])}: The expectation of piece ${piece}`;
+  return modelOf(kernel, sources, () =>
+    formulaPopulation(kernel, graph, separation, {
+      axes: random.map((variable) => new Axis(variable)),
+      start,
+      describePiece,
+    }),
+  );
+}
+
+function dataModel({ variables }: Problem, { columns, lets, loss, groups }: GroupedLoss): Model {
+  const graph = new Graph();
+  const formula = parseIn(graph, createScope(graph, variables, columns, lets), loss);
+  const tables = groups.map(groupTable);
+  const [kernel] = formulaKernel(graph, [formula], variables.length, tables);
+  const describeGroup = (group: number): string => `${describePlace(loss)}: The mean loss of "${groups[group].label}"`;
+  return modelOf(kernel, tables, () => dataPopulation(kernel, tables, describeGroup));
+}
+
+async function functionModel(problem: Problem, { module, random }: FunctionBody): Promise<Model> {
+  const definition = module === '' ? definitionOf(problem) : await importDefinition(module);
+  if (!definition)
+    throw new InputError('A copy of a problem loses its functions. Pass the object that defineProblem gave.');
+  const functions = userFunctions(definition);
+  const source = functions.sampler ? samplerSource(functions.sampler) : sourceOf(random);
+  const { variables, start, name } = problem;
+  const remainder = new FunctionPieces(functions.pieces, source.width, usualStep);
+  const kernel = functionKernel(remainder, variables.length, functions.pieces.length, source.width);
+  const describePiece = (piece: number): string => `${name}: The expectation of piece ${piece}`;
+  return modelOf(kernel, [source], () =>
+    functionPopulation(kernel, functions, source, {
+      axes: random.map((variable) => new Axis(variable)),
+      start,
+      describePiece,
+    }),
+  );
+}
+
+/** Makes a problem ready to sample and to solve. */
+export async function buildModel(problem: Problem): Promise<Model> {
+  const { body } = problem;
+  if (body.kind === 'functions') return functionModel(problem, body);
+  return body.kind === 'data' ? dataModel(problem, body) : formulaModel(problem, body);
+}

@@ -1,0 +1,75 @@
+import type { RowFunctions } from '../../formula/rowFunctions.ts';
+import { type Rows, weightOf } from '../../formula/rows.ts';
+import type { PieceWithDerivatives } from '../definition.ts';
+import { partialDerivative, secondDifferences } from './differences.ts';
+
+/** Pieces that are plain functions. Finite differences of their means stand in for derivatives that were left out. */
+export class FunctionPieces implements RowFunctions {
+  private readonly pieces: PieceWithDerivatives[];
+  private readonly xi: number[];
+  private readonly step: number;
+
+  constructor(pieces: PieceWithDerivatives[], width: number, step: number) {
+    this.pieces = pieces;
+    this.xi = new Array<number>(width).fill(0);
+    this.step = step;
+  }
+
+  addValues(rows: Rows, point: Float64Array, first: number, values: Float64Array, gradients: Float64Array): void {
+    const x = Array.from(point);
+    this.pieces.forEach((piece, index) => {
+      values[first + index] += this.value(piece, rows, x);
+      this.gradient(piece, rows, x).forEach((slope, j) => (gradients[(first + index) * x.length + j] += slope));
+    });
+  }
+
+  addHessian(rows: Rows, point: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void {
+    const x = Array.from(point);
+    this.pieces.forEach((piece, index) => {
+      const multiplier = multipliers[first + index];
+      if (multiplier === 0) return;
+      this.hessian(piece, rows, x).forEach((entry, place) => (hessian[place] += multiplier * entry));
+    });
+  }
+
+  /** Compensated, because a difference magnifies the rounding error of a long sum. */
+  value({ value }: PieceWithDerivatives, rows: Rows, x: number[]): number {
+    let [total, lost] = [0, 0];
+    for (let row = 0; row < rows.count; row++) {
+      const term = weightOf(rows, row) * value(x, this.observation(rows, row)) - lost;
+      const next = total + term;
+      lost = Number.isFinite(next) ? next - total - term : 0;
+      total = next;
+    }
+    return total;
+  }
+
+  gradient(piece: PieceWithDerivatives, rows: Rows, x: number[]): number[] {
+    const { gradient } = piece;
+    if (gradient) return this.mean(rows, x.length, (xi) => gradient(x, xi));
+    return x.map((_, j) => partialDerivative((near) => [this.value(piece, rows, near)], x, j, this.step)[0]);
+  }
+
+  hessian(piece: PieceWithDerivatives, rows: Rows, x: number[]): number[] {
+    const { hessian } = piece;
+    if (hessian) return this.mean(rows, x.length ** 2, (xi) => hessian(x, xi).flat());
+    if (piece.gradient)
+      return x.flatMap((_, j) => partialDerivative((near) => this.gradient(piece, rows, near), x, j, this.step));
+    return secondDifferences((near) => this.value(piece, rows, near), x, this.step);
+  }
+
+  private mean(rows: Rows, length: number, term: (xi: number[]) => readonly number[]): number[] {
+    const totals = new Array<number>(length).fill(0);
+    for (let row = 0; row < rows.count; row++) {
+      const [weight, terms] = [weightOf(rows, row), term(this.observation(rows, row))];
+      for (let entry = 0; entry < length; entry++) totals[entry] += weight * terms[entry];
+    }
+    return totals;
+  }
+
+  private observation(rows: Rows, row: number): number[] {
+    const { xi } = this;
+    for (let column = 0; column < xi.length; column++) xi[column] = rows.data[column * rows.stride + row];
+    return xi;
+  }
+}

@@ -1,0 +1,45 @@
+import type { Stream } from '../../random/stream.ts';
+import { type Kernel, partsOf } from '../kernel.ts';
+import { MeanPieces } from '../meanPieces.ts';
+import type { EditableSample } from '../model.ts';
+import { CountedStratum } from './countedStratum.ts';
+import { DrawnStratum } from './drawnStratum.ts';
+import type { Source } from './source.ts';
+import type { Stratum } from './stratum.ts';
+import { Table } from './table.ts';
+
+/** Counting pays unless the table dwarfs the sample, or running means can follow the edits. The draws are the same. */
+function createStratum(kernel: Kernel, source: Source, size: number, editable: boolean): Stratum {
+  const counts = source instanceof Table && source.rows.count <= 4 * size && (!editable || kernel.remainder !== null);
+  return counts ? new CountedStratum(kernel, source, size, editable) : new DrawnStratum(kernel, source, size, editable);
+}
+
+/** N observations from each source: there is one source, or one for each group of data. */
+export class StratifiedSample implements EditableSample {
+  readonly size: number;
+  readonly pieces: MeanPieces;
+  private readonly strata: Stratum[];
+
+  constructor(kernel: Kernel, sources: Source[], size: number, editable: boolean) {
+    this.size = size;
+    this.strata = sources.map((source) => createStratum(kernel, source, size, editable));
+    const parts = this.strata.flatMap(({ means, rows }, index) => partsOf(kernel, means, rows, index * kernel.count));
+    this.pieces = new MeanPieces(kernel.dimension, sources.length * kernel.count, parts);
+  }
+
+  draw(stream: Stream): void {
+    for (const stratum of this.strata) stratum.draw(stream);
+  }
+
+  redraw(count: number, stream: Stream): void {
+    for (const stratum of this.strata) stratum.redraw(count, stream);
+  }
+
+  undo(): void {
+    for (const stratum of this.strata) stratum.undo();
+  }
+
+  copy(other: EditableSample): void {
+    this.strata.forEach((stratum, index) => stratum.copy((other as StratifiedSample).strata[index]));
+  }
+}
