@@ -52,7 +52,7 @@ export async function executePlan(plan: Plan, execution: Execution): Promise<Out
 
   const engine = new PooledEngine({ ...execution, model, openPool });
   try {
-    return await experiment.run({ problem, settings, analysis, engine, progress });
+    return await experiment.run({ problem, model, settings, analysis, engine, progress });
   } finally {
     await engine.close();
   }

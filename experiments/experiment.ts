@@ -1,4 +1,5 @@
 import type { Presentation } from '../src/output/result.ts';
+import type { Model } from '../src/problem/model.ts';
 import type { Problem } from '../src/problem/problem.ts';
 import type { Engine } from '../src/simulation/task.ts';
 import type { Analysis } from '../src/theory/truth.ts';
@@ -24,6 +25,7 @@ export interface Settings {
 
 export interface Context {
   problem: Problem;
+  model: Model;
   /** Already checked; `sizes` and `epsilon` are ascending and distinct. */
   settings: Settings & Required<Pick<Settings, 'seed' | 'confidence'>>;
   /** Solves the true problem on the first call. */

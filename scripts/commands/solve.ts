@@ -10,6 +10,7 @@ import type { Solution } from '../../src/solver/solution.ts';
 import { solve } from '../../src/solver/solve.ts';
 import { InputError } from '../../src/support/inputError.ts';
 import { requireWithinLimit } from '../../src/support/limits.ts';
+import { analyse } from '../../src/theory/analyse.ts';
 import { solveTrueProblem } from '../../src/theory/solveTrueProblem.ts';
 import { userFolder } from '../userPath.ts';
 import type { Flags } from './flags.ts';
@@ -41,11 +42,13 @@ function replicationOf(flags: Flags): Replication | null {
 function solveReplication(problem: Problem, model: Model, replication: Replication, start?: number[]): Solution {
   if (model.drawsPerObservation === 0)
     throw new InputError(`${problem.name} has no randomness, so --size does not apply.`);
-  const truth = solveTrueProblem(problem, model, start);
+  const hasMinimiser = solveTrueProblem(problem, model, start).status === 'optimal';
+  // Where the minimiser is not unique the start decides, so it is the one that the experiments use.
+  const from = !start && hasMinimiser ? analyse(problem, model).truth.solution : { x: start ?? problem.start };
   const { pieces } = replicationSample(model, replication.seed, replication.size, replication.index);
-  // The experiments start from the true solution, and where the minimiser is not unique, the start decides.
-  const from = start === undefined && truth.status === 'optimal' ? truth : { x: start ?? problem.start };
-  return solve(pieces, from, (x) => requireConvex(problem, pieces, x));
+  const solution = solve(pieces, from);
+  requireConvex(problem, pieces, solution.status === 'optimal' ? solution.x : from.x);
+  return solution;
 }
 
 export async function runSolve(flags: Flags): Promise<void> {

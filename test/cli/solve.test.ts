@@ -1,0 +1,47 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { runExperiment } from '../../experiments/runExperiment.ts';
+import { scratchFolder } from '../scratchFolder.ts';
+import { runCli } from './runCli.ts';
+
+const solveJson = async (flags: string) => JSON.parse((await runCli(scratchFolder(), `solve --json ${flags}`)).stdout);
+
+test('--json prints the solution and its certificate', async () => {
+  const near = (value: number) => expect.closeTo(value, 9);
+  expect(await solveJson('--problem wells')).toEqual({
+    status: 'optimal',
+    x: [near(0), near(0)],
+    value: near(3),
+    active: [0, 1],
+    multipliers: [near(0.5), near(0.5)],
+    dimV: 1,
+    dimU: 1,
+    iterations: expect.any(Number),
+    residual: near(0),
+  });
+});
+
+test('--size solves the very problems that an experiment met', async () => {
+  const epsilon = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8];
+  const { rows } = await runExperiment('tail-rate', { sizes: [9], epsilon, replications: 8, seed: 'k', workers: 1 });
+  const distances: number[] = [];
+  for (let index = 0; index < 8; index++) {
+    distances.push(Math.hypot(...(await solveJson(`--size 9 --seed k --replication ${index}`)).x));
+  }
+  expect(rows.tail.map((row) => row.exceedances)).toEqual(epsilon.map((e) => distances.filter((d) => d >= e).length));
+});
+
+test('seeds that differ in the twentieth digit give different samples', async () => {
+  const first = await solveJson('--size 5 --seed 12345678901234567890');
+  expect((await solveJson('--size 5 --seed 12345678901234567891')).x).not.toEqual(first.x);
+});
+
+test('a problem with no minimiser ends with status 1', async () => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'slope.yaml'), 'variables: [x]\npieces: [x, 2*x]\n');
+  expect(await runCli(folder, 'solve slope.yaml')).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('unbounded'),
+  });
+});
