@@ -1,0 +1,47 @@
+import { createStream } from '../../random/stream.ts';
+import { standardNormal } from '../../random/ziggurat.ts';
+import { evaluateAt } from '../evaluateAt.ts';
+import { along, norm } from '../vectors.ts';
+import { algorithm7 } from './algorithm7.ts';
+import type { Minimum } from './minimum.ts';
+import type { VuFrame } from './vuFrame.ts';
+
+const distances = [1, 0.5, 0.2];
+
+/**
+ * Three starts in random directions. The theorems are local, so the radius begins at the problem's own unit of length
+ * and shrinks until, in doubles, the starts see no pieces but the active ones and Algorithm 7 heads for x̄.
+ */
+export function nearbyStarts(
+  minimum: Minimum,
+  frame: VuFrame<number> | null,
+  seed: string,
+): { radius: number; starts: number[][] } {
+  const { pieces, solution, scales, error } = minimum;
+  const stream = createStream(seed, 'starts');
+  const directions = distances.map(() => solution.x.map(() => standardNormal(stream)));
+  const step = frame && minimum.positiveDefinite ? algorithm7(frame) : null;
+  const distance = (x: number[] | null): number => (x ? norm(along(x, -1, solution.x)) : Infinity);
+
+  function isNear(start: number[]): boolean {
+    const onTrack = frame ? frame.vStep(start) : start;
+    if (onTrack === null || !evaluateAt(pieces, start).values.every(Number.isFinite)) return false;
+    const { values } = evaluateAt(pieces, onTrack);
+    if (frame && !solution.active.includes(values.indexOf(Math.max(...values)))) return false;
+    if (step === null) return true;
+    const next = step(start);
+    return distance(next) < distance(start) / 2 && distance(next && step(next)) < distance(start) / 10;
+  }
+
+  const unit = Math.min(...scales.lengths);
+  for (let exponent = Math.floor(Math.log10(unit)); ; exponent--) {
+    for (const radius of [5, 2, 1].map((digit) => Number(`${digit}e${exponent}`)).filter((r) => r <= unit)) {
+      // Rounded, so that a start can be typed.
+      const round = (value: number): number => Number(`${Math.round(value * 10 ** (4 - exponent))}e${exponent - 4}`);
+      const starts = directions.map((direction, i) =>
+        along(solution.x, (radius * distances[i]) / norm(direction), direction).map(round),
+      );
+      if (radius < Math.max(1e5 * error, 1e-12 * unit) || starts.every(isNear)) return { radius, starts };
+    }
+  }
+}

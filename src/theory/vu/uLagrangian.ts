@@ -1,0 +1,99 @@
+import { linearRegression } from 'simple-statistics';
+import { evaluateAt } from '../evaluateAt.ts';
+import { genericVector, norm } from '../vectors.ts';
+import { resolvedAbove } from './rounding.ts';
+import type { VuFrame } from './vuFrame.ts';
+
+export const quantities = ['kink_V', 'kink_U', 'v_norm', 'L_remainder', 'gradient_remainder'] as const;
+export type Quantity = (typeof quantities)[number];
+
+/** log₁₀ of each quantity at a distance t from x̄; null where it is lost in rounding or does not exist. */
+export type Expansion = { t: number } & Record<Quantity, number | null>;
+
+export const distanceCount = 13;
+
+/** One unit vector of V and one of U, the latter also in U's own coordinates. Null where the space is trivial. */
+export function testDirections<Value>(frame: VuFrame<Value>): Record<'inV' | 'inU' | 'u', Value[] | null> {
+  const { vectors, U, V } = frame;
+  const mixture = (count: number): Value[] => vectors.unit(vectors.from(genericVector(count, 0)));
+  const u = U.length > 0 ? mixture(U.length) : null;
+  const units = V.map((v) => vectors.unit(v));
+  return {
+    inV: V.length > 0 ? vectors.unit(vectors.combination(units, mixture(V.length))) : null,
+    inU: u && vectors.combination(U, u),
+    u,
+  };
+}
+
+/**
+ * The quantities that Theorems 5 and 6 say are small, or are not, at falling distances t from x̄.
+ *
+ * - kink: (f(x̄ + td) + f(x̄ − td) − 2f(x̄))/t, which tends to the jump in the slope of f along d.
+ * - v_norm: the length of the V-step from x̄ + Uu to the track χ(u), where ‖u‖ = t.
+ * - The remainders |L(u) − f(x̄) − ½uᵀHu| and ‖∇L(u) − Hu‖, where L(u) = f(χ(u)).
+ */
+export async function expandAround<Value>(
+  frame: VuFrame<Value>,
+  radius: number,
+  pause: (fraction: number) => Promise<void>,
+): Promise<Expansion[]> {
+  const { real, vectors, centre, minimum, H } = frame;
+  const { inV, inU, u: direction } = testDirections(frame);
+  const least = frame.value(centre);
+  const rise = (x: Value[]): Value => real.subtract(frame.value(x), least);
+
+  function bend(d: Value[] | null, t: Value): number {
+    if (d === null) return -Infinity;
+    return real.logSize(real.add(rise(vectors.plus(centre, d, t)), rise(vectors.minus(centre, [d], [t]))));
+  }
+
+  function remainders(t: Value): number[] {
+    const tangent = inU && vectors.plus(centre, inU, t);
+    const onTrack = tangent && frame.vStep(tangent);
+    if (!direction || !tangent || !onTrack) return [-Infinity, -Infinity, -Infinity];
+    const u = vectors.scale(direction, t);
+    const Hu = vectors.dots(H, u);
+    return [
+      vectors.logNorm(vectors.subtract(onTrack, tangent)),
+      real.logSize(real.subtract(rise(onTrack), real.multiply(real.from(0.5), vectors.dot(u, Hu)))),
+      vectors.logNorm(vectors.subtract(frame.uGradient(onTrack), Hu)),
+    ];
+  }
+
+  const { pieces, solution, scales, logScale } = minimum;
+  const { gradients } = evaluateAt(pieces, solution.x);
+  const slope = Math.max(scales.value / Math.min(...scales.lengths), ...solution.active.map((i) => norm(gradients[i])));
+  const natural = [logScale, Math.log10(Math.max(scales.value, slope * radius)), Math.log10(slope)];
+  const [lengthFloor, valueFloor, gradientFloor] = resolvedAbove(frame, natural, (logDistance) =>
+    remainders(real.power(real.from(10), logDistance)),
+  );
+
+  const decades = Math.min(12, real.digits / 4);
+  const expansions: Expansion[] = [];
+  for (let index = 0; index < distanceCount; index++) {
+    await pause(index / distanceCount);
+    const t = Number((radius * 10 ** ((-decades * index) / (distanceCount - 1))).toPrecision(3));
+    const logT = Math.log10(t);
+    // An error in the gradient at x̄ grows into one in the value.
+    const riseFloor = Math.max(valueFloor, gradientFloor + logT);
+    const resolved = (value: number, floor: number): number | null =>
+      value > floor && value < Infinity ? value : null;
+    const [v, L, gradient] = remainders(real.from(t));
+    expansions.push({
+      t,
+      kink_V: resolved(bend(inV, real.from(t)) - logT, riseFloor - logT),
+      kink_U: resolved(bend(inU, real.from(t)) - logT, riseFloor - logT),
+      v_norm: resolved(v, lengthFloor),
+      L_remainder: resolved(L, riseFloor),
+      gradient_remainder: resolved(gradient, gradientFloor),
+    });
+  }
+  return expansions;
+}
+
+/** The log-log slope over the nearer half of the resolved points. `zero` if none is resolved, null if too few are. */
+export function slopeOf(expansions: readonly Expansion[], quantity: Quantity): number | 'zero' | null {
+  const points = expansions.flatMap(({ t, [quantity]: value }) => (value === null ? [] : [[Math.log10(t), value]]));
+  if (points.length < 3) return points.length === 0 ? 'zero' : null;
+  return linearRegression(points.slice(-Math.max(3, Math.ceil(points.length / 2)))).m;
+}
