@@ -7,6 +7,7 @@ import type { Subproblem } from './subproblem.ts';
 
 /** The share of the predicted decrease that a step must achieve. */
 const sufficient = 0.01;
+const maxReturns = 6;
 const longestExtension = 4096;
 
 /** Holds the iterate, and moves it along the subproblem's step. */
@@ -76,21 +77,25 @@ export class LineSearch {
 
   private tryStep(): boolean {
     const wanted = sufficient * this.length * this.predicted;
-    if (!this.stepAlong() || !(this.improves(wanted) || (this.returnToTrack() && this.improves(wanted)))) return false;
+    if (!this.stepAlong()) return false;
+    for (let returns = 0; !this.improves(wanted); returns++) {
+      if (returns === maxReturns || !this.returnToTrack(returns)) return false;
+    }
     this.accept();
     return true;
   }
 
   /** A straight step leaves a curved track, and may raise f however good it is. This adds the V-step back. */
-  private returnToTrack(): boolean {
-    const { current, trial, bends, correction, move } = this;
+  private returnToTrack(returns: number): boolean {
+    const { current, trial, bends, correction, move, direction, length } = this;
     const { workingSet } = this.subproblem;
     if (workingSet.size === 1) return false;
     for (let i = 0; i < bends.length; i++) {
-      bends[i] = trial.values[i] - current.values[i] - dot(move, current.gradients, i * move.length);
+      bends[i] = trial.values[i] - current.values[i] - length * dot(direction, current.gradients, i * move.length);
     }
     workingSet.equalise(bends, correction);
-    if (this.metric.size(correction) > this.metric.size(move)) return false;
+    // The V-steps must shrink fast, or the step was too long for them to find the track.
+    if (!(this.metric.size(correction) < 0.05 ** returns * this.metric.size(move))) return false;
     addMultiple(trial.x, 1, correction);
     return this.evaluateTrial();
   }

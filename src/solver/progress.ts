@@ -5,7 +5,7 @@ import type { Point, Resolution } from './point.ts';
 
 /** No minimiser is sought beyond this. */
 const horizon = 1e100;
-/** A variable that has been as large as s is resolved down to about this share of s, times the rounding unit. */
+/** A variable that has been as large as s ≤ 1 is resolved down to about this share of s, times the rounding unit. */
 const leastShare = 1e-8;
 
 /** What a solve remembers of its way: where it came from, and whether it is still getting anywhere. */
@@ -36,7 +36,7 @@ export class Progress {
   begin(point: Point, x: ArrayLike<number>): boolean {
     for (let j = 0; j < point.x.length; j++) {
       point.x[j] = this.start[j] = this.lastStride[j] = x[j];
-      this.resolution.leastSize[j] = leastShare * Math.abs(x[j]);
+      this.resolution.leastSize[j] = leastShare * Math.min(Math.abs(x[j]), 1);
     }
     clear(this.resolution.observedNoise);
     const inDomain = point.evaluate();
@@ -63,7 +63,7 @@ export class Progress {
     for (let j = 0; j < x.length; j++) {
       const size = Math.abs(x[j]);
       if (size > horizon && size > 1e6 * Math.abs(this.start[j])) this.ranAway = true;
-      if (leastShare * size > leastSize[j]) leastSize[j] = leastShare * size;
+      leastSize[j] = Math.max(leastSize[j], leastShare * Math.min(size, 1));
       const change = Math.abs(x[j] - origin[j]) / this.certificate.scale[j];
       if (change > stride) stride = change;
     }

@@ -140,7 +140,7 @@ export class VuSolver {
     metric.update(point, this.multipliers, Math.min(damping.value, restingDamping));
     this.solveModel();
     const promised = certificate.gap - dot(certificate.residual, this.subproblem.step);
-    if (promised <= this.progress.idle ** 2 * certificate.noise) return true;
+    if (promised <= 4 * this.progress.idle * Math.max(certificate.noise, point.noise[point.top])) return true;
     metric.update(point, damping.weights, damping.value);
     this.solveModel();
     return false;
