@@ -5,6 +5,9 @@ import type { LogPoint } from './tailPoint.ts';
 /** A family of curves log p = Σ coefficient·regressor, given by its regressors at a sample size. */
 export type Curve = (size: number) => number[];
 
+/** Each step about halves χ² at the least, so only rounding could use these up. */
+const mostSteps = 200;
+
 export interface CurveFit extends LinearFit {
   /** The scatter about the curve that sampling error does not explain. */
   extraVariance: number;
@@ -35,7 +38,7 @@ export function fitCurveWith(points: readonly LogPoint[], curve: Curve, extraVar
 export function fitCurve(points: readonly LogPoint[], curve: Curve): CurveFit {
   let fit = fitCurveWith(points, curve, 0);
   // χ² is convex and falling in the extra variance, so Newton's method rises to the root from below.
-  while (fit.chiSquare > fit.degreesOfFreedom * (1 + 1e-6)) {
+  for (let step = 0; step < mostSteps && fit.chiSquare > fit.degreesOfFreedom * (1 + 1e-6); step++) {
     const { predict, extraVariance, chiSquare, degreesOfFreedom } = fit;
     const descent = sum(
       points.map(

@@ -8,6 +8,9 @@ import { isCount, logPoints, type TailCount, type TailPoint } from './tailPoint.
 /** log p = log C − β·N. */
 export const exponential: Curve = (size) => [1, -size];
 
+/** Far more than the ten or so that a fit takes. */
+const mostSteps = 500;
+
 export interface ExponentialFit {
   logC: Interval;
   beta: Interval;
@@ -50,31 +53,34 @@ function deviance(counts: readonly TailCount[], [logC, beta]: readonly number[])
   return terms.includes(Infinity) ? Infinity : 2 * sum(terms);
 }
 
-/** Fisher scoring with step halving, from a flat line. The log-likelihood is concave, so it has one maximum. */
+/** Newton's method with step halving, from a flat line. The log-likelihood is concave, so it has one maximum. */
 function maximiseLikelihood(counts: readonly TailCount[]): LinearFit {
   const pooled = sum(counts.map((count) => count.exceedances)) / sum(counts.map((count) => count.replications));
   let line = [Math.log(pooled), 0];
-  for (;;) {
-    const target = scoringStep(counts, line);
+  for (let step = 1; ; step++) {
+    const target = newtonStep(counts, line);
     const goal = deviance(counts, line) * (1 - 1e-13) - 1e-10;
     const better = Array.from({ length: 50 }, (_, halvings) =>
       line.map((value, index) => value + (target.coefficients[index] - value) / 2 ** halvings),
     ).find((trial) => deviance(counts, trial) < goal);
-    if (!better) return { ...target, coefficients: line };
+    if (!better || step === mostSteps) return { ...target, coefficients: line };
     line = better;
   }
 }
 
 /** The weighted regression whose solution is the next line, and whose standard errors are those of the likelihood. */
-function scoringStep(counts: readonly TailCount[], [logC, beta]: readonly number[]): LinearFit {
-  // The floor keeps the weight of a far size from underflowing. It cancels in the score, so the maximum stays put.
-  const fitted = counts.map(({ size }) => Math.max(1e-30, Math.exp(logC - beta * size)));
+function newtonStep(counts: readonly TailCount[], [logC, beta]: readonly number[]): LinearFit {
+  const terms = counts.map(({ size, exceedances, replications }) => {
+    const logP = logC - beta * size;
+    const odds = 1 / Math.expm1(-logP);
+    const score = exceedances - (replications - exceedances) * odds;
+    // The floor keeps the weight of a far size from underflowing. It changes the steps, not where they end.
+    const information = Math.max(1e-12, (replications - exceedances) * odds * (1 + odds));
+    return { row: exponential(size), aim: logP + score / information, variance: 1 / information };
+  });
   return leastSquares(
-    counts.map(({ size }) => exponential(size)),
-    counts.map(
-      ({ size, exceedances, replications }, index) =>
-        logC - beta * size + exceedances / replications / fitted[index] - 1,
-    ),
-    counts.map(({ replications }, index) => (1 - fitted[index]) / (replications * fitted[index])),
+    terms.map(({ row }) => row),
+    terms.map(({ aim }) => aim),
+    terms.map(({ variance }) => variance),
   );
 }

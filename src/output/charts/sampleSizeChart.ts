@@ -30,7 +30,7 @@ export function sampleSizeChart(
   const x = { field: 'N', type: 'quantitative' } as const;
   const y = { field: 'logP', type: 'quantitative' } as const;
   const text = { field: 'label' };
-  const guide = { type: 'rule', color: muted, strokeDash: [4, 3], clip: true } as const;
+  const guide = { type: 'rule' as const, color: muted, strokeDash: [4, 3], clip: true };
 
   const guides: typeof layer = [
     { ...level, mark: guide, encoding: { y } },
