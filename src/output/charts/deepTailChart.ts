@@ -1,0 +1,130 @@
+import type { TopLevelSpec } from 'vega-lite';
+import { formatCount, formatEstimate, formatSetting } from '../format.ts';
+import type { FitRow, TailRow } from '../rows.ts';
+import { series } from './series.ts';
+import { tailPanel } from './tailChart.ts';
+import { pointData, seriesLabel, type PointDatum, type TailLaw } from './tailData.ts';
+import { finishSpec, ink, muted, palette, plotSize } from './theme.ts';
+
+export interface DeepTailChartOptions {
+  subtitle: string;
+  exact?: TailLaw;
+  /** What the limit law predicts. */
+  predicted?: TailLaw;
+  /** The probability at which plain sampling ends. */
+  plainFloor: number;
+}
+
+type Panel = ReturnType<typeof tailPanel>;
+
+const rounded = (value: number): number => Number(value.toPrecision(6));
+
+/** −Δlog p / ΔN between two independent points. Their half-widths add in squares. */
+function localRate(before: PointDatum, after: PointDatum): { rate: number; lower: number; upper: number } {
+  const scale = Math.LN10 / (after.N - before.N);
+  const fall = before.logP - after.logP;
+  return {
+    rate: rounded(scale * fall),
+    lower: rounded(scale * (fall - Math.hypot(before.logP - before.logLower, after.logUpper - after.logP))),
+    upper: rounded(scale * (fall + Math.hypot(before.logUpper - before.logP, after.logP - after.logLower))),
+  };
+}
+
+function ratePanel(
+  tail: readonly TailRow[],
+  fit: readonly FitRow[],
+  epsilons: number[],
+): Extract<TopLevelSpec, { layer: unknown }> {
+  const rates = epsilons.flatMap((epsilon) => {
+    // A slope between counts of a few says nothing, and its interval would set the scale.
+    const points = pointData(tail.filter((row) => row.epsilon === epsilon && (row.exceedances ?? Infinity) >= 10));
+    return points.slice(1).map((after, index) => {
+      const before = points[index];
+      const { rate, lower, upper } = localRate(before, after);
+      const details = {
+        N: `${formatCount(before.N)} to ${formatCount(after.N)}`,
+        ε: formatSetting(epsilon),
+        'local rate': formatEstimate(rate, lower, upper),
+      };
+      return { series: after.series, N: (before.N + after.N) / 2, rate, lower, upper, details };
+    });
+  });
+  const limits = fit.flatMap(({ epsilon, rate, verdict }) =>
+    rate !== null && verdict === 'exponential' && epsilons.includes(epsilon)
+      ? [{ series: seriesLabel(epsilon), rate: rounded(rate) }]
+      : [],
+  );
+
+  const { color, shape } = series('series', epsilons.map(seriesLabel));
+  const x = {
+    field: 'N',
+    type: 'quantitative',
+    axis: { title: 'Sample size N', tickMinStep: 1, format: ',d' },
+  } as const;
+  const y = {
+    field: 'rate',
+    type: 'quantitative',
+    axis: { title: 'Local decay rate', tickCount: 4, format: '~g' },
+  } as const;
+  const title = {
+    text: `−Δ log Prob / ΔN${limits.length > 0 ? ', with the fitted asymptotic rate as a line' : ''}`,
+    fontSize: 11,
+    color: muted,
+    frame: 'group',
+    offset: 4,
+  } as const;
+  return {
+    title,
+    height: 120,
+    layer: [
+      { data: { values: limits }, mark: { type: 'rule', strokeWidth: 1 }, encoding: { y, color } },
+      {
+        data: { values: rates },
+        encoding: { x, color, tooltip: { field: 'details' } },
+        layer: [
+          {
+            mark: { type: 'rule', strokeWidth: 1.25 },
+            encoding: { y: { ...y, field: 'lower' }, y2: { field: 'upper' } },
+          },
+          { mark: 'point', encoding: { y, shape } },
+        ],
+      },
+    ],
+  };
+}
+
+/** Shades the probabilities that plain sampling resolves. */
+function plainBand(plainFloor: number): Panel['layer'][number] {
+  const y = { field: 'logP', type: 'quantitative' } as const;
+  const label = { type: 'text', x: plotSize.width - 4, align: 'right', color: ink } as const;
+  return {
+    data: { values: [{ logP: rounded(Math.log10(plainFloor)) }] },
+    encoding: { y },
+    layer: [
+      { mark: { type: 'rect', color: muted, opacity: 0.12, clip: true }, encoding: { y2: { value: 0 } } },
+      { mark: { ...label, text: 'plain replications', baseline: 'bottom', dy: -3 } },
+      { mark: { ...label, text: 'splitting', baseline: 'top', dy: 4 } },
+    ],
+  };
+}
+
+/** The far tail on one line, and under it the local decay rate. */
+export function deepTailChart(
+  tail: readonly TailRow[],
+  fit: readonly FitRow[],
+  { subtitle, exact, predicted, plainFloor }: DeepTailChartOptions,
+): TopLevelSpec {
+  const curves = predicted ? [{ label: 'limit law', probability: predicted }] : [];
+  const epsilons = fit.slice(0, palette.length).map(({ epsilon }) => epsilon);
+  const rows = tail.filter(({ epsilon }) => epsilons.includes(epsilon));
+  const omitted = fit.length > epsilons.length ? [`The ${epsilons.length} least values of ε are drawn.`] : [];
+  const { layer } = tailPanel(rows, fit, { exact, curves });
+  const splits = tail.some(({ method, probability }) => method === 'splitting' && probability !== null);
+  return finishSpec(
+    {
+      vconcat: [{ layer: splits ? [plainBand(plainFloor), ...layer] : layer }, ratePanel(rows, fit, epsilons)],
+      resolve: { scale: { x: 'shared' } },
+    },
+    { title: 'The chance of missing X* by ε, far into the tail', subtitle: [subtitle, ...omitted] },
+  );
+}

@@ -1,0 +1,40 @@
+import { mean, sampleSkewness, sampleVariance, sum } from 'simple-statistics';
+import { studentQuantile } from '../numerics/special.ts';
+import type { TailEstimate } from './tailPoint.ts';
+
+export type Pooled = { estimate: Omit<TailEstimate, 'size'> } | { refusal: string };
+
+/**
+ * The mean of at least three independent, unbiased estimates of a probability, with its interval.
+ *
+ * Such repeats are skewed to the right: a run that lacks the rare large ones has both a low mean and a low variance.
+ * So the t interval is taken on the log scale, and its upper end is raised by as much of Johnson's correction for
+ * skewness as the logarithm does not supply. Few repeats understate skewness, so it is at least that of a lognormal.
+ */
+export function poolRepeats(repeats: readonly number[], confidence: number): Pooled {
+  const count = repeats.length;
+  const died = repeats.filter((repeat) => repeat === 0).length;
+  if (2 * died > count) return { refusal: `it stalls: the particles died out in ${died} of the ${count} repeats` };
+
+  const probability = mean([...repeats]);
+  const relative = repeats.map((repeat) => repeat / probability);
+  const effectiveCount = count ** 2 / sum(relative.map((value) => value ** 2));
+  if (effectiveCount < Math.sqrt(count)) {
+    return { refusal: `the ${count} repeats disagree, so that a few of them carry nearly all of the estimate` };
+  }
+
+  // Repeats can all be equal where the probability is 1; they still prove no more than this.
+  const variation = Math.max(Math.sqrt(sampleVariance(relative)), 1e-3);
+  const skewness = Math.max(3 * variation, sampleSkewness(relative) || 0);
+  const t = studentQuantile((1 + confidence) / 2, count - 1);
+  const error = variation / Math.sqrt(count);
+  const lift = (skewness * (2 * t ** 2 + 1) - 3 * variation * t ** 2) / (6 * Math.sqrt(count));
+  return {
+    estimate: {
+      probability: Math.min(1, probability),
+      lower: Math.min(1, probability) * Math.exp(-t * error),
+      upper: Math.min(1, probability * Math.exp((t + lift) * error)),
+      logVariance: error ** 2,
+    },
+  };
+}
