@@ -10,10 +10,10 @@ function refuse(name: string, wanted: string, value: unknown): never {
   throw new InputError(`--${name} needs ${wanted}, not ${shown}.`);
 }
 
-/** A whole number from 1 up to one of the limits. */
-export function checkCount(name: string, value: unknown, limit: keyof typeof limits): number {
-  if (typeof value !== 'number' || !Number.isInteger(value) || value < 1) {
-    refuse(name, 'a whole number of 1 or more', value);
+/** A whole number from `least` up to one of the limits. */
+export function checkCount(name: string, value: unknown, limit: keyof typeof limits, least = 1): number {
+  if (typeof value !== 'number' || !Number.isInteger(value) || value < least) {
+    refuse(name, `a whole number of ${least} or more`, value);
   }
   requireWithinLimit(limit, value, `--${name}`);
   return value;
@@ -24,6 +24,7 @@ function checkBetween(name: string, value: unknown, low: number, high: number, w
 }
 
 function checkList(name: string, value: unknown, check: (entry: unknown) => number): number[] {
+  if (typeof value === 'number') return [check(value)];
   if (!Array.isArray(value)) refuse(name, 'a list of numbers', value);
   if (value.length === 0) refuse(name, 'at least one number', 'nothing');
   requireWithinLimit('gridLength', value.length, `The length of --${name}`);

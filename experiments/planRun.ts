@@ -3,7 +3,7 @@ import type { Problem } from '../src/problem/problem.ts';
 import { InputError } from '../src/support/inputError.ts';
 import { suggestion } from '../src/support/suggestion.ts';
 import { checkSettings, requireStartFits } from './checkSettings.ts';
-import type { Context, Experiment, Settings } from './experiment.ts';
+import type { Context, Experiment } from './experiment.ts';
 import { type ExperimentName, experiments } from './registry.ts';
 
 /** All that decides a run's numbers, checked. */
@@ -17,7 +17,7 @@ export interface Plan {
 export async function planRun(
   name: string,
   problem: Problem | string | undefined,
-  given: Settings,
+  given: object,
   folder?: string,
 ): Promise<Plan> {
   if (!Object.hasOwn(experiments, name)) {

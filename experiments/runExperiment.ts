@@ -5,7 +5,11 @@ import type { Settings } from './experiment.ts';
 import { planRun } from './planRun.ts';
 import type { ExperimentName, experiments } from './registry.ts';
 
-export interface RunOptions extends Settings {
+export interface RunOptions extends Omit<Settings, 'sizes' | 'epsilon' | 'seed'> {
+  /** The sample sizes N. */
+  sizes?: number | readonly number[];
+  epsilon?: number | readonly number[];
+  seed?: string | number;
   /** A problem, a built-in's name or a file's path. Each experiment has a default. */
   problem?: Problem | string;
   /** The number of threads; all cores by default. It does not change the numbers. */

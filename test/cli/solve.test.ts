@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runExperiment } from '../../experiments/runExperiment.ts';
+import { solveProblem } from '../../experiments/solveProblem.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { runCli } from './runCli.ts';
 
@@ -44,4 +45,12 @@ test('a problem with no minimiser ends with status 1', async () => {
     status: 1,
     stdout: expect.stringContaining('unbounded'),
   });
+});
+
+test('the library takes a number for a seed or a list of one, and refuses an unknown option', async () => {
+  expect(await solveProblem('wells', { size: 5, seed: 42 })).toEqual(await solveJson('--size 5 --seed 42'));
+  const { rows } = await runExperiment('tail-rate', { sizes: 5, epsilon: 0.3, replications: 10, seed: 42, workers: 1 });
+  expect(rows.tail).toMatchObject([{ N: 5, epsilon: 0.3 }]);
+  await expect(solveProblem('wells', { sise: 5 } as object)).rejects.toThrow('Did you mean "size"?');
+  await expect(runExperiment('tail-rate', { epsilons: [1] } as object)).rejects.toThrow('Did you mean "epsilon"?');
 });
