@@ -1,21 +1,12 @@
 import { exceedanceTask } from '../../src/simulation/exceedanceTask.ts';
 import { replicationCost } from '../../src/simulation/replications.ts';
-import type { Route } from '../../src/simulation/splitting/scoutTask.ts';
-import type { SplittingTally } from '../../src/simulation/splitting/splittingTask.ts';
-import { poolRepeats } from '../../src/statistics/poolRepeats.ts';
 import type { Context } from '../experiment.ts';
-import { scoutRoutes, splittingBatch } from '../shared/splitting.ts';
+import { scoutRoutes, splitMeasurement, splittingBatch } from '../shared/splitting.ts';
 import { countedTail, type TailMeasurement } from '../shared/tailResults.ts';
 import { leastExceedances, type Search } from './planSearch.ts';
 
 /** Every shard leaves the confirmation to the merge, so it must stay small. */
 const mostFreshReplications = 10_000_000;
-
-function splitMeasurement({ size, epsilon }: Route, tally: SplittingTally, confidence: number): TailMeasurement {
-  const pooled = poolRepeats(tally.estimates, confidence);
-  const point = 'estimate' in pooled ? { size, ...pooled.estimate } : null;
-  return { size, epsilon, replications: tally.solves, failures: tally.failures, point };
-}
 
 export function windowOf({ window, routes }: Search): number[] {
   return [...window, ...routes.map(({ size }) => size)];

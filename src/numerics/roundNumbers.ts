@@ -19,15 +19,17 @@ export function roundLadder(low: number, high: number): number[] {
 }
 
 /**
- * Endless round whole numbers from about `first` on, each step at most `fineness` times the number before it.
+ * Endless round whole numbers from about `first` on, each step at most `fineness` times the number before it,
+ * or `leastStep` if that is more.
  * With a fineness of ⅓: 15, 20, 25, 30, 40, 50, 60, 80, 100, …
  */
-export function* roundSteps(first: number, fineness: number): Generator<number, never> {
-  let step = roundDown(first * fineness);
+export function* roundSteps(first: number, fineness: number, leastStep = 1): Generator<number, never> {
+  const stepAfter = (value: number): number => roundDown(Math.max(leastStep, value * fineness));
+  let step = stepAfter(first);
   let value = Math.max(1, Math.round(first / step)) * step;
   for (;;) {
     yield value;
-    step = roundDown(value * fineness);
+    step = stepAfter(value);
     value = (Math.floor(value / step) + 1) * step;
   }
 }

@@ -3,9 +3,8 @@ import { roundDown } from '../numerics/roundNumbers.ts';
 import { formatCount } from '../output/format.ts';
 import type { Model } from '../problem/model.ts';
 import { chooseEpsilon } from './pilotEpsilon.ts';
-import { findDescent, type Pilot } from './pilotProbe.ts';
+import { expectedCost, findDescent, type Pilot } from './pilotProbe.ts';
 import { sizesAlong, topLevel, traceDescent } from './pilotSizes.ts';
-import { replicationCost } from './replications.ts';
 
 export interface Grid {
   sizes: number[];
@@ -20,12 +19,12 @@ export interface ChosenGrid extends Grid {
 }
 
 const usualReplications = 100_000;
-/** In random draws: a minute or two of one core. */
-const runBudget = 2 ** 34;
+/** In random draws: about a minute of one core. */
+const runBudget = 2 ** 33;
 
 /** The usual number of replications at each size, or a smaller round one where the run would be long. */
 export function defaultReplications(model: Model, sizes: readonly number[], usual = usualReplications): number {
-  const affordable = roundDown(runBudget / sum(sizes.map((size) => replicationCost(model, size))));
+  const affordable = roundDown(runBudget / sum(sizes.map((size) => expectedCost(model, size))));
   return Math.min(usual, Math.max(1000, affordable));
 }
 

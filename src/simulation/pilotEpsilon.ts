@@ -75,7 +75,7 @@ async function epsilonForSizes(pilot: Pilot, ladder: number[], sizes: readonly n
   if (!first.moves && !last.moves) return [];
   const wide = first.moves ? first : last;
   // A single size, or a narrow range, is better served by distances that are common at the first.
-  const resolved = last.moves ? Math.min(rungBelow(last, 0.003), rungBelow(wide, 0.1)) : 0;
+  const resolved = last.moves ? Math.min(rungBelow(last, 0.003) - 1, rungBelow(wide, 0.1)) : 0;
   const rung = first.moves && first.shares[0] < 0.9 ? Math.max(resolved, medianRung(first)) : resolved;
   const reached = Math.max(
     0,

@@ -21,13 +21,22 @@ export interface Crossing {
   probability: number;
 }
 
-/** In random draws: about two seconds for one probe, and a tenth of a second for one replication. */
-const probeBudget = 2 ** 28;
+/** In random draws: a second or two for one probe, and a tenth of a second for one replication. */
+const probeBudget = 2 ** 27;
 const costliestReplication = 2 ** 24;
 const fewestReplications = 200;
 
+/**
+ * The cost of a replication, with that of the observations which do not reduce to a few means and are visited in every
+ * iteration. It steers the effort, and is a count and not a timing, so that every machine makes the same choices.
+ */
+export function expectedCost(model: Model, size: number): number {
+  const visited = Math.min(model.population().points - 1, size * model.drawsPerObservation);
+  return replicationCost(model, size) + 10 * model.dimension * Math.max(0, visited);
+}
+
 export function affordableReplications({ model }: Pilot, size: number): number {
-  return Math.max(fewestReplications, Math.floor(probeBudget / replicationCost(model, size)));
+  return Math.max(fewestReplications, Math.floor(probeBudget / expectedCost(model, size)));
 }
 
 /** Up to `wanted` replications at one size, on streams that the main run never uses. */

@@ -1,6 +1,5 @@
 import { unevenSteps } from '../numerics/roundNumbers.ts';
-import { chiSquareTail } from '../numerics/special.ts';
-import { fitCurve, fitCurveWith } from '../statistics/curveFit.ts';
+import { evidentScatter } from '../statistics/curveFit.ts';
 import { leadingTerms } from '../statistics/rateFit.ts';
 import { logPoints } from '../statistics/tailPoint.ts';
 import { affordableReplications, probe, type Pilot } from './pilotProbe.ts';
@@ -17,13 +16,10 @@ export async function measureSawtooth(pilot: Pilot, epsilon: number, first: numb
       pilot,
       size,
       [epsilon],
-      Math.min(8000, affordableReplications(pilot, size) / 4),
+      Math.min(20_000, affordableReplications(pilot, size) / 4),
     );
     counts.push({ size, replications, exceedances: exceedances[0] });
   }
   const points = logPoints(counts);
-  if (points.length < 5) return 0;
-  const smooth = fitCurveWith(points, leadingTerms, 0);
-  if (chiSquareTail(smooth.chiSquare, smooth.degreesOfFreedom) > 1e-3) return 0;
-  return Math.sqrt(fitCurve(points, leadingTerms).extraVariance);
+  return points.length < 5 ? 0 : evidentScatter(points, leadingTerms);
 }

@@ -43,11 +43,13 @@ export function sizeAt({ top, middle, bottom, heavy }: Descent, level: number): 
 export function sizesAlong(descent: Descent, first: number, replications: number): number[] {
   const reference = sizeAt(descent, 1e-4);
   const spacing = Math.max(Math.log(reference / descent.top.size) / 6, Math.log(reference / first) / 20, 0.01);
+  const fineness = [1, 1 / 2, 1 / 3, 1 / 4].find((simple) => simple <= 1.1 * spacing) ?? spacing;
   const last = sizeAt(descent, 3 / replications);
   const sizes: number[] = [];
-  for (const size of roundSteps(first, [1, 1 / 2, 1 / 3, 1 / 4].find((simple) => simple <= 1.1 * spacing) ?? spacing)) {
-    if (size > 1.05 * last && sizes.length >= fewestSizes) break;
+  // The first steps are longer than their share, or the points would crowd on a linear axis.
+  for (const size of roundSteps(first, fineness, Math.min(0.6, 2 * fineness) * first)) {
     sizes.push(size);
+    if (size >= 0.9 * last && sizes.length >= fewestSizes) break;
   }
   return sizes;
 }

@@ -1,4 +1,5 @@
 import { sum } from 'simple-statistics';
+import { chiSquareTail } from '../numerics/special.ts';
 import { leastSquares, type LinearFit } from './leastSquares.ts';
 import type { LogPoint } from './tailPoint.ts';
 
@@ -48,4 +49,10 @@ export function fitCurve(points: readonly LogPoint[], curve: Curve): CurveFit {
     fit = fitCurveWith(points, curve, extraVariance + (chiSquare - degreesOfFreedom) / descent);
   }
   return fit;
+}
+
+/** The standard deviation of the points' own scatter about a curve, or 0 where chance explains it at the 0.2% level. */
+export function evidentScatter(points: readonly LogPoint[], curve: Curve): number {
+  const { chiSquare, degreesOfFreedom } = fitCurveWith(points, curve, 0);
+  return chiSquareTail(chiSquare, degreesOfFreedom) > 0.002 ? 0 : Math.sqrt(fitCurve(points, curve).extraVariance);
 }

@@ -1,6 +1,6 @@
 import { findRoot } from '../numerics/findRoot.ts';
 import { studentQuantile } from '../numerics/special.ts';
-import { fitCurve } from './curveFit.ts';
+import { evidentScatter, fitCurve } from './curveFit.ts';
 import { leadingTerms } from './rateFit.ts';
 import { fitTail } from './tailFit.ts';
 import { isResolved, logPoints, probabilityOf, withoutShoulder, type LogPoint, type TailPoint } from './tailPoint.ts';
@@ -80,9 +80,11 @@ function interpolate(
     return room(first) < 0 && room(last) >= 0 ? findRoot(room, first, last) : null;
   };
 
-  const size = passing(0, peak.usual * sawtooth);
+  // These precise points can show teeth that were too small for the pilot. Any scatter widens the interval.
+  const scatter = Math.max(sawtooth, Math.sqrt(fit.extraVariance));
+  const size = passing(0, peak.usual * Math.max(sawtooth, evidentScatter(points, leadingTerms)));
   if (size === null) return null;
-  const [lower, upper] = [passing(-1, -peak.usual * sawtooth), passing(1, peak.highest * sawtooth)];
+  const [lower, upper] = [passing(-1, -peak.usual * sawtooth), passing(1, peak.highest * scatter)];
   return {
     size: Math.ceil(size),
     lower: Math.floor(lower ?? Math.min(size, counted?.lower ?? 1)),
