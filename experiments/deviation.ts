@@ -20,15 +20,15 @@ export interface DeviationRows {
 
 /** Each vertex of a polytope, and each boundary point tried on a curved set, costs about as much as a solve. */
 function usualReplications({ span, corners }: SolutionSet): number {
-  if (span.length < 2) return 50_000;
+  if (span.length < 2) return 20_000;
   return corners !== null && corners.vertices.length <= 16 ? 10_000 : 1_000;
 }
 
 /** A tail is gone within a decade or so of N, but a slope is better seen over two. */
 function widened(sizes: readonly number[]): number[] {
   const last = sizes[sizes.length - 1];
-  const reach = Math.min(100 * sizes[0], 5 * last, 20_000);
-  return [...sizes, ...roundLadder(1.4 * last, reach).filter((size) => /^[125]0+$/.test(String(size)))];
+  const reach = Math.min(100 * sizes[0], 7 * last, 20_000);
+  return [...sizes, ...roundLadder(1.2 * last, reach).filter((size) => /^[125]0+$/.test(String(size)))];
 }
 
 /** Theorem 2: find all minimisers X_N of many SAA problems at each N, and watch their deviation from X* fall. */

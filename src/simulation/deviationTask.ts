@@ -81,7 +81,11 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
 
         const set = curvature.isolates(x, multipliers)
           ? null
-          : solutionSet(pieces, [...x], multipliers, curvature.flatSpace(x, multipliers), truth.scales);
+          : solutionSet(
+              pieces,
+              { x: Array.from(x), multipliers, flatness: curvature.flatness(x, multipliers) },
+              truth.scales,
+            );
         if (model.dimension === 2 && index < cloudSize) {
           const drawn = set ?? singlePoint([...x]);
           cloud.push({ index, ...outline({ ...drawn, lines: [...drawn.lines, ...truth.set.lines] }, pieces) });

@@ -1,7 +1,16 @@
 import type { Pieces } from '../solver/pieces.ts';
+import { rowsOf } from './evaluateAt.ts';
 import { negligibleMultiplier, type Scales } from './scales.ts';
 import type { Subspace } from './subspace.ts';
-import { orthonormalise } from './vectors.ts';
+import { dot, orthonormalise } from './vectors.ts';
+
+/** What the Hessian at a minimiser says about the directions in which there may be others. */
+export interface Flatness {
+  /** The directions that are not plainly curved. Cutting finer than that would blur the rest. */
+  space: Subspace;
+  /** The Hessian on a part of that space, in multiples of its error. */
+  bends(part: Subspace): number[][];
+}
 
 /** The Hessian of the Lagrangian at a minimiser, in the problem's own units, and the directions that it leaves flat. */
 export class Curvature {
@@ -57,13 +66,13 @@ export class Curvature {
     return this.eliminate(clear) === n;
   }
 
-  /** The null space of the Hessian. */
-  flatSpace(x: Float64Array, multipliers: Float64Array): Subspace {
+  flatness(x: Float64Array, multipliers: Float64Array): Flatness {
     const { matrix, order } = this;
     const { precision, lengths } = this.scales;
     const n = lengths.length;
     this.load(x, multipliers);
-    const rank = this.eliminate(precision);
+    const hessian = rowsOf(matrix, n);
+    const rank = this.eliminate(1e-3);
     const vectors: number[][] = [];
     for (let free = rank; free < n; free++) {
       const vector = lengths.map((_, j) => Number(j === order[free]));
@@ -74,7 +83,15 @@ export class Curvature {
       }
       vectors.push(vector);
     }
-    return { basis: orthonormalise(vectors), blur: precision * (30 + 0.01 / this.leastPivot) };
+    return {
+      space: { basis: orthonormalise(vectors), blur: precision * (30 + 0.01 / this.leastPivot) },
+      bends: ({ basis, blur }) =>
+        basis.map((vector) => {
+          const size = vector.reduce((total, entry, j) => total + entry ** 2 * Math.max(1, hessian[j][j]), 0);
+          const image = hessian.map((row) => dot(row, vector) / (size * (precision / 2 + blur ** 2)));
+          return basis.map((other) => dot(image, other));
+        }),
+    };
   }
 
   private load(x: Float64Array, multipliers: Float64Array): void {

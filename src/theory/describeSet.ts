@@ -12,7 +12,7 @@ function tuple(entries: readonly string[]): string {
 export function describePoint(x: readonly number[], { scales, error }: Truth): string {
   return tuple(
     x.map((value, j) => {
-      const shown = 1e-5 * Math.min(scales.lengths[j], Math.abs(value));
+      const shown = 1e-5 * Math.min(scales.lengths[j], Math.abs(value) + 1e-6 * scales.lengths[j]);
       const grain = 10 ** Math.ceil(Math.log10(Math.max(shown, Math.min(error, 0.01 * scales.lengths[j]))));
       return formatSetting(grain > 0 ? Math.round(value / grain) * grain + 0 : value);
     }),

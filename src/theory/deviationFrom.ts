@@ -1,9 +1,10 @@
 import type { Pieces } from '../solver/pieces.ts';
 import { boundaryAlong } from './boundary.ts';
-import { boundsOf, distanceToSet } from './distanceTo.ts';
+import { distanceToSet } from './distanceTo.ts';
+import { restrict } from './restrict.ts';
 import type { Scales } from './scales.ts';
 import type { SolutionSet } from './solutionSet.ts';
-import { along, axes, combination, dot, genericVector, norm, orthonormalise, pointAt, scaled } from './vectors.ts';
+import { along, axes, combination, coordinatesIn, genericVector, norm, pointAt, scaled } from './vectors.ts';
 
 /** True if `deviationFrom` gives the deviation of this set itself, and not only a lower bound. */
 export function hasExactDeviation({ corners, certain }: SolutionSet): boolean {
@@ -24,16 +25,6 @@ function searchBoundary(bounds: Pieces, hint: number[], score: (u: number[]) => 
   compass.forEach((_, index) => visit(genericVector(bounds.dimension, index)));
   for (const turn of [0.4, 0.15]) compass.forEach((side) => visit(along(best.direction, turn, side)));
   return best.score;
-}
-
-/** The coordinates u for which Σ uₖ·span[k] comes nearest to a vector. */
-function coordinatesOf(vector: readonly number[], span: readonly number[][]): number[] {
-  const frame = orthonormalise(span);
-  const u = span.map(() => 0);
-  for (let k = span.length - 1; k >= 0; k--) {
-    u[k] = dot(frame[k], along(vector, -1, combination(span, u))) / dot(frame[k], span[k]);
-  }
-  return u;
 }
 
 /**
@@ -64,13 +55,8 @@ export function deviationFrom(
     const rays = (corners?.rays ?? []).map((ray) => combination(span, ray));
     for (const line of set.lines) rays.push(line, scaled(line, -1));
     if (rays.some((ray) => escapes(centre, ray))) return Infinity;
-    const score = (u: number[]): number => distance(pointAt(centre, span, u));
-    if (corners) return Math.max(...corners.vertices.map(score));
-    const shift = coordinatesOf(along(centre, -1, target.centre), span);
-    return searchBoundary(
-      boundsOf(set, () => pieces),
-      shift,
-      score,
-    );
+    if (corners) return Math.max(...corners.vertices.map((u) => distance(pointAt(centre, span, u))));
+    const shift = coordinatesIn(span, along(centre, -1, target.centre));
+    return searchBoundary(restrict(pieces, set, set.bounds), shift, (u) => distance(pointAt(centre, span, u)));
   };
 }

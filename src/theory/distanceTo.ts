@@ -1,58 +1,39 @@
+import { addMultiple, dot, norm } from '../numerics/vectors.ts';
 import type { Model } from '../problem/model.ts';
 import type { Pieces } from '../solver/pieces.ts';
-import { projector } from './projector.ts';
-import { affinePieces, restrict } from './restrict.ts';
+import { curvedProjector } from './curvedProjector.ts';
+import { polyhedronProjector } from './polyhedronProjector.ts';
+import { restrict } from './restrict.ts';
 import type { SolutionSet } from './solutionSet.ts';
 import type { Truth } from './truth.ts';
-import { dot, perpendicularPart } from './vectors.ts';
+import { coordinatesIn, orthonormalise, perpendicularPart } from './vectors.ts';
 
 type Distance = (x: ArrayLike<number>) => number;
 
-/** The bounds of a set as functions of its coordinates u. Only a curved set needs the pieces for that. */
-export function boundsOf(set: SolutionSet, pieces: () => Pieces): Pieces {
-  if (set.faces === null) return restrict(pieces(), set, set.bounds);
-  return affinePieces(
-    set.faces,
-    set.faces.map(() => -1),
-  );
-}
-
-/** Gives the coordinates of the point of a set with a span that is nearest to centre + offset. */
-function nearestCoordinates(
-  set: SolutionSet,
-  span: number[][],
-  pieces: () => Pieces,
-): (offset: Float64Array) => ArrayLike<number> {
-  if (span.length > 1 || set.faces === null) return projector(span, boundsOf(set, pieces));
-  const end = (side: number): number => side / Math.max(0, ...(set.faces ?? []).map(([slope]) => side * slope));
-  const [low, high, lengthSquared] = [end(-1), end(1), dot(span[0], span[0])];
-  const u = new Float64Array(1);
-  return (offset) => {
-    u[0] = Math.min(high, Math.max(low, dot(offset, span[0]) / lengthSquared));
-    return u;
-  };
+/** Projects onto a set in the coordinates of an orthonormal frame of its span. Only a curved set needs the pieces. */
+function projectorOnto(set: SolutionSet, frame: number[][], pieces: () => Pieces): (y: Float64Array) => void {
+  if (frame.length === 0 || set.faces?.length === 0) return () => {};
+  if (set.faces === null) return curvedProjector(restrict(pieces(), { centre: set.centre, span: frame }, set.bounds));
+  const span = set.span.map((direction) => perpendicularPart(direction, set.lines));
+  const steps = frame.map((unit) => Float64Array.from(coordinatesIn(span, unit)));
+  return polyhedronProjector(set.faces.map((face) => steps.map((step) => dot(step, Float64Array.from(face)))));
 }
 
 /** The Euclidean distance to a solution set of these pieces. The function allocates nothing. */
 export function distanceToSet(set: SolutionSet, pieces: () => Pieces): Distance {
-  const { lines } = set;
+  const frame = orthonormalise([...set.lines, ...set.span]).slice(set.lines.length);
+  const project = projectorOnto(set, frame, pieces);
   const centre = Float64Array.from(set.centre);
+  const [lines, units] = [set.lines, frame].map((basis) => basis.map((unit) => Float64Array.from(unit)));
   const offset = new Float64Array(centre.length);
-  const span = set.span.map((direction) => perpendicularPart(direction, lines));
-  const nearest = span.length > 0 ? nearestCoordinates(set, span, pieces) : null;
-  const subtract = (factor: number, direction: readonly number[]): void => {
-    for (let j = 0; j < offset.length; j++) offset[j] -= factor * direction[j];
-  };
+  const nearest = new Float64Array(frame.length);
   return (x) => {
     for (let j = 0; j < offset.length; j++) offset[j] = x[j] - centre[j];
-    for (let k = 0; k < lines.length; k++) subtract(dot(lines[k], offset), lines[k]);
-    if (nearest) {
-      const u = nearest(offset);
-      for (let k = 0; k < span.length; k++) subtract(u[k], span[k]);
-    }
-    let squares = 0;
-    for (let j = 0; j < offset.length; j++) squares += offset[j] * offset[j];
-    return Math.sqrt(squares);
+    for (let k = 0; k < lines.length; k++) addMultiple(offset, -dot(offset, lines[k]), lines[k]);
+    for (let k = 0; k < units.length; k++) nearest[k] = dot(offset, units[k]);
+    project(nearest);
+    for (let k = 0; k < units.length; k++) addMultiple(offset, -nearest[k], units[k]);
+    return norm(offset);
   };
 }
 

@@ -8,7 +8,7 @@ export interface Evaluation {
   gradients: number[][];
 }
 
-function rowsOf(flat: Float64Array, columns: number): number[][] {
+export function rowsOf(flat: Float64Array, columns: number): number[][] {
   const rows: number[][] = [];
   for (let index = 0; index < flat.length; index++) {
     if (index % columns === 0) rows.push([]);

@@ -12,10 +12,12 @@ import { solutionSet, type SolutionSet } from './solutionSet.ts';
 import type { Truth } from './truth.ts';
 import { genericVector, norm } from './vectors.ts';
 
+type TruePieces = Pick<Population, 'pieces' | 'variants'>;
+
 function setAround(pieces: Pieces, solution: Solution, scales: Scales): SolutionSet {
   const multipliers = allMultipliers(solution, pieces.count);
-  const flatSpace = new Curvature(pieces, scales, []).flatSpace(Float64Array.from(solution.x), multipliers);
-  return solutionSet(pieces, solution.x, multipliers, flatSpace, scales);
+  const flatness = new Curvature(pieces, scales, []).flatness(Float64Array.from(solution.x), multipliers);
+  return solutionSet(pieces, { x: solution.x, multipliers, flatness }, scales, 'deepest');
 }
 
 /**
@@ -33,7 +35,7 @@ function solveResolution(pieces: Pieces, set: SolutionSet, { lengths }: Scales):
 }
 
 /** How far the error in the expectations moves the set. It is infinite if it decides whether there is one. */
-function expectationError(population: Population, solution: Solution, set: SolutionSet, scales: Scales): number {
+function expectationError(population: TruePieces, solution: Solution, set: SolutionSet, scales: Scales): number {
   const variants = population.variants();
   if (variants.length === 0) return 0;
   const deviation = deviationFrom(set, () => population.pieces, scales);
@@ -46,7 +48,7 @@ function expectationError(population: Population, solution: Solution, set: Solut
 }
 
 /** X* and its error, from one minimiser of the true problem. */
-export function findTruth(population: Population, minimiser: Solution): Truth {
+export function findTruth(population: TruePieces, minimiser: Solution): Truth {
   const { pieces } = population;
   const scales = findScales(pieces, minimiser);
   const set = setAround(pieces, minimiser, scales);

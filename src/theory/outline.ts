@@ -1,7 +1,7 @@
 import type { Outline } from '../output/charts/cloudChart.ts';
 import type { Pieces } from '../solver/pieces.ts';
 import { boundaryAlong } from './boundary.ts';
-import { boundsOf } from './distanceTo.ts';
+import { restrict } from './restrict.ts';
 import type { SolutionSet } from './solutionSet.ts';
 import { combination, pointAt, scaled } from './vectors.ts';
 
@@ -12,7 +12,7 @@ export function outline(set: SolutionSet, pieces: Pieces): Outline {
   const { centre, span, lines, corners } = set;
   const { vertices, rays } = corners ?? { vertices: [], rays: [] };
   if (corners === null) {
-    const bounds = boundsOf(set, () => pieces);
+    const bounds = restrict(pieces, set, set.bounds);
     for (let spoke = 0; spoke < spokes; spoke++) {
       const direction = [Math.cos((2 * Math.PI * spoke) / spokes), Math.sin((2 * Math.PI * spoke) / spokes)];
       const reach = boundaryAlong(bounds, direction);

@@ -16,6 +16,9 @@ export interface Scales {
 /** Formulas have derivatives that are exact but for rounding. Plain functions may have finite differences. */
 export const precisions = { formulas: 1e-13, functions: 1e-6 } as const;
 
+/** A multiplier below this may be a solver's rounded zero. */
+export const negligibleMultiplier = 1e-7;
+
 const widestExponent = 256;
 
 /** The largest 2ᵏ·guess that is not too long, by doubling k and then bisecting it; null if none is too long. */
@@ -35,15 +38,46 @@ function longestStep(tooLong: (step: number) => boolean, guess: number): number 
   return step(shrink ? other : same);
 }
 
-/** |f*|, unless that is a rounded zero, and never so small that a step of its making would be lost beside x. */
-function valueScale({ x, gradients }: Evaluation, solution: Solution, curvatures: readonly number[]): number {
-  const active = solution.active.map((piece) => gradients[piece]);
-  const reach = (gradient: readonly number[]): number => dot(gradient.map(Math.abs), x.map(Math.abs));
-  const linear = dot(solution.multipliers, active.map(reach));
-  const quadratic = reach(curvatures.map((curvature, j) => curvature * x[j]));
-  const doubt = 1e3 * reach(combination(active, solution.multipliers)) + 1e-13 * (linear + quadratic);
-  const size = Math.abs(solution.value);
-  return Math.max(size > doubt ? size : Math.max(size, 1), 1e-4 * linear, 1e-12 * quadratic);
+/** How large the linear and the quadratic terms of the Lagrangian get over a step of the given size in each variable. */
+function termsOver(
+  steps: readonly number[],
+  slopes: readonly number[],
+  curvatures: readonly number[],
+): [number, number] {
+  return [
+    dot(slopes, steps),
+    dot(
+      curvatures,
+      steps.map((step) => step * step),
+    ),
+  ];
+}
+
+/**
+ * |f*|, but never so little that the lengths which follow from it would be lost beside x. Where f* may be a rounded
+ * zero the problem has no scale to offer, and 1 serves: too large a unit does little harm, and too small a one much.
+ */
+function valueScale({ x, values, gradients }: Evaluation, solution: Solution, curvatures: readonly number[]): number {
+  const { active, multipliers, value } = solution;
+  const rows = active.map((piece) => gradients[piece]);
+  const slopes = combination(
+    rows.map((row) => row.map(Math.abs)),
+    multipliers,
+  );
+  const sizes = x.map(Math.abs);
+  const near = sizes.map((size) => Math.min(1, size));
+  const leftToGain =
+    dot(combination(rows, multipliers).map(Math.abs), near) +
+    dot(
+      multipliers,
+      active.map((piece) => value - values[piece]),
+    );
+  const [cancelled, unseen] = [near, near.map(() => 1e-14)].map((steps) =>
+    Math.max(...termsOver(steps, slopes, curvatures)),
+  );
+  const doubt = 1e3 * leftToGain + 1e-13 * cancelled + unseen;
+  const [linear, quadratic] = termsOver(sizes, slopes, curvatures);
+  return Math.max(Math.abs(value), Math.abs(value) > doubt ? 0 : 1, 1e-6 * linear, 1e-14 * quadratic);
 }
 
 /**
@@ -77,6 +111,3 @@ export function findScales(pieces: ModelPieces, solution: Solution): Scales {
   });
   return { value, lengths, precision };
 }
-
-/** A multiplier below this may be a solver's rounded zero. */
-export const negligibleMultiplier = 1e-7;

@@ -26,7 +26,8 @@ export function slopeError({ x, gradients }: Evaluation, piece: number, { blur }
     steepness += Math.abs(gradients[piece][j] * length);
     remoteness += Math.abs(x[j] / length);
   });
-  return (blur + 8 * Number.EPSILON * remoteness) * (steepness + scales.value);
+  // Far from the origin, terms of a gradient that are that many lengths large may have cancelled.
+  return blur * (steepness + scales.value) + 4 * Number.EPSILON * remoteness * scales.value;
 }
 
 /**

@@ -38,7 +38,8 @@ export function combination(basis: readonly number[][], coordinates: ArrayLike<n
 }
 
 export function axes(dimension: number): number[][] {
-  return Array.from({ length: dimension }, (_, k) => Array.from({ length: dimension }, (_, j) => Number(j === k)));
+  const zero = new Array<number>(dimension).fill(0);
+  return zero.map((_, k) => zero.with(k, 1));
 }
 
 /** What is left of a vector once its parts along an orthonormal basis are removed. A second pass mends the rounding. */
@@ -54,6 +55,16 @@ export function orthonormalise(vectors: readonly number[][]): number[][] {
     basis.push(scaled(rest, 1 / norm(rest)));
   }
   return basis;
+}
+
+/** The coordinates u for which Σ uₖ·basis[k] comes nearest to a vector. */
+export function coordinatesIn(basis: readonly number[][], vector: readonly number[]): number[] {
+  const frame = orthonormalise(basis);
+  const u = basis.map(() => 0);
+  for (let k = basis.length - 1; k >= 0; k--) {
+    u[k] = dot(frame[k], along(vector, -1, combination(basis, u))) / dot(frame[k], basis[k]);
+  }
+  return u;
 }
 
 /** A fixed sequence of vectors with entries in ±[½, 1] that favour no direction that a problem is likely to have. */

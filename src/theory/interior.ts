@@ -1,0 +1,69 @@
+import type { Pieces } from '../solver/pieces.ts';
+import { solve } from '../solver/solve.ts';
+import type { Evaluation } from './evaluateAt.ts';
+import { affinePieces, restrict, withConstant } from './restrict.ts';
+import type { Scales } from './scales.ts';
+import { dot, scaled } from './vectors.ts';
+
+/** The flat through a minimiser that holds all the others, and the pieces that vary on it. */
+export interface Enclosure {
+  here: Evaluation;
+  span: number[][];
+  bounding: number[];
+  /** Those of the bounding pieces that are not affine on the flat. */
+  curved: number[];
+  /** The optimal value. */
+  level: number;
+  /** The angle within which directions cannot be told apart. */
+  blur: number;
+}
+
+/** A point in the coordinates of the flat, and for each bounding piece its multiplier there, if that is known. */
+interface DeepestPoint {
+  u: number[];
+  weights: number[];
+}
+
+export function slopesOn({ here, span }: Enclosure, piece: number): number[] {
+  return span.map((direction) => dot(direction, here.gradients[piece]));
+}
+
+/** The middle of the stretch of a line on which some affine functions are at most 0, or a point well along a ray. */
+function middleOfLine(slopes: readonly number[][], offsets: readonly number[]): number {
+  let [low, high] = [-Infinity, Infinity];
+  slopes.forEach(([slope], i) => {
+    if (slope > 0) high = Math.min(high, -offsets[i] / slope);
+    if (slope < 0) low = Math.max(low, -offsets[i] / slope);
+  });
+  if (high === Infinity) return Math.max(0, low + 1);
+  return low === -Infinity ? Math.min(0, high - 1) : (low + high) / 2;
+}
+
+/** Where on the flat the bounding pieces are lowest. */
+export function deepestPoint(pieces: Pieces, enclosure: Enclosure, { value: unit }: Scales): DeepestPoint {
+  const { here, span, bounding, curved, level } = enclosure;
+  const slopes = bounding.map((piece) => scaled(slopesOn(enclosure, piece), 1 / unit));
+  const offsets = bounding.map((piece) => (here.values[piece] - level) / unit);
+  if (curved.length === 0 && span.length === 1) return { u: [middleOfLine(slopes, offsets)], weights: [] };
+  const bounds = bounding.map((piece) => ({ piece, level, unit }));
+  const restricted =
+    curved.length === 0 ? affinePieces(slopes, offsets) : restrict(pieces, { centre: [...here.x], span }, bounds);
+  // The floor keeps the search from running off in a set that is unbounded.
+  const { x: u, active, multipliers } = solve(withConstant(restricted, -1), { x: span.map(() => 0) });
+  return { u, weights: bounding.map((_, index) => multipliers[active.indexOf(index)] ?? 0) };
+}
+
+/** The bounding pieces that are not below the optimal value by more than rounding. */
+export function tightPieces({ here, bounding, level }: Enclosure, scales: Scales): number[] {
+  const sizes = here.x.map(Math.abs);
+  return bounding.filter((piece) => {
+    const terms = Math.abs(level) + dot(here.gradients[piece].map(Math.abs), sizes) + scales.value / 8;
+    return !(here.values[piece] < level - 32 * Number.EPSILON * terms);
+  });
+}
+
+/** True if the point is not much nearer to one bound than to another, so that the corners are well found from it. */
+export function isWellInside(enclosure: Enclosure, scales: Scales): boolean {
+  const depths = enclosure.bounding.map((piece) => enclosure.level - enclosure.here.values[piece]);
+  return Math.min(...depths) > 1e-3 * Math.max(scales.value, ...depths) && tightPieces(enclosure, scales).length === 0;
+}
