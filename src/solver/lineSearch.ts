@@ -1,4 +1,4 @@
-import { addMultiple, copy, dot } from '../numerics/vectors.ts';
+import { addMultiple, copy, dot, largestEntry } from '../numerics/vectors.ts';
 import type { Certificate } from './certificate.ts';
 import type { Metric } from './metric.ts';
 import type { Pieces } from './pieces.ts';
@@ -25,6 +25,7 @@ export class LineSearch {
   originValue = NaN;
   /** After backtracking: 1 for each piece that was undefined at the nearest point rejected. */
   readonly outOfDomain: Uint8Array;
+  private lastPush = Infinity;
   private trial: Point;
   private readonly move: Float64Array;
   private readonly bends: Float64Array;
@@ -56,16 +57,30 @@ export class LineSearch {
     this.move = new Float64Array(pieces.dimension);
   }
 
+  reset(): void {
+    this.length = 0;
+  }
+
   search(): void {
     const { direction, certificate } = this;
     copy(this.origin, this.current.x);
     this.originValue = this.current.value;
     this.predicted = certificate.gap + Math.max(0, -dot(direction, certificate.residual));
+    const firstSlope = this.slope(this.current);
+    // A longer step overshoots wherever Newton's was right. If that kept the residual up, a plain step must mend it.
+    const push = largestEntry(certificate.residual);
+    const mending = this.length > 1 && this.length < longestExtension && push > 0.9 * this.lastPush;
+    this.lastPush = push;
     this.length = 1;
-    if (this.tryStep()) {
-      this.extend();
-      return;
-    }
+    if (!this.tryStep()) this.backtrack();
+    if (this.length === 0 || !(firstSlope < 0)) return;
+    const share = this.slope(this.current) / firstSlope;
+    if (this.length === 1 && share > 0.25 && !mending) this.extend();
+    const overshot = this.length === 1 ? share < -0.5 : this.length < longestExtension;
+    if (overshot && -firstSlope > certificate.gap) this.centre(-0.1 * firstSlope);
+  }
+
+  private backtrack(): void {
     for (let tries = 0; tries < 60; tries++) {
       const { values } = this.trial;
       for (let i = 0; i < values.length; i++) this.outOfDomain[i] = Number.isNaN(values[i]) ? 1 : 0;
@@ -75,9 +90,23 @@ export class LineSearch {
     this.length = 0;
   }
 
+  /**
+   * Bisects until the slope is gentle. Seen from afar, a logistic or a smoothed absolute value is a kink, and only from
+   * inside its bend does the next Hessian know of it.
+   */
+  private centre(gentle: number): void {
+    let reach = this.length < 0.25 ? 2 * this.length : this.length / 2;
+    for (let tries = 0; tries < 60; tries++, reach /= 2) {
+      const slope = this.slope(this.current);
+      if (Math.abs(slope) <= gentle || !this.stepAlong(slope < 0 ? reach : -reach)) return;
+      if (this.improves(0)) this.accept();
+      else if (this.slope(this.trial) * slope > 0) return;
+    }
+  }
+
   private tryStep(): boolean {
     const wanted = sufficient * this.length * this.predicted;
-    if (!this.stepAlong()) return false;
+    if (!this.stepAlong(this.length)) return false;
     for (let returns = 0; !this.improves(wanted); returns++) {
       if (returns === maxReturns || !this.returnToTrack(returns)) return false;
     }
@@ -102,9 +131,8 @@ export class LineSearch {
 
   /** Doubles the step while the slope lasts. Newton's method alone crawls down an exponential or a quartic. */
   private extend(): void {
-    if (!(this.slope(this.current) < 0.25 * this.slope(this.trial))) return;
     while (this.length < longestExtension && this.isFalling(this.current)) {
-      if (!this.stepAlong() || !this.improves(0)) return;
+      if (!this.stepAlong(this.length) || !this.improves(0)) return;
       this.accept();
       this.length *= 2;
     }
@@ -135,8 +163,8 @@ export class LineSearch {
     return slope;
   }
 
-  private stepAlong(): boolean {
-    const { current, trial, direction, length } = this;
+  private stepAlong(length: number): boolean {
+    const { current, trial, direction } = this;
     for (let j = 0; j < direction.length; j++) trial.x[j] = current.x[j] + length * direction[j];
     return this.evaluateTrial();
   }
@@ -150,6 +178,7 @@ export class LineSearch {
   /** Whether f is lower by `wanted` at the trial point, or else is lower as far as rounding lets anyone tell. */
   private improves(wanted: number): boolean {
     const { current, trial, move, multipliers } = this;
+    if (this.crossesPole()) return false;
     const fall = current.value - trial.value;
     if (fall > wanted && fall > 1e6 * this.certificate.noise && fall > 0.25 * this.predicted) return true;
     let highest = -Infinity;
@@ -165,6 +194,18 @@ export class LineSearch {
     let allowance = this.certificate.gap;
     for (let j = 0; j < move.length; j++) allowance += this.certificate.floor[j] * Math.abs(move[j]);
     return highestSure <= -wanted && weightedChange <= allowance;
+  }
+
+  /** Whether a piece fell faster than its slope at either end, as 1/x does on a step across 0, out of its domain. */
+  private crossesPole(): boolean {
+    const { current, trial, move } = this;
+    const n = move.length;
+    for (let i = 0; i < current.values.length; i++) {
+      const change = trial.values[i] - current.values[i] + 1e6 * (current.noise[i] + trial.noise[i]);
+      if (change >= dot(move, current.gradients, i * n) || change >= dot(move, trial.gradients, i * n)) continue;
+      for (let j = 0; j < n; j++) if (Math.abs(move[j]) > 1e-3 * this.certificate.scale[j]) return true;
+    }
+    return false;
   }
 
   /**

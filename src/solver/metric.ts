@@ -15,8 +15,11 @@ export class Metric {
   readonly weights: Float64Array;
   /** Mⱼⱼ plus the steepest slope in xⱼ per unit of xⱼ. It follows the units of f and of each variable. */
   readonly stiffness: Float64Array;
+  /** The stiffness at the start of the solve. */
+  readonly firstStiffness: Float64Array;
   readonly cholesky: FlooredCholesky;
   private readonly floors: Float64Array;
+  private readonly whitened: Float64Array;
   private readonly pieces: Pieces;
 
   constructor(pieces: Pieces) {
@@ -25,7 +28,9 @@ export class Metric {
     this.hessian = new Float64Array(n * n);
     this.weights = new Float64Array(pieces.count);
     this.stiffness = new Float64Array(n);
+    this.firstStiffness = new Float64Array(n);
     this.floors = new Float64Array(n);
+    this.whitened = new Float64Array(n);
     this.cholesky = new FlooredCholesky(n);
   }
 
@@ -46,9 +51,9 @@ export class Metric {
     this.factor(damping);
   }
 
-  /** Factors M with the damping μ. */
-  factor(damping: number): void {
-    const { hessian, stiffness, floors } = this;
+  /** Factors M with the damping μ, times the present stiffness or some other. */
+  factor(damping: number, stiffness = this.stiffness): void {
+    const { hessian, floors } = this;
     const n = floors.length;
     for (let j = 0; j < n; j++) {
       const pivotNoise = fewRoundings * n * hessian[j * n + j];
@@ -56,6 +61,12 @@ export class Metric {
       floors[j] = stiffness[j] > underflow ? Math.max(damping * stiffness[j], pivotNoise, underflow) : 1;
     }
     this.cholesky.factor(hessian, floors);
+  }
+
+  /** gᵀ(LLᵀ)⁻¹g: twice what Newton's step gains against the gradient g. */
+  newtonDecrease(gradient: Float64Array): number {
+    this.cholesky.solveLower(gradient, 0, this.whitened);
+    return dot(this.whitened, this.whitened);
   }
 
   /** The squared length of a step, with each variable weighted by its stiffness. */
@@ -82,11 +93,16 @@ export class Metric {
     return false;
   }
 
-  /** Whether every pivot of M itself is at least `share` of its variable's stiffness. */
+  hasFaded(): boolean {
+    for (let j = 0; j < this.stiffness.length; j++) if (this.stiffness[j] < 1e-3 * this.firstStiffness[j]) return true;
+    return false;
+  }
+
+  /** Whether every pivot of M itself is at least `share` of its variable's stiffness, now and at the start. */
   isCurved(share: number): boolean {
     const { pivots, lift } = this.cholesky;
     for (let j = 0; j < lift.length; j++) {
-      if (lift[j] > 0 || pivots[j] < share * this.stiffness[j]) return false;
+      if (lift[j] > 0 || pivots[j] < share * Math.max(this.stiffness[j], this.firstStiffness[j])) return false;
     }
     return true;
   }

@@ -51,9 +51,10 @@ export class Point {
     let surest = 0;
     let allNoise = 0;
     for (let i = 0; i < values.length; i++) {
-      let size = Math.abs(values[i]);
-      for (let j = 0; j < n; j++) size += Math.abs(gradients[i * n + j]) * (Math.abs(x[j]) + leastSize[j]);
-      noise[i] = fewRoundings * size + observedNoise[i];
+      let error = fewRoundings * Math.abs(values[i]);
+      for (let j = 0; j < n; j++)
+        error += fewRoundings * Math.abs(gradients[i * n + j]) * (Math.abs(x[j]) + leastSize[j]);
+      noise[i] = error + observedNoise[i];
       allNoise += noise[i];
       if (values[i] - noise[i] > values[surest] - noise[surest]) surest = i;
       if (values[i] > values[top]) top = i;

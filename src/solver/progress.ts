@@ -1,5 +1,6 @@
 import { clear, copy } from '../numerics/vectors.ts';
 import type { Certificate } from './certificate.ts';
+import { leaveOverflow, nearOverflow } from './leaveOverflow.ts';
 import type { LineSearch } from './lineSearch.ts';
 import type { Point, Resolution } from './point.ts';
 
@@ -39,7 +40,8 @@ export class Progress {
       this.resolution.leastSize[j] = leastShare * Math.min(Math.abs(x[j]), 1);
     }
     clear(this.resolution.observedNoise);
-    const inDomain = point.evaluate();
+    let inDomain = point.evaluate();
+    if (point.value > nearOverflow && point.value < Infinity) inDomain = leaveOverflow(point, this.lastStride);
     this.startValue = point.value;
     this.iterations = this.idle = 0;
     this.settled = this.ranAway = false;

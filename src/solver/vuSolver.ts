@@ -1,4 +1,4 @@
-import { clear, copy, dot, norm } from '../numerics/vectors.ts';
+import { clear, copy, norm } from '../numerics/vectors.ts';
 import { activePieces, dimensionOfV } from './activeStructure.ts';
 import { Certificate } from './certificate.ts';
 import { Damping, restingDamping } from './damping.ts';
@@ -52,6 +52,7 @@ export class VuSolver {
   minimise(start: Start, onIterate?: (x: Float64Array) => void): SolveStatus {
     const inDomain = this.progress.begin(this.line.current, start.x);
     this.guessMultipliers(start);
+    this.line.reset();
     onIterate?.(this.line.current.x);
     this.status = inDomain ? this.iterate(onIterate) : 'stalled';
     const { current } = this.line;
@@ -67,6 +68,13 @@ export class VuSolver {
     const point = this.line.current;
     certificate.check(point, multipliers);
     const active = activePieces(point, multipliers, certificate);
+    // The curvature of every active piece blurs its gradient, whatever its multiplier.
+    this.metric.update(
+      point,
+      multipliers.map((_, i) => (active.includes(i) ? 1 : 0)),
+      restingDamping,
+    );
+    certificate.check(point, multipliers);
     const dimV = dimensionOfV(point, active, certificate);
     const gap = active.reduce((sum, i) => sum + multipliers[i] * (value - point.values[i]), 0);
     return {
@@ -99,6 +107,7 @@ export class VuSolver {
     while (!progress.ranAway) {
       const point = line.current;
       if (!progress.settled) metric.update(point, damping.weights, damping.value);
+      if (progress.iterations === 0) copy(metric.firstStiffness, metric.stiffness);
       if (this.solveModel() && this.confirm()) return this.classify();
 
       progress.recordIterate(point);
@@ -135,11 +144,13 @@ export class VuSolver {
    * it is negligible if the decrease that it promises, with the damping at rest, is lost in the rounding of f.
    */
   private isAtNoiseFloor(): boolean {
-    const { metric, certificate, damping } = this;
+    const { metric, certificate, damping, multipliers } = this;
     const point = this.line.current;
-    metric.update(point, this.multipliers, Math.min(damping.value, restingDamping));
+    const leastDamping = Math.min(damping.value, restingDamping);
+    metric.update(point, multipliers, leastDamping);
     this.solveModel();
-    const promised = certificate.gap - dot(certificate.residual, this.subproblem.step);
+    if (metric.outweighs(multipliers)) metric.update(point, multipliers, leastDamping);
+    const promised = certificate.gap + metric.newtonDecrease(certificate.residual);
     if (promised <= 4 * this.progress.idle * Math.max(certificate.noise, point.noise[point.top])) return true;
     metric.update(point, damping.weights, damping.value);
     this.solveModel();
@@ -151,9 +162,10 @@ export class VuSolver {
     const { probe, progress } = this;
     const point = this.line.current;
     const fall = progress.startValue - point.value;
-    if (probe.touchesEdge(point, fall)) return 'stalled';
+    const blurred = this.certificate.noise > 1e-6 * Math.max(Math.abs(point.value), Math.min(fall, 1));
+    if ((blurred || progress.idle > 0) && probe.touchesEdge(point)) return 'stalled';
     if (this.metric.isCurved(restingDamping)) return 'optimal';
-    const recedes = probe.recedes(point, progress.start, fall) || probe.recedes(point, progress.lastStride, fall);
-    return recedes ? 'unbounded' : 'optimal';
+    if (probe.recedes(point, progress.start, fall)) return 'unbounded';
+    return progress.iterations > 1 && probe.recedes(point, progress.lastStride, fall) ? 'unbounded' : 'optimal';
   }
 }
