@@ -2,6 +2,7 @@ import { inflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { create } from 'fontkit';
 import { describe, expect, test } from 'vitest';
+import { fittedCurves } from '../../src/output/charts/fittedCurves.ts';
 import { logAxis } from '../../src/output/charts/logAxis.ts';
 import { tailChart } from '../../src/output/charts/tailChart.ts';
 import { finishSpec, plotSize } from '../../src/output/charts/theme.ts';
@@ -44,7 +45,38 @@ describe('the log axis', () => {
   });
 });
 
+test.each([
+  [
+    [0, 2000],
+    ['0', '500', '1,000', '1,500', '2,000'],
+  ],
+  [
+    [-2e-12, 2e-12],
+    ['−2×10⁻¹²', '−1×10⁻¹²', '0', '1×10⁻¹²', '2×10⁻¹²'],
+  ],
+  [
+    [1e8, 1e8 + 0.4],
+    ['100,000,000', '100,000,000.1', '100,000,000.2', '100,000,000.3', '100,000,000.4'],
+  ],
+])('a linear axis over %j has labels as they are printed', async (domain, labels) => {
+  const y = { field: 'y', type: 'quantitative', scale: { domain, nice: false }, axis: { title: null, tickCount: 4 } };
+  const { svg } = await drawSvg(finishSpec({ data: { values: [] }, mark: 'point', encoding: { y } }, { title: 'y' }));
+  expect(textsOf(svg)).toEqual([...labels, 'y']);
+});
+
 describe('the tail chart', () => {
+  test('adds the curve with a power of N, through the points, only where the straight fit misses them', () => {
+    const law = (N) => 0.8 * N ** -1.5 * Math.exp(-0.01 * N);
+    const straight = tailRows([2, 10, 50, 100], [0.3]);
+    const bent = straight.map((row) => ({ ...row, probability: law(row.N), lower: 0.9 * law(row.N) }));
+    const [fit] = fitRows([0.3]);
+    expect(fittedCurves(straight, [fit])[1].probability(30, 0.3)).toBeNull();
+    expect(fittedCurves(bent, [{ ...fit, rate: 0.01, gamma: -1.5 }])[1].probability(30, 0.3) / law(30)).toBeCloseTo(
+      1,
+      9,
+    );
+  });
+
   test('puts an exponential tail on a straight line, and a count of zero at its upper limit', async () => {
     const { svg, hotspots } = await drawSvg(tailChart(tailRows([10, 20, 30, 400], [0.5]), fitRows([0.5])));
     const [first, second, third, bound] = ['10', '20', '30', '400'].map((N) =>

@@ -4,7 +4,7 @@ import { formatSetting, powerOfTen } from '../format.ts';
 export interface LogAxis {
   type: 'quantitative';
   scale: { domain: [number, number]; nice: false; zero: false };
-  axis: { title: string; values: number[]; labelExpr: string };
+  axis: { title: string; values: number[]; tickCount: number; labelExpr: string };
 }
 
 interface Tick {
@@ -55,9 +55,11 @@ export function logAxis(logarithms: readonly number[], title: string): LogAxis {
   const ticks = roundTicks(low, high).filter(({ position }) => low <= position && position <= high);
   const values = ticks.map(({ position }) => Number(position.toFixed(10)));
   const labels = ticks.map(({ label }) => label);
+  const labelExpr = `${JSON.stringify(labels)}[indexof(${JSON.stringify(values)}, datum.value)]`;
   return {
     type: 'quantitative',
     scale: { domain: [low, high], nice: false, zero: false },
-    axis: { title, values, labelExpr: `${JSON.stringify(labels)}[indexof(${JSON.stringify(values)}, datum.value)]` },
+    // Vega would thin the ticks to its usual count.
+    axis: { title, values, tickCount: values.length, labelExpr },
   };
 }

@@ -2,8 +2,9 @@ import type { TopLevelSpec } from 'vega-lite';
 import type { FitRow, TailRow } from '../rows.ts';
 import { logAxis } from './logAxis.ts';
 import { series } from './series.ts';
-import { curveData, pointData, seriesLabel, type TailCurve, type TailLaw } from './tailData.ts';
-import { finishSpec, ink, palette, type Heading } from './theme.ts';
+import { curveData, pointData, seriesLabel, type CurveDatum, type TailCurve, type TailLaw } from './tailData.ts';
+import { fittedCurves } from './fittedCurves.ts';
+import { dashes, finishSpec, ink, palette, type Heading } from './theme.ts';
 
 export interface TailChartOptions extends Partial<Heading> {
   /** The distance d(x_N, X*), which is the default, or the deviation D(X_N, X*). */
@@ -14,9 +15,8 @@ export interface TailChartOptions extends Partial<Heading> {
   curves?: TailCurve[];
 }
 
-type Panel = Pick<Extract<TopLevelSpec, { layer: unknown }>, 'layer' | 'resolve'>;
-
-const fitLabel = 'fit C·exp(−βN)';
+type Panel = Pick<Extract<TopLevelSpec, { layer: unknown }>, 'layer'>;
+type Encoding = NonNullable<Extract<Panel['layer'][number], { mark: unknown }>['encoding']>;
 
 const epsilonsOf = (tail: readonly TailRow[]): number[] =>
   [...new Set(tail.map((row) => row.epsilon))].sort((left, right) => left - right);
@@ -28,18 +28,16 @@ function shownEpsilons(tail: readonly TailRow[]): number[] {
   return palette.map((_, index) => all[Math.round((index * (all.length - 1)) / (palette.length - 1))]);
 }
 
-function curvesOf(tail: readonly TailRow[], fit: readonly FitRow[], options: TailChartOptions): TailCurve[] {
-  const fitted: TailLaw = (size, epsilon) => {
-    const row = fit.find((candidate) => candidate.epsilon === epsilon);
-    return row && row.C !== null && row.beta !== null ? row.C * Math.exp(-row.beta * size) : null;
+/** Each kind of curve keeps its dash, whichever of the others are drawn. */
+function curveDashes(kinds: readonly TailCurve[], drawn: readonly CurveDatum[]): Encoding['strokeDash'] {
+  const labels = kinds.map(({ label }) => label);
+  const shown = labels.filter((label) => drawn.some(({ curve }) => curve === label));
+  const { strokeDash } = series('curve', shown);
+  return {
+    ...strokeDash,
+    scale: { domain: shown, range: shown.map((label) => dashes[labels.indexOf(label) % dashes.length]) },
+    legend: { ...strokeDash.legend, symbolStrokeColor: ink, symbolSize: 400 },
   };
-  const tabulated: TailLaw = (size, epsilon) =>
-    tail.find((row) => row.N === size && row.epsilon === epsilon)?.exact ?? null;
-  return [
-    { label: fitLabel, probability: fitted },
-    { label: 'exact law', probability: options.exact ?? tabulated },
-    ...(options.curves ?? []),
-  ];
 }
 
 /** The layers of the tail chart, to build on. Their fields are `N` and `logP`, the log₁₀ of the probability. */
@@ -47,13 +45,18 @@ export function tailPanel(tail: readonly TailRow[], fit: readonly FitRow[], opti
   const epsilons = shownEpsilons(tail);
   const rows = tail.filter((row) => epsilons.includes(row.epsilon));
   const points = pointData(rows);
-  const curves = curveData(rows, curvesOf(rows, fit, options));
+  const tabulated: TailLaw = (size, epsilon) =>
+    rows.find((row) => row.N === size && row.epsilon === epsilon)?.exact ?? null;
+  const exact = { label: 'exact law', probability: options.exact ?? tabulated };
+  const [line, bent] = fittedCurves(rows, fit);
+  const fits = curveData(rows, [line, bent]);
+  const laws = curveData(rows, [exact, ...(options.curves ?? [])]);
   const estimates = points.filter(({ bound }) => !bound);
   // Bounds at one N coincide. That of the least ε implies the others, so it goes on top.
   const bounds = points.filter(({ bound }) => bound).reverse();
 
   const { color, shape } = series('series', epsilons.map(seriesLabel));
-  const { strokeDash } = series('curve', [...new Set(curves.map(({ curve }) => curve))]);
+  const strokeDash = curveDashes([line, exact, bent, ...(options.curves ?? [])], [...fits, ...laws]);
   const distance = options.quantity === 'D' ? 'D(X_N, X*)' : 'd(x_N, X*)';
   const axis = logAxis(
     [0, -1, ...points.flatMap(({ logLower, logUpper }) => [logLower, logUpper])],
@@ -63,23 +66,22 @@ export function tailPanel(tail: readonly TailRow[], fit: readonly FitRow[], opti
     field: 'N',
     type: 'quantitative',
     scale: { domain: [0, 1.04 * rows.reduce((greatest, { N }) => Math.max(greatest, N), 1)], nice: false },
-    axis: { title: 'Sample size N', tickMinStep: 1, format: ',d' },
-  } satisfies NonNullable<Panel['layer'][number]['encoding']>['x'];
+    axis: { title: 'Sample size N', tickMinStep: 1 },
+  } satisfies Encoding['x'];
   const y = { field: 'logP', ...axis };
   const tooltip = { field: 'details' };
-  const dash = { ...strokeDash, legend: { ...strokeDash.legend, symbolStrokeColor: ink, symbolSize: 400 } };
   const detail = { field: 'series' };
 
   const layer: Panel['layer'] = [
     {
-      data: { values: curves.filter(({ curve }) => curve === fitLabel) },
+      data: { values: fits },
       mark: { type: 'line', clip: true },
-      encoding: { x, y, color, strokeDash: dash },
+      encoding: { x, y, color, strokeDash },
     },
     {
-      data: { values: curves.filter(({ curve }) => curve !== fitLabel) },
+      data: { values: laws },
       mark: { type: 'line', clip: true, color: ink, strokeWidth: 1.1 },
-      encoding: { x, y, detail, strokeDash: dash },
+      encoding: { x, y, detail, strokeDash },
     },
     {
       data: { values: estimates },
@@ -89,7 +91,7 @@ export function tailPanel(tail: readonly TailRow[], fit: readonly FitRow[], opti
           mark: { type: 'rule', strokeWidth: 1.25 },
           encoding: { y: { ...y, field: 'logLower' }, y2: { field: 'logUpper' } },
         },
-        { mark: 'point', encoding: { y, shape } },
+        { mark: { type: 'point', size: estimates.length > 30 ? 32 : 46 }, encoding: { y, shape } },
       ],
     },
   ];
@@ -99,7 +101,8 @@ export function tailPanel(tail: readonly TailRow[], fit: readonly FitRow[], opti
       scale: { range: ['white'] },
       legend: { title: null, symbolType: 'triangle-down', symbolStrokeColor: ink, symbolStrokeWidth: 1.25 },
     };
-    layer.push({
+    // Under the estimates, which its white fill would hide.
+    layer.splice(-1, 0, {
       data: { values: bounds },
       mark: { type: 'point', filled: false, shape: 'triangle-down', size: 56, strokeWidth: 1.25 },
       encoding: { x, y, color, fill, tooltip },

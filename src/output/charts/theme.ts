@@ -1,4 +1,5 @@
 import type { Config, TopLevelSpec } from 'vega-lite';
+import { superscriptDigits } from '../format.ts';
 import { wrapText } from '../wrapText.ts';
 
 /** Okabe and Ito's colour-blind-safe colours, ordered so that neighbours also differ in lightness. */
@@ -33,6 +34,14 @@ const text = {
 /** A setting of Vega's that Vega-Lite passes on but does not declare. */
 const stackedLegends: object = { layout: { bottom: { direction: 'vertical', margin: 5, offset: 10 } } };
 
+/** In Vega's expression language: 1,000 and 0.25 as they are, and 2×10⁻⁷ in place of 2e-7. */
+function tickLabel(): string {
+  const parts = "split(format(datum.value, '.11~e'), 'e-')";
+  const digit = (place: number): string => `('${superscriptDigits}'[${parts}[1][${place}]] || '')`;
+  const small = `${parts}[0] + '×10⁻' + ${digit(0)} + ${digit(1)} + ${digit(2)}`;
+  return `datum.value != 0 && abs(datum.value) < 1e-3 ? ${small} : format(datum.value, ',.14~r')`;
+}
+
 const theme: Config = {
   // Verdana has nearly the same widths, for viewers that ignore the embedded font.
   font: 'DejaVu Sans, Verdana, sans-serif',
@@ -64,7 +73,7 @@ const theme: Config = {
     labelSeparation: 6,
     titlePadding: 8,
   },
-  axisQuantitative: { tickCount: 6 },
+  axisQuantitative: { tickCount: 6, labelExpr: tickLabel() },
   header: text,
   legend: {
     ...text,
