@@ -19,7 +19,6 @@ export const flagHelp = {
   workers: ['count', 'threads (default: all cores)'],
   shard: ['i/n', 'run share i of n, counted from 1, for merge to join'],
   replication: ['K', 'which replication of that size, counted from 0 (default: 0)'],
-  data: ['file', 'start from this CSV table'],
   json: ['', 'print one JSON object'],
   shards: ['count', 'the number of tasks in the job array'],
   partition: ['name', 'the Slurm partition'],

@@ -88,8 +88,8 @@ export function program(): Command {
     'json',
   ]).action(async (problem, flags) => (await import('./solve.ts')).runSolve(withWord(flags, 'problem', problem)));
 
-  addCommand(root, 'init [file]', 'write a commented problem file to start from', ['data']).action(
-    async (file, flags) => (await import('./init.ts')).runInit(file, flags.data),
+  addCommand(root, 'init [file]', 'write a commented problem file to start from', []).action(async (file) =>
+    (await import('./init.ts')).runInit(file),
   );
 
   addCommand(root, 'check [problem]', 'say what was understood of a problem', ['problem']).action(
