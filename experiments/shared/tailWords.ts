@@ -64,6 +64,11 @@ function threeDigits(value: number, round: (value: number) => number): string {
   return formatNumber(round(value / unit) * unit);
 }
 
+function isCurved({ verdict, beta, rate_lower, rate_upper }: FitRow): boolean {
+  if (verdict !== 'exponential' || beta === null || rate_lower === null || rate_upper === null) return false;
+  return beta < rate_lower || beta > rate_upper;
+}
+
 /** Why a verdict is open or unwelcome, and what to change. Values of ε with the same reason share a note. */
 export function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null): string[] {
   const withoutLead = ({ reason }: FitRow): string => reason.replace(/ \(log-likelihood lead [^)]*\)/, '');
@@ -72,6 +77,11 @@ export function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null
     (reason) =>
       `Inconclusive at ${atEpsilon(open.filter((row) => withoutLead(row) === reason))}: ${reason.replace(/\.$/, '')}.`,
   );
+  if (fit.some(isCurved)) {
+    notes.push(
+      'The tail is curved on a log axis, so β describes only the sizes that were run. For larger N go by the rate.',
+    );
+  }
   if (fit.some(({ verdict }) => verdict === 'subexponential')) {
     notes.push(
       heavyTailReason === null

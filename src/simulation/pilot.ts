@@ -52,7 +52,7 @@ export async function chooseGrid(pilot: Pilot, given: Partial<Grid>, usual = usu
   return { sizes, epsilon, replications, chosen, notes };
 }
 
-/** The largest ε is the first whose probability falls, and the least is the last. */
+/** The largest ε is the first whose probability falls, and the least is the last. The sizes begin between the two. */
 async function planSizes(
   pilot: Pilot,
   epsilon: readonly number[],
@@ -61,5 +61,5 @@ async function planSizes(
   if (given) return () => given;
   const descent = await traceDescent(pilot, epsilon[0]);
   const first = epsilon.length === 1 ? descent.top : await findDescent(pilot, epsilon[epsilon.length - 1], topLevel);
-  return (replications) => sizesAlong(descent, Math.min(first.size, descent.top.size), replications);
+  return (replications) => sizesAlong(descent, Math.min(1.35 * first.size, descent.top.size), replications);
 }

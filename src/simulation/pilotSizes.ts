@@ -46,8 +46,8 @@ export function sizesAlong(descent: Descent, first: number, replications: number
   const fineness = [1, 1 / 2, 1 / 3, 1 / 4].find((simple) => simple <= 1.1 * spacing) ?? spacing;
   const last = sizeAt(descent, 3 / replications);
   const sizes: number[] = [];
-  // The first steps are longer than their share, or the points would crowd on a linear axis.
-  for (const size of roundSteps(first, fineness, Math.min(0.6, 2 * fineness) * first)) {
+  // The first steps are longer than their share, or the points at small N would crowd the chart and the fit.
+  for (const size of roundSteps(first, fineness, Math.min(1, 3 * fineness) * first)) {
     sizes.push(size);
     if (size >= 0.9 * last && sizes.length >= fewestSizes) break;
   }
