@@ -1,8 +1,10 @@
+import { extent } from 'simple-statistics';
 import { countOf, formatCount, formatNumber, formatPercent } from '../../src/output/format.ts';
 import type { DeviationRow } from '../../src/output/rows.ts';
 import type { DeviationTally } from '../../src/simulation/deviationTask.ts';
 import { leastResolvable } from '../../src/theory/requireResolvable.ts';
 import type { Analysis } from '../../src/theory/truth.ts';
+import { fewestGaps } from './deviationRow.ts';
 
 /** Whatever a reader of deviation.csv must know before trusting a cell, or wondering at an empty one. */
 export function deviationNotes(
@@ -43,13 +45,14 @@ export function deviationNotes(
     (where) => `In at least ${where}, the true f is not finite at x_N, so mean_gap is empty.`,
   );
 
-  const thinned = tallies.find(
+  const thinned = tallies.filter(
     ({ gaps, infiniteGaps, failures, replications }) => gaps + infiniteGaps + failures < replications,
   );
-  if (thinned) {
+  if (thinned.length > 0) {
+    const [fewest, most] = extent(thinned.map(({ gaps }) => gaps));
     notes.push(
-      `The true f is costly to evaluate, so mean_gap rests on a part of the samples: ${formatCount(thinned.gaps)} ` +
-        `at N = ${formatCount(rows[tallies.indexOf(thinned)].N)}.`,
+      `The true f is costly to evaluate, so mean_gap rests on only ${formatCount(fewest)} to ${formatCount(most)} samples at some sizes.` +
+        (fewest < fewestGaps ? ` With fewer than ${fewestGaps} it is left empty; --replications buys more.` : ''),
     );
   }
   const blurred = rows.find(({ mean_D }) => mean_D && mean_D < leastResolvable(analysis) && error > 2 * resolution);
@@ -58,6 +61,9 @@ export function deviationNotes(
       `From N = ${formatCount(blurred.N)} on, D is not well above the error of X* (${formatNumber(error, 2)}). ` +
         'Those rows include that error, and the slope leaves them out.',
     );
+  }
+  if (analysis.heavyTailReason !== null) {
+    notes.push('The noise is heavy-tailed, so the means and se_D may be erratic. The quantiles are not.');
   }
   if (set.corners?.rays.length) notes.push('X* is unbounded, and Theorem 2 is proved only for a bounded X*.');
   if (analysis.noLimitLawReason !== null) notes.push(`The limit law does not apply: ${analysis.noLimitLawReason}.`);

@@ -5,6 +5,9 @@ import { valueAtRank } from '../../src/statistics/quantileSketch.ts';
 import { predictedDistance } from '../../src/theory/predictions.ts';
 import type { Analysis } from '../../src/theory/truth.ts';
 
+/** Where the gap is measured in only some replications, fewer than this say too little about its mean. */
+export const fewestGaps = 100;
+
 const average = (sum: ExactSum, count: number): number | null => (count > 0 ? valueOfSum(sum) / count : null);
 
 /** A quantile of D over all replications. A failure ranks above every number, so a quantile may be unknown. */
@@ -30,7 +33,8 @@ export function deviationRow(analysis: Analysis, size: number, tally: DeviationT
     q95_D: quantileOfD(tally, 0.95),
     mean_d: average(sums.d, solved),
     predicted_d: predictedDistance(analysis, size),
-    mean_gap: tally.infiniteGaps === 0 ? average(sums.gap, tally.gaps) : null,
+    mean_gap:
+      tally.infiniteGaps === 0 && tally.gaps >= Math.min(solved, fewestGaps) ? average(sums.gap, tally.gaps) : null,
     value_bias: average(sums.bias, solved),
     D_is_exact: tally.inexact === 0 && analysis.truth.set.certain,
   };

@@ -32,7 +32,7 @@ export function optimalValues({ model, truth }: Study, sample: Sample): OptimalV
   const optimum = maximum(population.pieces, solution);
   return {
     gap: (x) => maximum(population.pieces, x) - optimum,
-    gapStride: Math.max(1, Math.floor(population.points / (1000 + 10 * sample.size))),
+    gapStride: Math.max(1, Math.floor(population.points / (2000 + 20 * sample.size))),
     bias(sampleValue) {
       sample.pieces.evaluate(solution, values, gradients);
       return sampleValue - dot(multipliers, values);

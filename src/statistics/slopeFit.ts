@@ -1,4 +1,4 @@
-import { studentQuantile } from '../numerics/special.ts';
+import { normalQuantile, studentQuantile } from '../numerics/special.ts';
 import { fitCurve } from './curveFit.ts';
 import { around, type Interval } from './interval.ts';
 
@@ -17,6 +17,9 @@ export function fitSlope(estimates: readonly SizedEstimate[], confidence: number
     logProbability: Math.log(value),
     variance: Math.max(1e-12, (standardError / value) ** 2),
   }));
-  const { coefficients, standardError, degreesOfFreedom } = fitCurve(points, (size) => [1, Math.log(size)]);
-  return around(coefficients[1], studentQuantile((1 + confidence) / 2, degreesOfFreedom) * standardError([0, 1]));
+  const { coefficients, standardError, chiSquare, degreesOfFreedom } = fitCurve(points, (size) => [1, Math.log(size)]);
+  // Knapp and Hartung's interval goes by the scatter that was seen. It is never let below the known sampling error.
+  const level = (1 + confidence) / 2;
+  const scatter = studentQuantile(level, degreesOfFreedom) * Math.sqrt(chiSquare / degreesOfFreedom);
+  return around(coefficients[1], Math.max(normalQuantile(level), scatter) * standardError([0, 1]));
 }

@@ -1,4 +1,4 @@
-import { formatNumber } from '../output/format.ts';
+import { countOf, formatNumber } from '../output/format.ts';
 import type { Model, Population } from '../problem/model.ts';
 import type { Problem } from '../problem/problem.ts';
 import type { Solution } from '../solver/solution.ts';
@@ -54,15 +54,15 @@ function caveats({ method }: Population, computed: Truth, truth: Truth): string[
     notes.push(
       `X* is the file's "solution", taken as exact. A solve with ${source} confirms it only to about ${error}.`,
     );
-  } else if (method === 'reference sample' || truth.error > 1e-6 * Math.min(...scales.lengths)) {
+  } else if (method === 'reference sample' || truth.error > 1e-6 * norm(scales.lengths)) {
     const cause =
       truth.error > 2 * truth.resolution ? `the expectations come from ${source}` : 'f is so flat around it';
     notes.push(`X* is known only to about ${error}, because ${cause}.`);
   }
   if (set.lines.length > 0) {
     notes.push(
-      `X* is ${describeSet(truth)} by more than rounding, as with collinear columns. Distances leave such directions out. ` +
-        'If the problem is only badly conditioned, centre and scale its variables.',
+      `Along ${countOf(set.lines.length, 'direction')} no piece changes by more than rounding, as with collinear columns, ` +
+        'and distances leave that out. If the problem is only badly conditioned, centre and scale its variables.',
     );
   }
   if (!set.certain) {

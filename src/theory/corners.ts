@@ -12,8 +12,9 @@ interface Edge {
   faces: bigint;
 }
 
-/** The work grows as the cube of this, and a box in twenty dimensions has a million vertices. */
-const mostEdges = 600;
+/** A box in twenty dimensions has a million vertices, and a face is added by comparing triples of them. */
+const mostEdges = 2500;
+const mostTriples = 1e8;
 
 /** The vector on the plane of `normal` that lies between one outside and one inside. */
 function crossing(normal: readonly number[], outside: readonly number[], inside: readonly number[]): number[] {
@@ -37,7 +38,8 @@ export function findCorners(faces: readonly number[][], tolerance: number): Corn
 
   for (const [index, normal] of normals.entries()) {
     const bit = 1n << BigInt(index);
-    const height = (vector: readonly number[]): number => dot(normal, vector) / norm(normal);
+    const size = norm(normal);
+    const height = (vector: readonly number[]): number => dot(normal, vector) / size;
     const steepest = lines.toSorted((left, right) => Math.abs(height(right)) - Math.abs(height(left))).at(0);
     if (steepest && Math.abs(height(steepest)) > tolerance) {
       const inward = scaled(steepest, -Math.sign(height(steepest)));
@@ -48,6 +50,7 @@ export function findCorners(faces: readonly number[][], tolerance: number): Corn
     }
     const inside = edges.filter(({ vector }) => height(vector) < -tolerance);
     const outside = edges.filter(({ vector }) => height(vector) > tolerance);
+    if (outside.length * inside.length * edges.length > mostTriples) return null;
     const touching = edges.filter(({ vector }) => Math.abs(height(vector)) <= tolerance);
     const next = [...inside, ...touching.map((edge) => ({ ...edge, faces: edge.faces | bit }))];
     for (const far of outside) {

@@ -1,6 +1,6 @@
 import { countOf, formatSetting } from '../output/format.ts';
 import type { Truth } from './truth.ts';
-import { combination, norm, pointAt, scaled } from './vectors.ts';
+import { combination, norm, perpendicularPart, pointAt, scaled } from './vectors.ts';
 
 const longestList = 10;
 
@@ -27,9 +27,10 @@ function describeDirection(direction: readonly number[], eitherWay = false): str
 }
 
 function describeBase(truth: Truth): string {
-  const { centre, span, faces, corners } = truth.set;
-  const at = (u: readonly number[]): string => describePoint(pointAt(centre, span, u), truth);
-  const around = `of dimension ${span.length} around ${describePoint(centre, truth)}`;
+  const { centre, span, lines, faces, corners } = truth.set;
+  // Of the points along the lines, the one nearest the origin does not depend on the start.
+  const at = (u: readonly number[]): string => describePoint(perpendicularPart(pointAt(centre, span, u), lines), truth);
+  const around = `of dimension ${span.length} around ${at(span.map(() => 0))}`;
   if (span.length === 0) return `the point ${at([])}`;
   if (corners === null)
     return faces ? `a polyhedron ${around} with too many vertices to list` : `a curved set ${around}`;

@@ -1,4 +1,4 @@
-import { rootMeanSquare } from 'simple-statistics';
+import { mean, rootMeanSquare } from 'simple-statistics';
 import type { Population } from '../problem/model.ts';
 import type { Pieces } from '../solver/pieces.ts';
 import type { Solution } from '../solver/solution.ts';
@@ -6,29 +6,45 @@ import { solve } from '../solver/solve.ts';
 import { Curvature } from './curvature.ts';
 import { deviationFrom } from './deviationFrom.ts';
 import { distanceToSet } from './distanceTo.ts';
-import { allMultipliers, evaluateTowards } from './evaluateAt.ts';
+import { allMultipliers, evaluateAt, evaluateTowards } from './evaluateAt.ts';
+import { withPull } from './restrict.ts';
 import { findScales, type Scales } from './scales.ts';
 import { solutionSet, type SolutionSet } from './solutionSet.ts';
 import type { Truth } from './truth.ts';
-import { genericVector, norm } from './vectors.ts';
+import { combination, genericVector, norm, pointAt, scaled } from './vectors.ts';
 
 type TruePieces = Pick<Population, 'pieces' | 'variants'>;
 
 function setAround(pieces: Pieces, solution: Solution, scales: Scales): SolutionSet {
   const multipliers = allMultipliers(solution, pieces.count);
   const flatness = new Curvature(pieces, scales, []).flatness(Float64Array.from(solution.x), multipliers);
-  return solutionSet(pieces, { x: solution.x, multipliers, flatness }, scales, 'deepest');
+  return solutionSet(pieces, { x: solution.x, multipliers, flatness }, scales);
+}
+
+/** A minimiser in the middle of a bounded polyhedron, or else at the centre that the set has. */
+function middleOf(pieces: Pieces, { centre, span, corners }: SolutionSet): Solution {
+  const vertices = corners?.rays.length === 0 ? corners.vertices : [span.map(() => 0)];
+  const u = span.map((_, k) => mean(vertices.map((vertex) => vertex[k])));
+  return solve(pieces, { x: pointAt(centre, span, u) });
 }
 
 /**
- * How well a solve determines the set: how far from it solves from opposite sides end. That takes in a flat minimum,
- * bad conditioning, and a plateau that was missed. It is never less than the spacing of doubles.
+ * How well a solve determines the set: how far from it solves end that start on opposite sides, with the gradients
+ * tilted by as much as rounding could hide. That takes in a flat minimum, bad conditioning, and a plateau that was
+ * missed. It is never less than the spacing of doubles.
  */
-function solveResolution(pieces: Pieces, set: SolutionSet, { lengths }: Scales): number {
+function solveResolution(pieces: Pieces, solution: Solution, set: SolutionSet, { lengths }: Scales): number {
   const distance = distanceToSet(set, () => pieces);
+  const sizes = evaluateAt(pieces, solution.x).gradients.map((gradient) => gradient.map(Math.abs));
+  const terms = combination(sizes, allMultipliers(solution, pieces.count));
+  // Along the set itself the least tilt would send a solve to its far end, and tell nothing.
+  const hidden = set.span.length + set.lines.length > 0 ? 0 : 64 * Number.EPSILON;
   const misses = [1, -1].map((side) => {
-    const step = genericVector(lengths.length, 0).map((entry, j) => side * entry * lengths[j]);
-    const { status, x } = solve(pieces, { x: evaluateTowards(pieces, set.centre, step).x });
+    const direction = scaled(genericVector(lengths.length, 0), side);
+    const tilt = terms.map((term, j) => -hidden * term * direction[j]);
+    const step = lengths.map((length, j) => length * direction[j]);
+    const tilted = withPull(pieces, { target: set.centre, weight: 0, tilt });
+    const { status, x } = solve(tilted, { x: evaluateTowards(pieces, set.centre, step).x });
     return status === 'optimal' ? distance(x) : 0;
   });
   return Math.max(...misses, 4 * Number.EPSILON * (norm(set.centre) + Math.min(...lengths)));
@@ -51,11 +67,12 @@ function expectationError(population: TruePieces, solution: Solution, set: Solut
 export function findTruth(population: TruePieces, minimiser: Solution): Truth {
   const { pieces } = population;
   const scales = findScales(pieces, minimiser);
-  const set = setAround(pieces, minimiser, scales);
+  const found = setAround(pieces, minimiser, scales);
   // From the middle of X*, replications do not depend on which of its points the user's start led to.
-  const middle = set.span.length > 0 ? solve(pieces, { x: set.centre }) : minimiser;
-  const solution = middle.status === 'optimal' ? middle : minimiser;
-  const resolution = solveResolution(pieces, set, scales);
+  const middle = found.span.length > 0 ? middleOf(pieces, found) : null;
+  const [solution, set] =
+    middle?.status === 'optimal' ? [middle, setAround(pieces, middle, scales)] : [minimiser, found];
+  const resolution = solveResolution(pieces, solution, set, scales);
   const error = Math.hypot(resolution, expectationError(population, solution, set, scales));
   return { solution, set, scales, error, resolution };
 }

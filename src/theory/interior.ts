@@ -1,7 +1,7 @@
 import type { Pieces } from '../solver/pieces.ts';
 import { solve } from '../solver/solve.ts';
 import type { Evaluation } from './evaluateAt.ts';
-import { affinePieces, restrict, withConstant } from './restrict.ts';
+import { affinePieces, restrict, withConstant, withPull } from './restrict.ts';
 import type { Scales } from './scales.ts';
 import { dot, scaled } from './vectors.ts';
 
@@ -48,8 +48,10 @@ export function deepestPoint(pieces: Pieces, enclosure: Enclosure, { value: unit
   const bounds = bounding.map((piece) => ({ piece, level, unit }));
   const restricted =
     curved.length === 0 ? affinePieces(slopes, offsets) : restrict(pieces, { centre: [...here.x], span }, bounds);
-  // The floor keeps the search from running off in a set that is unbounded.
-  const { x: u, active, multipliers } = solve(withConstant(restricted, -1), { x: span.map(() => 0) });
+  // The floor and the slight pull keep the search from running off. Neither can hide an interior that is there.
+  const origin = span.map(() => 0);
+  const search = withPull(withConstant(restricted, -1), { target: origin, weight: 1e-4 });
+  const { x: u, active, multipliers } = solve(search, { x: origin });
   return { u, weights: bounding.map((_, index) => multipliers[active.indexOf(index)] ?? 0) };
 }
 

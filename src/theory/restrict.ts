@@ -89,3 +89,36 @@ export function withConstant(pieces: Pieces, constant: number): Pieces {
     hessian: (u, weights, hessian) => pieces.hessian(u, weights, hessian),
   };
 }
+
+/** The function (weight / 2)·‖u − target‖² + tilt·(u − target). Its parts may be changed between solves. */
+export interface Pull {
+  target: ArrayLike<number>;
+  weight: number;
+  tilt?: readonly number[];
+}
+
+/** The same pieces, with a pull added to each. */
+export function withPull(pieces: Pieces, pull: Pull): Pieces {
+  const { dimension, count } = pieces;
+  return {
+    dimension,
+    count,
+    evaluate(u, values, gradients) {
+      pieces.evaluate(u, values, gradients);
+      for (let j = 0; j < dimension; j++) {
+        const miss = u[j] - pull.target[j];
+        const tilt = pull.tilt?.[j] ?? 0;
+        for (let i = 0; i < count; i++) {
+          values[i] += ((pull.weight * miss) / 2 + tilt) * miss;
+          gradients[i * dimension + j] += pull.weight * miss + tilt;
+        }
+      }
+    },
+    hessian(u, weights, hessian) {
+      pieces.hessian(u, weights, hessian);
+      for (let i = 0; i < count; i++) {
+        for (let j = 0; j < dimension; j++) hessian[j * dimension + j] += pull.weight * weights[i];
+      }
+    },
+  };
+}

@@ -38,15 +38,8 @@ function slopesOf(behaviours: readonly Behaviour[], pieces: readonly number[]): 
  *
  * A piece with a positive multiplier is constant on the set, which confines it to a flat through x. The other pieces
  * bound it there. If they leave it no interior, those responsible are constant on it too, and the flat shrinks again.
- *
- * @param centre Whether any point well inside the set will do as its centre, or only the deepest, which costs a solve.
  */
-export function solutionSet(
-  pieces: Pieces,
-  { x, multipliers, flatness }: Minimiser,
-  scales: Scales,
-  centre: 'any' | 'deepest' = 'any',
-): SolutionSet {
+export function solutionSet(pieces: Pieces, { x, multipliers, flatness }: Minimiser, scales: Scales): SolutionSet {
   let here = evaluateAt(pieces, x);
   const all = here.values.map((_, piece) => piece);
   const level = Math.max(...here.values);
@@ -74,7 +67,7 @@ export function solutionSet(
     if (bounding.length === 0) return singlePoint(here.x, lines, certain);
 
     const enclosure = { here, span: directionsOf(sloping, scales), bounding, curved, level, blur: sloping.blur };
-    if (centre === 'deepest' || !isWellInside(enclosure, scales)) {
+    if (curved.length > 0 || !isWellInside(enclosure, scales)) {
       const { u, weights } = deepestPoint(pieces, enclosure, scales);
       enclosure.here = evaluateAt(pieces, pointAt(here.x, enclosure.span, u));
       const tight = tightPieces(enclosure, scales);

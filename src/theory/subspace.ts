@@ -40,8 +40,9 @@ export function splitBy(space: Subspace, slopes: readonly number[][]): { level: 
   let { basis, blur } = space;
   const sloping: number[][] = [];
   for (let rest = slopes.filter((slope) => norm(slope) > 1); rest.length > 0;) {
-    const clearest = rest.reduce((best, slope) => (norm(slope) > norm(best) ? slope : best));
-    const size = norm(clearest);
+    const sizes = rest.map(norm);
+    const size = sizes.reduce((largest, other) => Math.max(largest, other));
+    const clearest = rest[sizes.indexOf(size)];
     const axis = clearest.reduce((best, entry, k) => (Math.abs(entry) > Math.abs(clearest[best]) ? k : best), 0);
     // The reflection in this mirror turns that slope into a multiple of one axis.
     const mirror = clearest.with(axis, clearest[axis] + Math.sign(clearest[axis]) * size);
@@ -53,7 +54,7 @@ export function splitBy(space: Subspace, slopes: readonly number[][]): { level: 
     blur += 0.1 / size;
     rest = rest
       .map((slope) => along(slope, factor * dot(slope, mirror), mirror).toSpliced(axis, 1))
-      .filter((slope) => norm(slope) > 1 && norm(slope) > 1e-14 * size);
+      .filter((slope) => norm(slope) > Math.max(1, 1e-14 * size));
   }
   return { level: { basis, blur }, sloping: { basis: sloping, blur } };
 }

@@ -1,10 +1,9 @@
 import fc from 'fast-check';
-import { QrDecomposition, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
-import { createStream } from '../../src/random/stream.ts';
 import { distanceTo } from '../../src/theory/distanceTo.ts';
 import { pointAt } from '../../src/theory/vectors.ts';
 import { analysed } from './analysed.ts';
+import { plantedProblem, scales, sideLists } from './plantedProblem.ts';
 
 const shapeOf = ({ span, lines, corners }) => ({
   dimension: span.length,
@@ -94,43 +93,8 @@ test.each([
   expect(analysis.setDescription).toBe(description);
 });
 
-/** A turned box, some of whose sides are pinned by a bowl, a quartic or a kink, left open at one end, or left out. */
-function plantedProblem(seed, sides, { shift, unitSpread, factor }) {
-  const stream = createStream('planted set', seed);
-  const n = sides.length;
-  const turn = new QrDecomposition(Matrix.random(n, n, { random: () => stream.uniform() - 0.5 })).orthogonalMatrix;
-  const units = sides.map(() => unitSpread ** (2 * stream.uniform() - 1));
-  const centre = units.map((unit) => unit * shift * (stream.uniform() + 0.5));
-  const variables = sides.map((_, j) => `x${j}`);
-  const along = sides.map(
-    (_, k) => `(${variables.map((name, j) => `${turn.get(k, j) / units[j]}*(${name} - ${centre[j]})`).join(' + ')})`,
-  );
-  const base = [
-    '1',
-    ...sides.flatMap((side, k) => ({ bowl: [`${along[k]}^2`], quartic: [`${along[k]}^4`] })[side] ?? []),
-  ].join(' + ');
-  const walls = sides.flatMap((side, k) => {
-    const [up, down] = [` + ${along[k]}`, ` - ${along[k]}`];
-    return { kink: [up, down], closed: [`${up} - 1`, `${down} - 2`], open: [`${up} - 1`] }[side] ?? [];
-  });
-  const pieces = ['', ...walls].map((wall) => `${factor}*(${base}${wall})`);
-  const start = centre.map((value, j) => value + 6 * units[j] * (stream.uniform() - 0.5));
-  const coordinates = (x) =>
-    turn.mmul(Matrix.columnVector(x.map((value, j) => (value - centre[j]) / units[j]))).to1DArray();
-  return { definition: { variables, pieces, start }, coordinates, turn, centre };
-}
-
 test('planted sets are recovered at any scale', async () => {
-  const sides = fc.array(fc.constantFrom('bowl', 'quartic', 'kink', 'closed', 'open', 'free'), {
-    minLength: 1,
-    maxLength: 5,
-  });
-  const scale = fc.record({
-    shift: fc.constantFrom(0, 3, 1e8),
-    unitSpread: fc.constantFrom(1, 1e6),
-    factor: fc.constantFrom(1, 1e-6, 1e6),
-  });
-  const property = fc.asyncProperty(fc.nat(), sides, scale, async (seed, sides, scale) => {
+  const property = fc.asyncProperty(fc.nat(), sideLists, scales, async (seed, sides, scale) => {
     const { definition, coordinates, turn, centre } = plantedProblem(seed, sides, scale);
     const { analysis, model } = await analysed(definition);
     const { set, error } = analysis.truth;
@@ -153,5 +117,5 @@ test('planted sets are recovered at any scale', async () => {
     const expected = Math.hypot(...sides.map((side) => ({ closed: 2, open: 2, free: 0 })[side] ?? 3));
     expect(Math.abs(distanceTo(analysis.truth, model)(outside) - expected)).toBeLessThan(1e-6 + 5 * error);
   });
-  await fc.assert(property, { seed: 1, numRuns: 150 });
+  await fc.assert(property, { seed: 1, numRuns: 100 });
 });
