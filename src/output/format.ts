@@ -2,6 +2,9 @@ import type { Magnitude } from './rows.ts';
 
 export const superscriptDigits = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
+/** Unicode has no subscript N and no legible superscript γ, so text says x_N, X_N and N^γ, and each format sets them. */
+export const writtenScripts = /((?<=\b[xX])_N\b|(?<=\bN)\^γ)/g;
+
 /** 10⁻¹² for −12. */
 export function powerOfTen(exponent: number): string {
   const digits = String(Math.abs(exponent)).replace(/\d/g, (digit) => superscriptDigits.charAt(Number(digit)));

@@ -61,6 +61,11 @@ test('percentages, counts and logarithms', () => {
   expect(log10Of('2e-900')).toBeCloseTo(-899.69897, 5);
 });
 
+test('wrapping keeps an equation and an interval whole', () => {
+  expect(wrapText('at last ε = 0.3 gave [1, 2]', 12)).toEqual(['at last', 'ε = 0.3 gave', '[1, 2]']);
+  expect(wrapText('it gave [1, 2]', 12)).toEqual(['it gave', '[1, 2]']);
+});
+
 test('wrapping keeps every character and the width', () => {
   fc.assert(
     fc.property(fc.string({ unit: fc.constantFrom('a', 'ε', 'x̄', '🐧', ' ', '\n'), size: 'medium' }), (text) => {

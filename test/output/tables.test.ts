@@ -99,9 +99,10 @@ test('Markdown shows text as it is', () => {
   ]);
 });
 
-test('the terminal shortens a long table, says where the rest is, and passes on no control character', () => {
+test('the terminal shows short tables, says where a long one is, and passes on no control character', () => {
   const text = terminalSummary(examplePresentation('a\u001b[2Jb'));
-  expect(text).toContain('… 12 more rows in tail.csv');
+  expect(text).toContain('30 rows in tail.csv');
+  expect(text).toContain('0.3  1.00  0.04500  [0.04477, 0.04522]');
   expect(text).toContain('Theorem 3: exponential. On a');
   expect(text).not.toContain('\u001b');
 });

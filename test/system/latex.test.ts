@@ -34,7 +34,7 @@ test("the tables fit an article's page, with their Greek, their exponents and a 
 test('any text compiles, in a cell and in a caption', () => {
   const symbols = [...'αβγδεϵζηθικλμµνξοπρσςτυφϕχψωΓΔΘΛΞΠΣΥΦΨΩ−×·±≤≥≠≈≻∝→∈∞∇∂√‖′½¼¾–—…‘’“”°€£§ßæÆœŒøØłŁıéñçšőå²⁻ᵏ₀ᵢ'];
   const unit = fc.oneof(
-    fc.constantFrom(...symbols, 'x̄', 'x_N'),
+    fc.constantFrom(...symbols, 'x̄', 'x_N', 'X*', 'N^γ'),
     fc.constantFrom(...'\\{}[]$&#^_%~*|<>"\'`-!? \n'),
     fc.string({ unit: 'binary', minLength: 1, maxLength: 1 }),
   );

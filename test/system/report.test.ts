@@ -56,7 +56,10 @@ afterAll(async () => {
 
 test('it opens with the claims in order, unwelcome verdicts included', async () => {
   const claims = (await open()).locator('table').first();
-  expect(await claims.locator('tbody th').allInnerTexts()).toEqual(['Theorem 2', 'Theorem 3']);
+  expect(await claims.locator('tbody th').allInnerTexts()).toEqual([
+    expect.stringMatching(/^Theorem 2\s+The SAA solution set/),
+    expect.stringMatching(/^Theorem 3\s+The chance/),
+  ]);
   expect(await claims.locator('.verdict').allInnerTexts()).toEqual(['inconclusive', 'exponential']);
 });
 

@@ -35,6 +35,6 @@ export function fittedCurves(tail: readonly TailRow[], fit: readonly FitRow[]): 
   };
   return [
     { label: 'fit C·exp(−βN)', probability: lawOf(straightFit) },
-    { label: 'fit ∝ Nᵞ·exp(−rate·N)', probability: lawOf((row) => bentFit(row, tail)) },
+    { label: 'fit ∝ N^γ·exp(−rate·N)', probability: lawOf((row) => bentFit(row, tail)) },
   ];
 }

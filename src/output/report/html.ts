@@ -1,3 +1,5 @@
+import { writtenScripts } from '../format.ts';
+
 /** Text that is already HTML. Any other text is escaped on its way into a page. */
 export interface Markup {
   html: string;
@@ -15,9 +17,13 @@ export function markup(parts: TemplateStringsArray, ...contents: Content[]): Mar
   return { html: String.raw({ raw: parts }, ...contents.map(render)) };
 }
 
-/** A sentence, with x_N and X_N set as subscripts. */
+/** A sentence, with its subscripts and superscripts set. */
 export function prose(text: string): Markup {
-  return { html: render(text).replace(/(?<=\b[xX])_N\b/g, '<sub>N</sub>') };
+  return {
+    html: render(text).replace(writtenScripts, ([mark, letter]) =>
+      mark === '_' ? `<sub>${letter}</sub>` : `<sup>${letter}</sup>`,
+    ),
+  };
 }
 
 export function downloadLink(label: string, file: string, type: string, content: string | Uint8Array): Markup {

@@ -12,7 +12,7 @@ summary { cursor: pointer; }
 section { margin-top: 3rem; padding-top: 1.5rem; border-top: 1px solid var(--rule); }
 p { max-width: 48rem; margin: 0.6rem 0; }
 a { color: var(--accent); }
-sub { line-height: 0; }
+sub, sup { line-height: 0; }
 pre { margin: 0; padding: 0.75rem 1rem; border-radius: 4px; background: var(--wash); font-size: 0.85rem; white-space: pre-wrap; overflow-wrap: anywhere; }
 .aside { color: var(--muted); font-weight: 400; }
 .note { padding-left: 0.75rem; border-left: 3px solid ${palette[1]}; font-size: 0.925rem; }
@@ -25,9 +25,10 @@ th, td { padding: 0.25rem 0.7rem; text-align: left; vertical-align: baseline; }
 .claims { width: 100%; margin-top: 1.75rem; font-size: 0.95rem; }
 .claims tbody tr + tr { border-top: 1px solid var(--rule); }
 .claims :is(th, td) { padding-block: 0.6rem; }
-.claims tbody th { width: 9rem; }
+.claims tbody th { width: 14rem; }
+.claims small { display: block; color: var(--muted); font-weight: 400; }
 .claims td:not(.verdict) { overflow-wrap: anywhere; }
-.verdict { width: 10rem; font-weight: 600; }
+.verdict { width: 9rem; font-weight: 600; }
 
 .figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 24rem), 1fr)); gap: 1.5rem 2.5rem; margin: 1.5rem 0; }
 figure { max-width: 34rem; margin: 0; }
@@ -46,7 +47,7 @@ figcaption { margin-top: 0.25rem; color: var(--muted); font-size: 0.875rem; }
   h1 { font-size: 1.5rem; }
   th, td { padding-inline: 0.45rem; }
   .claims thead { display: none; }
-  .claims tr { display: grid; grid-template-columns: auto auto; column-gap: 1rem; padding: 0.6rem 0; }
+  .claims tr { display: grid; grid-template-columns: 1fr auto; column-gap: 1rem; padding: 0.6rem 0; }
   .claims tbody :is(th, td) { width: auto; padding: 0; }
   .claims td:not(.verdict) { grid-area: 2 / 1 / 3 / 3; }
   .verdict { text-align: right; }
@@ -62,6 +63,7 @@ figcaption { margin-top: 0.25rem; color: var(--muted); font-size: 0.875rem; }
   figure, tr { break-inside: avoid; }
   h2, h3, summary { break-after: avoid; }
   summary { list-style: none; }
+  .claims tbody th { width: 10rem; }
   .figures { grid-template-columns: 1fr 1fr; gap: 1rem; }
   .scrolls { overflow: visible; }
   .scrolls table { font-size: 0.8rem; }

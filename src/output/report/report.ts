@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { countOf } from '../format.ts';
 import type { Presentation } from '../result.ts';
+import { claimsTable } from './claimsTable.ts';
 import { figureSection } from './figureSection.ts';
 import { markup, prose, type Markup } from './html.ts';
 import { pageScript } from './pageScript.ts';
@@ -30,28 +31,6 @@ const runTitle = ({ experiment, problem }: ReportedRun): string => `${experiment
 const runId = (run: ReportedRun, index: number): string =>
   `${index + 1}-${run.experiment}-${run.problem.name}`.replace(/[^\p{Letter}\p{Number}]+/gu, '-');
 
-function claimsTable(runs: readonly ReportedRun[]): Markup {
-  const rows = runs
-    .flatMap((run, index) => run.presentation.findings.map((finding) => ({ ...finding, run, id: runId(run, index) })))
-    .sort((left, right) => order(left.claim).localeCompare(order(right.claim), 'en', { numeric: true }))
-    .map(
-      ({ claim, sentence, verdict, run, id }) => markup`<tr>
-<th scope="row">${claim}</th>
-<td><a href="#${id}">${runTitle(run)}</a><br>${prose(sentence)}</td>
-<td class="verdict">${verdict}</td>
-</tr>`,
-    );
-  return markup`<table class="claims">
-<thead><tr><th scope="col">Claim</th><th scope="col">What was measured</th><th scope="col">Verdict</th></tr></thead>
-<tbody>${rows}</tbody>
-</table>`;
-}
-
-/** Theorems go by their number, and other claims come after them. */
-function order(claim: string): string {
-  return /\d+/.exec(claim)?.[0] ?? claim;
-}
-
 async function runSection(run: ReportedRun, id: string): Promise<Markup> {
   const { findings, notes, figures, tables } = run.presentation;
   const drawn: Markup[] = [];
@@ -73,6 +52,9 @@ ${tables.map((table) => tableSection(table, id))}
 export async function reportPage(runs: readonly ReportedRun[]): Promise<string> {
   const sections: Markup[] = [];
   for (const [index, run] of runs.entries()) sections.push(await runSection(run, runId(run, index)));
+  const findings = runs.flatMap((run, index) =>
+    run.presentation.findings.map((finding) => ({ ...finding, title: runTitle(run), anchor: runId(run, index) })),
+  );
   return markup`<!doctype html>
 <html lang="en">
 <head>
@@ -90,7 +72,7 @@ export async function reportPage(runs: readonly ReportedRun[]): Promise<string> 
 <p class="aside">${countOf(runs.length, 'run')} of saa-lab on the claims of Lu, Wang, Chen and Huang,
 <cite>Stochastic Methods Based on VU-Decomposition Methods for Stochastic Convex Minimax Problems</cite>,
 Mathematical Problems in Engineering, 2014, doi:10.1155/2014/894248.</p>
-${claimsTable(runs)}
+${claimsTable(findings)}
 ${sections}
 </main>
 <div id="tooltip" role="tooltip" aria-live="polite" hidden></div>

@@ -1,7 +1,7 @@
 import type { Table } from '../result.ts';
 import { alignColumns } from './alignColumns.ts';
 import { latexText } from './latexText.ts';
-import { summaryGrid } from './summaryGrid.ts';
+import { summaryGrid, type Grid } from './summaryGrid.ts';
 
 /** Text longer than this is set as a paragraph, or it would run off the page. */
 const longestUnwrapped = 40;
@@ -9,9 +9,15 @@ const longestUnwrapped = 40;
 const rowsPerPage = 48;
 
 /** After `\\` or a rule, a bracket or a star would be read as part of the command. */
-const latexCell = (text: string): string => latexText(text).replace(/^ ?([[*])/, '{$1}');
+const latexCell = (text: string): string => latexText(text).replace(/^[[*]/, '{$&}');
 
 const latexHeading = (heading: string): string => (/^[a-z]$/i.test(heading) ? `$${heading}$` : latexCell(heading));
+
+/** An article's line is 345 pt. At the larger size a character takes about 4 pt, and a gap between columns 8 pt. */
+function fontSize(grid: Grid): string {
+  const width = alignColumns(grid)[0].reduce((sum, { length }) => sum + 4 * length + 8, 0);
+  return width > 345 ? '\\scriptsize' : '\\footnotesize';
+}
 
 /** A floating table that needs only the booktabs package. */
 export function latexTable(table: Table): string {
@@ -24,10 +30,11 @@ export function latexTable(table: Table): string {
     columns: columns.map((column) => ({ ...column, heading: latexHeading(column.heading) })),
     rows: rows.map((row) => row.map(latexCell)),
   }).map((cells) => `    ${cells.join(' & ')} \\\\`);
+  const size = fontSize({ columns, rows });
   const parts = Array.from({ length: Math.ceil(body.length / rowsPerPage) || 1 }, (_, part) =>
     [
       '\\begin{table}',
-      '  \\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}',
+      `  \\centering${size}\\setlength{\\tabcolsep}{4pt}`,
       `  \\caption{${latexText(table.caption)}${part > 0 ? ' (continued)' : ''}}`,
       '  \\smallskip',
       `  \\begin{tabular}{@{}${alignment.join('')}@{}}`,

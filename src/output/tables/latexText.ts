@@ -1,3 +1,5 @@
+import { oneLine } from '../wrapText.ts';
+
 // Everything here needs the LaTeX kernel alone, and is right in its default font encoding.
 
 const pairs = (text: string): [string, string][] =>
@@ -45,12 +47,16 @@ const accents = new Map(
 
 const superscripts = '⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱᵏᵀᴺ';
 const subscripts = '₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢⱼₖ';
-const token = new RegExp(`\\b[xX](?:_N\\b|\\*(?!\\w))|[${superscripts}]+|[${subscripts}]+|[^]\\p{Mark}*`, 'gu');
+const token = new RegExp(
+  `\\b[xX](?:_N\\b|\\*(?!\\w))|\\bN\\^γ|[${superscripts}]+|[${subscripts}]+|[^]\\p{Mark}*`,
+  'gu',
+);
 
 const plainScript = (text: string): string => text.normalize('NFKD').replaceAll('−', '-');
 
 function mathOf(text: string): string | undefined {
   if (/^[xX](_N|\*)$/.test(text)) return text.replace('*', '^*');
+  if (text === 'N^γ') return 'N^\\gamma';
   if (text === 'x̄') return '\\bar{x}';
   if (superscripts.includes(text.charAt(0))) return `{}^{${plainScript(text)}}`;
   if (subscripts.includes(text.charAt(0))) return `{}_{${plainScript(text)}}`;
@@ -76,10 +82,7 @@ function textOf(text: string): string {
 export function latexText(text: string): string {
   let latex = '';
   let inMath = false;
-  for (const [part] of text
-    .normalize('NFC')
-    .replace(/[\s\p{Control}]+/gu, ' ')
-    .matchAll(token)) {
+  for (const [part] of oneLine(text).normalize('NFC').matchAll(token)) {
     const math = mathOf(part);
     if (inMath !== (math !== undefined)) latex += '$';
     else if (inMath && /^[a-z]/i.test(math ?? '')) latex += ' ';

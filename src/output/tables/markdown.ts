@@ -1,13 +1,11 @@
 import type { Table } from '../result.ts';
+import { oneLine } from '../wrapText.ts';
 import { alignColumns } from './alignColumns.ts';
 import { summaryGrid } from './summaryGrid.ts';
 
 /** One line of Markdown that shows `text` as it is. Brackets are left alone unless they could make a link. */
 export function markdownText(text: string): string {
-  return text
-    .replace(/[\s\p{Control}]+/gu, ' ')
-    .trim()
-    .replace(/[\\`*_|<>&~$]|\](?=[([:])|^[#+=-]|(?<=^\d+)[.)](?= )/g, '\\$&');
+  return oneLine(text).replace(/[\\`*_|<>&~$]|\](?=[([:])|^[#+=-]|(?<=^\d+)[.)](?= )/g, '\\$&');
 }
 
 export function markdownTable(table: Table): string {

@@ -1,5 +1,6 @@
 import { formatCount, formatInterval, formatNumber, formatSetting, intervalDigits } from '../format.ts';
 import type { Cell, Table } from '../result.ts';
+import { oneLine } from '../wrapText.ts';
 
 /** A table as people read it, in the terminal, LaTeX, Markdown and the report alike. */
 export interface Grid {
@@ -33,8 +34,7 @@ const isNumeric = (cell: Cell | undefined): boolean => typeof cell !== 'string' 
 
 function cellText(cell: Cell | undefined, format: (value: number) => string): string {
   if (typeof cell === 'boolean') return cell ? 'yes' : 'no';
-  if (typeof cell === 'string')
-    return isMagnitudeText(cell) ? formatNumber(cell) : cell.replace(/[\s\p{Control}]+/gu, ' ');
+  if (typeof cell === 'string') return isMagnitudeText(cell) ? formatNumber(cell) : oneLine(cell);
   return typeof cell === 'number' && Number.isFinite(cell) ? format(cell) : '–';
 }
 
