@@ -3,7 +3,7 @@ import { InputError } from '../src/support/inputError.ts';
 import { evaluateAt } from '../src/theory/evaluateAt.ts';
 import { frameInDoubles, refinedFrame } from '../src/theory/vu/frames.ts';
 import { nearbyStarts } from '../src/theory/vu/nearbyStarts.ts';
-import { ratioRows } from '../src/theory/vu/ratioRows.ts';
+import { ratioRows, type Run } from '../src/theory/vu/trace.ts';
 import { traceAlgorithm7 } from '../src/theory/vu/traceAlgorithm7.ts';
 import { methodsInDoubles, mostIterations, traceInDoubles } from '../src/theory/vu/traceInDoubles.ts';
 import type { Experiment } from './experiment.ts';
@@ -11,9 +11,9 @@ import { chooseDigits, hypothesesTable, singleProblem, type HypothesesRow } from
 import { convergenceFigures, convergenceTables } from './shared/superlinearResults.ts';
 import { superlinearFinding } from './shared/superlinearWords.ts';
 
-const baselinesNote =
+const baselinesNote = (limit: number): string =>
   'BFGS and the subgradient method see only f and one subgradient, and the latter is told the optimal value. ' +
-  `They stop after ${mostIterations} iterations, or when f is within rounding of that value.`;
+  `They stop after ${limit} iterations, when f is within rounding of that value, or when the line search fails.`;
 
 /** Theorem 8: near x̄, the ratio of successive errors of Algorithm 7 tends to 0. */
 export const superlinear: Experiment<{ ratios: RatioRow[]; hypotheses: HypothesesRow[] }> = {
@@ -25,7 +25,7 @@ export const superlinear: Experiment<{ ratios: RatioRow[]; hypotheses: Hypothese
 
   async run(context) {
     const { problem, settings, progress } = context;
-    const single = await singleProblem(context);
+    const single = singleProblem(context);
     const { minimum, label } = single;
 
     if (settings.start && !evaluateAt(minimum.pieces, settings.start).values.every(Number.isFinite)) {
@@ -39,24 +39,28 @@ export const superlinear: Experiment<{ ratios: RatioRow[]; hypotheses: Hypothese
     const { digits, notes } = chooseDigits(minimum, settings.digits, 200, (count) => starts.length * Math.log2(count));
     const frame = refinedFrame(minimum, digits);
     const traces = frame ? await traceAlgorithm7(frame, starts, (done) => progress('Algorithm 7', done)) : [];
-    const runs = traces.map(({ logErrors }, index) => ratioRows('algorithm7', index + 1, logErrors));
+    const runs: Run[] = traces.map((trace, index) => ({ method: 'algorithm7', start: index + 1, ...trace }));
 
     for (const [done, method] of minimum.unique ? methodsInDoubles.entries() : []) {
       await progress('Other methods', done / methodsInDoubles.length);
       runs.push(
-        ...starts.map((start, index) => ratioRows(method, index + 1, traceInDoubles(method, minimum, frame, start))),
+        ...starts.map((start, index) => ({
+          method,
+          start: index + 1,
+          ...traceInDoubles(method, minimum, frame, start),
+        })),
       );
     }
 
-    const ratios = runs.flat();
+    const ratios = runs.flatMap(ratioRows);
     const hypotheses = hypothesesTable(single);
     return {
       rows: { ratios, hypotheses: hypotheses.rows },
       chosen: { ...single.chosen, digits },
       findings: [superlinearFinding(minimum, traces, digits)],
-      notes: [...(frame ? notes : []), ...(ratios.length > 0 ? [baselinesNote] : [])],
+      notes: ratios.length > 0 ? [...notes, baselinesNote(mostIterations(frame))] : notes,
       tables: [hypotheses, ...convergenceTables(runs, problem.variables, minimum.solution.x, starts)],
-      figures: convergenceFigures(ratios, label, digits),
+      figures: convergenceFigures(runs, label, digits),
     };
   },
 };

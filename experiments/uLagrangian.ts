@@ -36,7 +36,7 @@ export const uLagrangian: Experiment<Rows> = {
 
   async run(context) {
     const { problem, settings, progress } = context;
-    const single = await singleProblem(context);
+    const single = singleProblem(context);
     const { minimum, label } = single;
 
     const rough = frameInDoubles(minimum);
@@ -74,9 +74,12 @@ export const uLagrangian: Experiment<Rows> = {
     const notes = refined
       ? choice.notes
       : rough
-        ? ['H is singular, so x̄ cannot be refined, and this ran in doubles.']
+        ? ['x̄ cannot be refined unless it is unique and H ≻ 0, so this ran in doubles.']
         : [];
-    if (!minimum.unique) notes.push(`The minimiser is not unique: x̄ is one point of ${describeSet(minimum)}.`);
+    if (!minimum.unique)
+      notes.push(
+        `x̄ is one of many minimisers, as far as doubles can tell: the solution set is ${describeSet(minimum)}.`,
+      );
     return {
       rows,
       chosen: { ...single.chosen, digits: choice.digits },

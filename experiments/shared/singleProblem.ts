@@ -1,6 +1,5 @@
 import { formatCount } from '../../src/output/format.ts';
 import type { Table } from '../../src/output/result.ts';
-import { buildModel } from '../../src/problem/buildModel.ts';
 import { requireConvex } from '../../src/problem/requireConvex.ts';
 import { replicationSample } from '../../src/simulation/replications.ts';
 import { solve } from '../../src/solver/solve.ts';
@@ -8,7 +7,7 @@ import { InputError } from '../../src/support/inputError.ts';
 import { findTruth } from '../../src/theory/findTruth.ts';
 import { doubles } from '../../src/theory/precise/precision.ts';
 import { affordableDigits } from '../../src/theory/vu/affordableDigits.ts';
-import { describeMinimum, type Minimum } from '../../src/theory/vu/minimum.ts';
+import { describeMinimum, isRefinable, type Minimum } from '../../src/theory/vu/minimum.ts';
 import type { Context, Settings } from '../experiment.ts';
 
 const defaultSize = 100;
@@ -25,8 +24,7 @@ export interface SingleProblem {
 }
 
 /** A deterministic problem as it is, or else the SAA problem of the first replication at `size`. */
-export async function singleProblem({ problem, settings, analysis }: Context): Promise<SingleProblem> {
-  const model = await buildModel(problem);
+export function singleProblem({ problem, model, settings, analysis }: Context): SingleProblem {
   if (model.drawsPerObservation === 0) {
     if (settings.size !== undefined)
       throw new InputError(`${problem.name} has no randomness to sample. Leave out "size".`);
@@ -60,12 +58,13 @@ export function chooseDigits(
   vSteps: (digits: number) => number,
 ): { digits: number; notes: string[] } {
   const wanted = asked ?? byDefault;
+  if (!isRefinable(minimum)) return { digits: doubles.digits, notes: [] };
   if (wanted <= doubles.digits)
     return { digits: doubles.digits, notes: ['Up to 16 digits, the arithmetic is that of doubles.'] };
   const digits = affordableDigits(minimum, wanted, vSteps, asked === undefined ? budget.byDefault : budget.whenAsked);
   if (digits === wanted) return { digits, notes: [] };
   const note = minimum.pieces.inArithmetic
-    ? `${formatCount(wanted)} digits would take too long on this problem, so this ran ${arithmeticOf(digits)}.`
+    ? `${formatCount(wanted)} digits would take too long on this problem, so this ran ${arithmeticOf(digits)}.${asked === undefined ? ' Setting "digits" yourself allows a longer run.' : ''}`
     : 'Pieces that are plain functions work in doubles only, so little of the convergence can be seen. Write them as formulas to use more digits.';
   return { digits, notes: [note] };
 }
@@ -107,5 +106,5 @@ export function hypothesesTable({ minimum, label }: SingleProblem): Table & { ro
 
 export function dependentGradients({ solution, dimV }: Minimum): string {
   const count = solution.active.length;
-  return `Assumption 4 fails: ${count} pieces are active at x̄, but the differences of their gradients have rank ${dimV}, not ${count - 1}`;
+  return `Assumption 4 fails: ${count} pieces are active at x̄, but the differences of their gradients have rank ${dimV} in doubles, not ${count - 1}`;
 }

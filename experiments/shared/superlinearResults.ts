@@ -1,40 +1,41 @@
 import { convergenceChart } from '../../src/output/charts/convergenceChart.ts';
-import { log10Of } from '../../src/output/format.ts';
 import type { Figure, Table } from '../../src/output/result.ts';
-import { ratioColumns, type RatioRow } from '../../src/output/rows.ts';
+import { ratioColumns } from '../../src/output/rows.ts';
 import { magnitudeOf } from '../../src/theory/precise/precision.ts';
+import { ratioRows, type Run } from '../../src/theory/vu/trace.ts';
 import { arithmeticOf } from './singleProblem.ts';
 
-/** @param runs The rows of each method from each start. */
-export function convergenceTables(
-  runs: RatioRow[][],
-  variables: string[],
-  solution: number[],
-  starts: number[][],
-): Table[] {
-  const lastRows = runs
-    .filter((run) => run.length > 0)
-    .map((run) => {
-      const { method, start, k, error, ratio } = run[run.length - 1];
-      const meanRatio = k > 0 ? magnitudeOf((log10Of(error) - log10Of(run[0].error)) / k) : null;
-      return { method, start, k, error, ratio, mean_ratio: meanRatio };
-    });
-  const lastColumns = ['method', 'start', 'k', 'error', 'ratio', 'mean_ratio'];
+function lastRow(run: Run): Table['rows'] {
+  const { logErrors, logNextBelow } = run;
+  return ratioRows(run)
+    .slice(-1)
+    .map(({ method, start, k, error, ratio }) => ({
+      method,
+      start,
+      k,
+      error,
+      ratio,
+      mean_ratio: k > 0 ? magnitudeOf((logErrors[k] - logErrors[0]) / k) : null,
+      next_error_below: logNextBelow === null ? null : magnitudeOf(Math.ceil(logNextBelow)),
+    }));
+}
+
+export function convergenceTables(runs: Run[], variables: string[], solution: number[], starts: number[][]): Table[] {
+  const lastColumns = ['method', 'start', 'k', 'error', 'ratio', 'mean_ratio', 'next_error_below'];
   const points = [['solution', solution] as const, ...starts.map((start, i) => [`start_${i + 1}`, start] as const)];
   return [
     {
       name: 'ratios',
       caption: 'The error of each iterate, and its ratio to the one before',
       columns: ratioColumns,
-      rows: runs.flat(),
+      rows: runs.flatMap(ratioRows),
     },
     {
       name: 'methods',
-      caption:
-        'The last iterate of each method whose error stands above rounding, and the geometric mean of the ratios',
+      caption: 'The last iterate of each method whose error stands above rounding',
       columns: lastColumns,
       summary: lastColumns,
-      rows: lastRows,
+      rows: runs.flatMap(lastRow),
     },
     {
       name: 'starts',
@@ -48,24 +49,32 @@ export function convergenceTables(
   ];
 }
 
-export function convergenceFigures(rows: RatioRow[], label: string, digits: number): Figure[] {
-  if (!rows.some(({ k }) => k > 0)) return [];
+export function convergenceFigures(runs: Run[], label: string, digits: number): Figure[] {
+  const rows = runs.flatMap(ratioRows);
+  const bounds = runs.flatMap(({ method, start, logErrors, logNextBelow }) =>
+    logNextBelow === null || logErrors.length === 0
+      ? []
+      : { method, start, k: logErrors.length, exponent: Math.ceil(logNextBelow) },
+  );
   const arithmetic = rows.some(({ method }) => method === 'algorithm7')
     ? `Algorithm 7 ${arithmeticOf(digits)}, the others in doubles.`
     : 'All in doubles.';
   const faint = rows.some(({ start }) => start > 1) ? 'Faint lines are further starts. ' : '';
-  const subtitle = [`${label}. ${arithmetic}`, `${faint}Both axes are compressed.`];
-  return [
-    {
+  const subtitle = [label, arithmetic, `${faint}Both axes are compressed.`];
+  const figures: Figure[] = [];
+  if (rows.length > 0) {
+    figures.push({
       name: 'errors',
-      caption: 'The distance of each iterate from x̄. A line ends before rounding would show in it.',
-      spec: convergenceChart(rows, 'error', { title: 'How fast each method closes in on x̄', subtitle }),
-    },
-    {
+      caption: 'The distance of each iterate from x̄. An error that is lost in rounding is drawn as an upper limit.',
+      spec: convergenceChart(rows, 'error', { title: 'How fast each method closes in on x̄', subtitle }, bounds),
+    });
+  }
+  if (rows.some(({ ratio }) => ratio !== null)) {
+    figures.push({
       name: 'ratios',
-      caption:
-        'The ratio of successive errors. It tends to 0 for a superlinear method, and to no less than a constant for a linear one.',
+      caption: 'The ratio of successive errors, which tends to 0 for a superlinear method and for no other.',
       spec: convergenceChart(rows, 'ratio', { title: 'Does the ratio of successive errors tend to 0?', subtitle }),
-    },
-  ];
+    });
+  }
+  return figures;
 }

@@ -27,17 +27,17 @@ function verdictOn(trace: Algorithm7Trace): Verdict {
 }
 
 function evidence(verdict: Verdict, trace: Algorithm7Trace, { dimU }: Minimum, digits: number): string {
-  const { logErrors, logFloor, ending } = trace;
+  const { logErrors, logNextBelow, ending } = trace;
   const steps = logErrors.length - 1;
   const ratios = logRatios(trace);
-  const floor = powerOfTen(Math.ceil(logFloor));
-  if (steps < 0) return `the start is x̄ itself, to within ${floor}, so there is nothing to measure. Give another start`;
-  if (verdict === 'start too far') {
+  if (logNextBelow === null) {
     return (
       `${failures[ending]}, from a start ${shown(logErrors[0])} away. The theorem is only about starts near x̄, ` +
       'so this is no evidence against it. Give a nearer start, or none'
     );
   }
+  const floor = powerOfTen(Math.ceil(logNextBelow));
+  if (steps < 0) return `the start is x̄ itself, to within ${floor}, so there is nothing to measure. Give another start`;
   if (verdict === 'finite termination') {
     const cause =
       dimU === 0
@@ -61,7 +61,7 @@ function evidence(verdict: Verdict, trace: Algorithm7Trace, { dimU }: Minimum, d
 function brokenHypotheses(minimum: Minimum): string[] {
   const { independent, positiveMultipliers, positiveDefinite, unique } = minimum;
   return [
-    !unique && `the minimiser is not unique: the solution set is ${describeSet(minimum)}`,
+    !unique && `the minimiser is not unique, as far as doubles can tell: the solution set is ${describeSet(minimum)}`,
     !independent && dependentGradients(minimum),
     independent && !positiveMultipliers && 'an active piece has a zero multiplier',
     independent && !positiveDefinite && 'H is singular, so f is flatter than a quadratic along some direction of U',
@@ -71,7 +71,7 @@ function brokenHypotheses(minimum: Minimum): string[] {
 const sentences = (...parts: (string | false)[]): string =>
   parts.flatMap((part) => (part ? `${part[0].toUpperCase()}${part.slice(1)}.` : [])).join(' ');
 
-/** The verdict on Theorem 8, which is that of the least favourable start. */
+/** The verdict on Theorem 8. A start that fails decides it; one that gives too few ratios does not. */
 export function superlinearFinding(minimum: Minimum, traces: Algorithm7Trace[], digits: number): Finding {
   const { dimV, dimU, unique } = minimum;
   const claim = 'Theorem 8';
@@ -90,14 +90,14 @@ export function superlinearFinding(minimum: Minimum, traces: Algorithm7Trace[], 
 
   const verdicts = traces.map(verdictOn);
   const verdict =
-    (['start too far', 'inconclusive', 'superlinear'] as const).find((word) => verdicts.includes(word)) ??
+    (['start too far', 'superlinear', 'inconclusive'] as const).find((word) => verdicts.includes(word)) ??
     'finite termination';
   const index = verdicts.indexOf(verdict);
   const agreeing = verdicts.filter((word) => word === verdict).length;
-  const scope = agreeing === traces.length ? `all ${traces.length}` : `${agreeing} of the ${traces.length}`;
+  const others = agreeing === traces.length ? 'the others agree' : `${agreeing} of the ${traces.length} end this way`;
   const observed = [
     evidence(verdict, traces[index], minimum, digits),
-    traces.length > 1 && `That is start ${index + 1}; ${scope} starts give this outcome`,
+    traces.length > 1 && `That is start ${index + 1}; ${others}`,
     dimV === 0 && "V is trivial: f is smooth at x̄, and Algorithm 7 is Newton's method with the Hessian fixed there",
   ];
   if (broken.length > 0) {

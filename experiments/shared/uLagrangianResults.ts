@@ -13,6 +13,9 @@ export type ExpansionRow = { t: number } & Record<Quantity, Magnitude | null>;
 export type SlopeRow = {
   quantity: Quantity;
   slope: number | null;
+  t_min: number | null;
+  t_max: number | null;
+  settled: boolean | null;
   vanishes: boolean;
   required: string;
   holds: boolean | null;
@@ -48,16 +51,20 @@ export function slopeRows(expansions: Expansion[], { dimV, dimU }: Minimum): Slo
     (dimV > 0 || !['kink_V', 'v_norm'].includes(quantity)) && (dimU > 0 || quantity === 'kink_V');
   return (expansions.length > 0 ? quantities.filter(exists) : []).map((quantity) => {
     const { required, test } = claims[quantity];
-    const slope = slopeOf(expansions, quantity);
-    if (typeof slope === 'number')
-      return { quantity, slope: Number(slope.toFixed(3)) + 0, vanishes: false, required, holds: test(slope) };
-    const vanishes = slope === 'zero';
-    return { quantity, slope: null, vanishes, required, holds: vanishes && quantity !== 'kink_V' ? true : null };
+    const fit = slopeOf(expansions, quantity);
+    if (fit === null || fit === 'zero') {
+      const vanishes = fit === 'zero';
+      const holds = vanishes && quantity !== 'kink_V' ? true : null;
+      return { quantity, slope: null, t_min: null, t_max: null, settled: null, vanishes, required, holds };
+    }
+    const { least, greatest, settled } = fit;
+    const slope = Number(fit.slope.toFixed(3)) + 0;
+    return { quantity, slope, t_min: least, t_max: greatest, settled, vanishes: false, required, holds: test(slope) };
   });
 }
 
 export function expansionTables(expansion: ExpansionRow[], slopes: SlopeRow[]): Table[] {
-  const columns = ['quantity', 'slope', 'vanishes', 'required', 'holds'];
+  const columns = ['quantity', 'slope', 't_min', 't_max', 'settled', 'vanishes', 'required', 'holds'];
   return [
     {
       name: 'slopes',
@@ -90,8 +97,8 @@ export function slopesFigure(expansions: Expansion[], slopes: SlopeRow[], subtit
   ];
 }
 
-function behaviour({ slope, vanishes }: SlopeRow): string {
-  if (slope !== null) return `falls with slope ${slopeText(slope)}`;
+function behaviour({ slope, settled, vanishes }: SlopeRow): string {
+  if (slope !== null) return `falls with slope ${slopeText(slope)}${settled ? '' : ', which has not settled'}`;
   return vanishes ? 'is zero to within rounding' : 'is too near rounding to have a slope';
 }
 
@@ -144,11 +151,10 @@ export function decompositionFindings(
     ];
   }
 
-  const range = `for ‖u‖ from ${formatNumber(expansion[0].t, 1)} down to ${formatNumber(expansion[expansion.length - 1].t, 1)}`;
   const measured = remainders.map((row) => `${claims[row.quantity].label} ${behaviour(row)}`).join('; ');
   const taylor = dimV === 0 ? " V is trivial, so L is f itself, and this is Taylor's theorem." : '';
   return [
     theorem5,
-    finding('Theorem 6', remainders, `Computed ${arithmeticOf(digits)}, ${range}: ${measured}.${taylor}`),
+    finding('Theorem 6', remainders, `Computed ${arithmeticOf(digits)}, as u tends to 0: ${measured}.${taylor}`),
   ];
 }

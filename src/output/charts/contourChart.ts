@@ -53,10 +53,26 @@ export function contourChart(picture: ContourPicture, variables: readonly string
 
   const offset = (x: Point): number => Math.hypot(x[0] - centre[0], x[1] - centre[1]);
   const iterates = steps.map(({ x }, k) => ({ ...place(x), details: { k, error: formatNumber(offset(x)) } }));
+  const beside = (x: Point, towards: Point): Point =>
+    x.map((value, j) => value + (0.09 * halfWidth * towards[j]) / Math.hypot(...towards));
+  // The label of x̄ goes between the lines, on the side away from the start.
+  const away = (line: Point): number =>
+    -Math.sign(steps.length > 0 ? line[0] * (steps[0].x[0] - centre[0]) + line[1] * (steps[0].x[1] - centre[1]) : 1);
+  const between = axes ? axes.U.map((value, j) => away(axes.U) * value + away(axes.V) * axes.V[j]) : [1, 1];
   const names = [
-    { ...place(centre), name: 'x̄' },
+    { ...place(beside(centre, between)), name: 'x̄' },
     ...steps.flatMap(({ x }, k) =>
-      k < 2 && offset(x) > 0.1 * halfWidth ? { ...place(x), name: `x${superscripts[k]}` } : [],
+      k < 2 && offset(x) > 0.1 * halfWidth
+        ? {
+            ...place(
+              beside(
+                x,
+                x.map((value, j) => value - centre[j]),
+              ),
+            ),
+            name: `x${superscripts[k]}`,
+          }
+        : [],
     ),
   ];
   const axis = (j: number): { type: 'quantitative'; scale: object; axis: object } => ({
@@ -92,7 +108,7 @@ export function contourChart(picture: ContourPicture, variables: readonly string
         },
         {
           data: { values: names },
-          mark: { type: 'text', dx: 12, dy: -11, fontSize: 13 },
+          mark: { type: 'text', fontSize: 13 },
           encoding: { text: { field: 'name' } },
         },
       ],

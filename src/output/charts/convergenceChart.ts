@@ -2,16 +2,24 @@ import type { TopLevelSpec } from 'vega-lite';
 import { formatNumber, log10Of, powerOfTen } from '../format.ts';
 import type { RatioRow } from '../rows.ts';
 import { series } from './series.ts';
-import { finishSpec, plotSize, type Heading } from './theme.ts';
+import { finishSpec, ink, plotSize, type Heading } from './theme.ts';
 
-export const methodNames: Record<RatioRow['method'], string> = {
+const methodNames: Record<RatioRow['method'], string> = {
   algorithm7: 'Algorithm 7',
   vu: 'VU solver',
   bfgs: 'BFGS',
   subgradient: 'subgradient',
 };
 
+/** An iterate whose error is known only to be below 10^exponent. */
+export interface ErrorBound extends Pick<RatioRow, 'method' | 'start' | 'k'> {
+  exponent: number;
+}
+
 const titles = { error: 'Error ‖xᵏ − x̄‖', ratio: 'Ratio ‖xᵏ − x̄‖ / ‖xᵏ⁻¹ − x̄‖' };
+
+/** The iterations that get a marker: all at first, and then as many as have room. */
+const marked = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500];
 
 /** Both axes are linear up to about this far from 0, and logarithmic beyond. */
 const bend = 3;
@@ -34,14 +42,37 @@ function compressed(
   return { scale: { type: 'symlog', constant: bend, domain, nice: false }, values: kept.sort((a, b) => a - b) };
 }
 
+type Layer = Extract<TopLevelSpec, { layer: unknown }>['layer'][number];
+
+/** A dotted line from the last error of each method to the limit on its next one. */
+function dropLayers(values: object[]): Layer {
+  const fill = {
+    datum: 'upper limit on an error lost in rounding',
+    scale: { range: ['white'] },
+    legend: { title: null, symbolType: 'triangle-down', symbolStrokeColor: ink, symbolStrokeWidth: 1.25 },
+  };
+  return {
+    data: { values },
+    layer: [
+      { mark: { type: 'line', strokeWidth: 1, strokeDash: [1.5, 2.5] } },
+      {
+        transform: [{ filter: 'datum.isBound' }],
+        mark: { type: 'point', filled: false, shape: 'triangle-down', size: 56, strokeWidth: 1.25 },
+        encoding: { fill, tooltip: { field: 'details' } },
+      },
+    ],
+  };
+}
+
 /**
  * The error or the ratio against k. The vertical axis compresses the exponent itself, so that 10⁻³ and 10⁻¹⁵⁰ can both
- * be read, and the horizontal one compresses k, so that five iterations can be seen beside three hundred.
+ * be read, and the horizontal one compresses k, so that five iterations can be seen beside five hundred.
  */
 export function convergenceChart(
   rows: readonly RatioRow[],
   quantity: 'error' | 'ratio',
   heading: Heading,
+  bounds: readonly ErrorBound[] = [],
 ): TopLevelSpec {
   const values = rows.flatMap(({ method, start, k, error, ratio, [quantity]: shown }) => {
     if (shown === null) return [];
@@ -54,17 +85,33 @@ export function convergenceChart(
     };
     return { method: methodNames[method], start, k, exponent: Number(log10Of(shown).toFixed(4)), details };
   });
+  const drops = bounds
+    .filter(({ start }) => start === 1)
+    .flatMap((bound) => {
+      const method = methodNames[bound.method];
+      const last = values.filter((value) => value.method === method && value.start === 1).slice(-1);
+      return [
+        ...last,
+        {
+          ...bound,
+          method,
+          isBound: true,
+          details: { method, k: bound.k, error: `below ${powerOfTen(bound.exponent)}` },
+        },
+      ];
+    });
+  const drawn = [...values, ...drops];
   const present = new Set(values.map(({ method }) => method));
   const { color, shape } = series('method', Object.values(methodNames));
   const legend = { ...color.legend, values: [...present] };
 
-  const exponents = values.map(({ exponent }) => exponent);
+  const exponents = drawn.map(({ exponent }) => exponent);
   const roundExponents = [0, 3, 10, 100, 1000, 30, 300, 1, 50, 200, 500, 20, 6, 2, 15, 8, 4, 5].flatMap((size) => [
     -size,
     size,
   ]);
-  const across = compressed([0, 3, ...values.map(({ k }) => k)], [0, 1, 2, 5, 10, 20, 50, 100, 200, 3, 4], 0.05);
-  const up = compressed([0, -1, ...exponents], roundExponents, 17 / plotSize.height);
+  const across = compressed([0, 3, ...drawn.map(({ k }) => k)], [0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 3, 4], 0.05);
+  const up = compressed([0, -1, ...exponents], roundExponents, 19 / plotSize.height);
   const labels = up.values.map((exponent) => (exponent === 0 ? '1' : powerOfTen(exponent)));
   const labelExpr = `${JSON.stringify(labels)}[indexof(${JSON.stringify(up.values)}, datum.value)]`;
 
@@ -77,13 +124,13 @@ export function convergenceChart(
           field: 'k',
           type: 'quantitative',
           scale: across.scale,
-          axis: { title: 'Iteration k', values: across.values, format: 'd' },
+          axis: { title: 'Iteration k', values: across.values, tickCount: across.values.length, format: 'd' },
         },
         y: {
           field: 'exponent',
           type: 'quantitative',
           scale: up.scale,
-          axis: { title: titles[quantity], values: up.values, labelExpr },
+          axis: { title: titles[quantity], values: up.values, tickCount: up.values.length, labelExpr },
         },
         color: { ...color, legend },
       },
@@ -98,10 +145,11 @@ export function convergenceChart(
           mark: { type: 'line', strokeWidth: 1.25, strokeJoin: 'round' },
         },
         {
-          transform: [{ filter: 'datum.start === 1 && datum.k % ceil(pow((datum.k + 1) / 12, 1.2)) === 0' }],
+          transform: [{ filter: 'datum.start === 1' }, { filter: { field: 'k', oneOf: marked } }],
           mark: { type: 'point', size: 28 },
           encoding: { shape: { ...shape, legend }, tooltip: { field: 'details' } },
         },
+        ...(drops.length > 0 ? [dropLayers(drops)] : []),
       ],
     },
     heading,

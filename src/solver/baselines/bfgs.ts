@@ -9,13 +9,14 @@ const mostTrials = 100;
 /**
  * The start and the iterates of BFGS with a weak Wolfe line search, which Lewis and Overton found to work well on
  * nonsmooth functions. It ends when the line search fails, as it must once f no longer changes in doubles.
+ * The first matrix is the identity: scaled by sᵀy/yᵀy across a kink, it took up to twice the iterations.
  */
 export function* bfgs(pieces: Pieces, start: ArrayLike<number>): Generator<Reading> {
   const read = blackBox(pieces);
   const n = pieces.dimension;
   const inverse = Array.from({ length: n }, (_, i) => Float64Array.from({ length: n }, (_, j) => Number(i === j)));
   let here = read(Float64Array.from(start));
-  for (let k = 0; ; k++) {
+  for (;;) {
     yield here;
     const { x, subgradient } = here;
     const direction = Float64Array.from(inverse, (row) => -dot(row, subgradient));
@@ -23,8 +24,6 @@ export function* bfgs(pieces: Pieces, start: ArrayLike<number>): Generator<Readi
     if (next === null) return;
     const s = next.x.map((entry, j) => entry - x[j]);
     const y = next.subgradient.map((entry, j) => entry - subgradient[j]);
-    // The first step shows the scale of the problem, which the identity knows nothing of.
-    if (k === 0) inverse.forEach((row, i) => (row[i] = dot(s, y) / dot(y, y)));
     update(inverse, s, y);
     here = next;
   }

@@ -54,10 +54,11 @@ export function affordableDigits(
   if (!pieces.inArithmetic) return doubles.digits;
   const n = pieces.dimension;
   const newtonSteps = (digits: number): number => Math.log2(digits) - 1;
+  const evaluations = (digits: number): number => vSteps(digits) * (dimV > 0 ? newtonSteps(digits) : 2);
   const algebra = (digits: number): number => {
-    const evaluations = vSteps(digits) * newtonSteps(digits);
     const frame = 2 * n * dimV * n + n * dimU * (n + dimU) + dimU ** 3 / 3;
-    const products = (newtonSteps(digits) * (n + dimV) ** 3) / 3 + frame + evaluations * dimV ** 2 * (n + dimV / 3);
+    const products =
+      (newtonSteps(digits) * (n + dimV) ** 3) / 3 + frame + evaluations(digits) * dimV ** 2 * (n + dimV / 3);
     return seconds({ add: products, multiply: products, power: 0, exp: 0, log: 0 }, digits + guardDigits);
   };
 
@@ -68,6 +69,7 @@ export function affordableDigits(
   const { evaluation, hessian } = operationsOf(minimum);
   const total = (digits: number): number =>
     algebra(digits) +
-    newtonSteps(digits) * (vSteps(digits) * seconds(evaluation, digits) + seconds(hessian, digits + guardDigits));
+    evaluations(digits) * seconds(evaluation, digits) +
+    newtonSteps(digits) * seconds(hessian, digits + guardDigits);
   return candidates.find((digits) => total(digits) < budget) ?? doubles.digits;
 }

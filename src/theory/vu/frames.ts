@@ -1,6 +1,6 @@
 import { decimals } from '../precise/decimals.ts';
 import { doubles } from '../precise/precision.ts';
-import type { Minimum } from './minimum.ts';
+import { isRefinable, type Minimum } from './minimum.ts';
 import { refine } from './refine.ts';
 import { VuFrame } from './vuFrame.ts';
 
@@ -14,7 +14,7 @@ export function frameInDoubles(minimum: Minimum): VuFrame<number> | null {
 
 /** The decomposition at a refined x̄; null where that is not an isolated, regular solution of its equations. */
 export function refinedFrame(minimum: Minimum, digits: number): VuFrame | null {
-  if (!minimum.independent || !minimum.positiveDefinite || !minimum.unique) return null;
+  if (!isRefinable(minimum)) return null;
   if (digits <= doubles.digits) return new VuFrame(doubles, minimum, refine(doubles, minimum) ?? minimum.solution);
   const stationary = refine(decimals(digits + guardDigits), minimum);
   return stationary && new VuFrame(decimals(digits), minimum, stationary);

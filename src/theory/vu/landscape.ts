@@ -3,6 +3,7 @@ import type { ProfileRow } from '../../output/charts/profileChart.ts';
 import { evaluateAt } from '../evaluateAt.ts';
 import { along, norm } from '../vectors.ts';
 import { algorithm7 } from './algorithm7.ts';
+import { isRefinable } from './minimum.ts';
 import { testDirections } from './uLagrangian.ts';
 import type { VuFrame } from './vuFrame.ts';
 
@@ -77,7 +78,7 @@ export function contourPicture(frame: VuFrame<number>, start: number[]): Contour
   const from = track.findLastIndex((point, index) => point === null && index < middle) + 1;
   const to = [...track, null].indexOf(null, from);
 
-  const step = minimum.positiveDefinite ? algorithm7(frame) : null;
+  const step = isRefinable(minimum) ? algorithm7(frame) : null;
   const steps: ContourPicture['steps'] = [];
   for (let x: Point | null = start; step && x && steps.length < 4; x = step(x)) {
     steps.push({ x, onTrack: frame.vStep(x) ?? x });

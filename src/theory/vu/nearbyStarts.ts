@@ -3,14 +3,15 @@ import { standardNormal } from '../../random/ziggurat.ts';
 import { evaluateAt } from '../evaluateAt.ts';
 import { along, norm } from '../vectors.ts';
 import { algorithm7 } from './algorithm7.ts';
-import type { Minimum } from './minimum.ts';
+import { isRefinable, type Minimum } from './minimum.ts';
+import { testDirections } from './uLagrangian.ts';
 import type { VuFrame } from './vuFrame.ts';
 
 const distances = [1, 0.5, 0.2];
 
 /**
  * Three starts in random directions. The theorems are local, so the radius begins at the problem's own unit of length
- * and shrinks until, in doubles, the starts see no pieces but the active ones and Algorithm 7 heads for x̄.
+ * and shrinks until, in doubles, the track meets no pieces but the active ones and Algorithm 7 heads for x̄.
  */
 export function nearbyStarts(
   minimum: Minimum,
@@ -20,17 +21,21 @@ export function nearbyStarts(
   const { pieces, solution, scales, error } = minimum;
   const stream = createStream(seed, 'starts');
   const directions = distances.map(() => solution.x.map(() => standardNormal(stream)));
-  const step = frame && minimum.positiveDefinite ? algorithm7(frame) : null;
+  const step = frame && isRefinable(minimum) ? algorithm7(frame) : null;
+  const inU = frame && testDirections(frame).inU;
   const distance = (x: number[] | null): number => (x ? norm(along(x, -1, solution.x)) : Infinity);
 
-  function isNear(start: number[]): boolean {
-    const onTrack = frame ? frame.vStep(start) : start;
-    if (onTrack === null || !evaluateAt(pieces, start).values.every(Number.isFinite)) return false;
+  function seesActiveOnly(x: number[]): boolean {
+    const onTrack = frame ? frame.vStep(x) : x;
+    if (onTrack === null || !evaluateAt(pieces, x).values.every(Number.isFinite)) return false;
     const { values } = evaluateAt(pieces, onTrack);
-    if (frame && !solution.active.includes(values.indexOf(Math.max(...values)))) return false;
+    return frame === null || solution.active.includes(values.indexOf(Math.max(...values)));
+  }
+
+  function contracts(x: number[]): boolean {
     if (step === null) return true;
-    const next = step(start);
-    return distance(next) < distance(start) / 2 && distance(next && step(next)) < distance(start) / 10;
+    const next = step(x);
+    return distance(next) < distance(x) / 2 && distance(next && step(next)) < distance(x) / 10;
   }
 
   const unit = Math.min(...scales.lengths);
@@ -41,7 +46,10 @@ export function nearbyStarts(
       const starts = directions.map((direction, i) =>
         along(solution.x, (radius * distances[i]) / norm(direction), direction).map(round),
       );
-      if (radius < Math.max(1e5 * error, 1e-12 * unit) || starts.every(isNear)) return { radius, starts };
+      const ends = inU ? [radius, -radius].map((t) => along(solution.x, t, inU)) : [];
+      const tooSmall = radius < Math.max(1e5 * error, 1e-12 * unit);
+      if (tooSmall || ([...starts, ...ends].every(seesActiveOnly) && starts.every(contracts)))
+        return { radius, starts };
     }
   }
 }

@@ -3,13 +3,18 @@ import type { Reading } from '../../solver/baselines/blackBox.ts';
 import { polyakSubgradient } from '../../solver/baselines/polyakSubgradient.ts';
 import { solve } from '../../solver/solve.ts';
 import { evaluateAt } from '../evaluateAt.ts';
+import { doubles } from '../precise/precision.ts';
 import { along, dot, genericVector, norm } from '../vectors.ts';
 import type { Minimum } from './minimum.ts';
+import type { Trace } from './trace.ts';
 import type { VuFrame } from './vuFrame.ts';
 
 export const methodsInDoubles = ['vu', 'bfgs', 'subgradient'] as const;
 
-export const mostIterations = 300;
+/** A problem that is regular, and yet has its frame in doubles, is one that is dear to evaluate. */
+export function mostIterations(frame: VuFrame | null): number {
+  return frame?.real.digits === doubles.digits ? 100 : 500;
+}
 
 /** The rounding error of f near x̄: how far the active pieces stray from their tangents over a tiny step. */
 function valueNoise({ pieces, solution, logScale }: Minimum): number {
@@ -26,26 +31,32 @@ function valueNoise({ pieces, solution, logScale }: Minimum): number {
 }
 
 /** The baselines steer by the value of f, so their iterates count only while it stands out from its rounding. */
-function whileValuesResolve(readings: Iterable<Reading>, minimum: Minimum): number[][] {
+function whileValuesResolve(readings: Iterable<Reading>, minimum: Minimum, limit: number): number[][] {
   const least = minimum.solution.value + 16 * valueNoise(minimum);
   const path: number[][] = [];
   for (const { x, value } of readings) {
-    if (path.push([...x]) > mostIterations || value <= least) break;
+    if (path.push([...x]) > limit || value <= least) break;
   }
   return path;
 }
 
-function pathOf(method: (typeof methodsInDoubles)[number], minimum: Minimum, start: number[]): number[][] {
+function pathOf(
+  method: (typeof methodsInDoubles)[number],
+  minimum: Minimum,
+  start: number[],
+  limit: number,
+): number[][] {
   const { pieces, solution } = minimum;
-  if (method === 'bfgs') return whileValuesResolve(bfgs(pieces, start), minimum);
-  if (method === 'subgradient') return whileValuesResolve(polyakSubgradient(pieces, start, solution.value), minimum);
+  if (method === 'bfgs') return whileValuesResolve(bfgs(pieces, start), minimum, limit);
+  if (method === 'subgradient')
+    return whileValuesResolve(polyakSubgradient(pieces, start, solution.value), minimum, limit);
   const path: number[][] = [];
   solve(pieces, { x: start }, (x) => path.push([...x]));
   return path;
 }
 
 /**
- * log₁₀‖xᵏ − x̄‖ for a method that works in doubles, up to the first error that is not a hundred times what doubles
+ * Follows a method that works in doubles, up to the first error that is not a hundred times what doubles
  * resolve. x̄ is the frame's where there is one, and else the solver's.
  */
 export function traceInDoubles(
@@ -53,14 +64,15 @@ export function traceInDoubles(
   minimum: Minimum,
   frame: VuFrame | null,
   start: number[],
-): number[] {
+): Trace {
   const { x: centre } = minimum.solution;
   const logError = (x: number[]): number =>
     frame ? frame.logError(frame.vectors.from(x)) : Math.log10(norm(along(x, -1, centre)));
-  const logErrors = pathOf(method, minimum, start).map(logError);
+  const logErrors = pathOf(method, minimum, start, mostIterations(frame)).map(logError);
   const resolution = Math.max(Math.log10(minimum.error), logError(centre));
-  const firstLost = logErrors.findIndex(
-    (value, k) => !(value > 2 + Math.max(resolution, logErrors[Math.max(0, k - 1)] + Math.log10(Number.EPSILON))),
-  );
-  return firstLost < 0 ? logErrors : logErrors.slice(0, firstLost);
+  const floorAt = (k: number): number =>
+    2 + Math.max(resolution, logErrors[Math.max(0, k - 1)] + Math.log10(Number.EPSILON));
+  const firstLost = logErrors.findIndex((value, k) => value <= floorAt(k));
+  if (firstLost < 0) return { logErrors, logNextBelow: null };
+  return { logErrors: logErrors.slice(0, firstLost), logNextBelow: floorAt(firstLost) };
 }

@@ -67,6 +67,10 @@ export async function expandAround<Value>(
   const [lengthFloor, valueFloor, gradientFloor] = resolvedAbove(frame, natural, (logDistance) =>
     remainders(real.power(real.from(10), logDistance)),
   );
+  // Plain functions may have a Hessian from finite differences.
+  const curvatureFloor = pieces.inArithmetic
+    ? -Infinity
+    : Math.log10(10 * scales.precision) + vectors.logNorm(H.flat());
 
   const decades = Math.min(12, real.digits / 4);
   const expansions: Expansion[] = [];
@@ -74,8 +78,9 @@ export async function expandAround<Value>(
     await pause(index / distanceCount);
     const t = Number((radius * 10 ** ((-decades * index) / (distanceCount - 1))).toPrecision(3));
     const logT = Math.log10(t);
-    // An error in the gradient at x̄ grows into one in the value.
-    const riseFloor = Math.max(valueFloor, gradientFloor + logT);
+    // An error in a derivative at x̄ grows with t into one in the derivative below.
+    const slopeFloor = Math.max(gradientFloor, curvatureFloor + logT);
+    const riseFloor = Math.max(valueFloor, slopeFloor + logT);
     const resolved = (value: number, floor: number): number | null =>
       value > floor && value < Infinity ? value : null;
     const [v, L, gradient] = remainders(real.from(t));
@@ -85,15 +90,33 @@ export async function expandAround<Value>(
       kink_U: resolved(bend(inU, real.from(t)) - logT, riseFloor - logT),
       v_norm: resolved(v, lengthFloor),
       L_remainder: resolved(L, riseFloor),
-      gradient_remainder: resolved(gradient, gradientFloor),
+      gradient_remainder: resolved(gradient, slopeFloor),
     });
   }
   return expansions;
 }
 
-/** The log-log slope over the nearer half of the resolved points. `zero` if none is resolved, null if too few are. */
-export function slopeOf(expansions: readonly Expansion[], quantity: Quantity): number | 'zero' | null {
-  const points = expansions.flatMap(({ t, [quantity]: value }) => (value === null ? [] : [[Math.log10(t), value]]));
-  if (points.length < 3) return points.length === 0 ? 'zero' : null;
-  return linearRegression(points.slice(-Math.max(3, Math.ceil(points.length / 2)))).m;
+/** A log-log slope, and the range of t on which it was fitted. */
+export interface Slope {
+  slope: number;
+  least: number;
+  greatest: number;
+  /** False if the points still bend, so that the slope is not yet the limit. */
+  settled: boolean;
+}
+
+/** The slope over the nearer half of the resolved points. `zero` if none is resolved, and null if too few are. */
+export function slopeOf(expansions: readonly Expansion[], quantity: Quantity): Slope | 'zero' | null {
+  const resolved = expansions.flatMap(({ t, [quantity]: logValue }) => (logValue === null ? [] : { t, logValue }));
+  if (resolved.length < 3) return resolved.length === 0 ? 'zero' : null;
+  const nearer = resolved.slice(-Math.max(3, Math.ceil(resolved.length / 2)));
+  const points = nearer.map(({ t, logValue }) => [Math.log10(t), logValue]);
+  const slope = linearRegression(points).m;
+  const local = points.slice(1).map((point, i) => linearRegression([points[i], point]).m);
+  return {
+    slope,
+    least: nearer[nearer.length - 1].t,
+    greatest: nearer[0].t,
+    settled: local.every((value) => Math.abs(value - slope) < 0.05),
+  };
 }
