@@ -30,7 +30,7 @@ export const doubles: Algebra<number> = {
   from: (value) => value,
   add: (left, right) => left + right,
   multiply: (left, right) => left * right,
-  power: (base, exponent) => (exponent === 2 ? base * base : base ** exponent),
+  power: (base, exponent) => (exponent === 2 ? base * base : exponent === 1 ? base : base ** exponent),
   call(name, first, second, third) {
     if (name === 'ifPositive') return first > 0 ? second : third;
     return name === 'quotient' ? first / second : Math[name](first, second);

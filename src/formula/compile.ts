@@ -33,12 +33,7 @@ export function compileFormulas(formulas: readonly Node[], dimension: number, in
   const columns = new Map(inputs.map((input, column) => [input, column]));
   const interpreter = new Interpreter(tape, supports, dimension, inputs);
   const differentiate = (program: Program): Derivatives<Operand> =>
-    new Derivatives(
-      tape,
-      supports,
-      program,
-      trace(tape, program, (input) => columns.get(input) as number),
-    );
+    new Derivatives<Operand>(tape, supports, program).at(trace(tape, program, (input) => columns.get(input) as number));
 
   const generateValues = (program: Program): RowFunctions['addValues'] => {
     const { values, gradients } = differentiate(program);

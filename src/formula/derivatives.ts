@@ -1,5 +1,4 @@
 import type { Algebra } from './algebra.ts';
-import type { Node } from './graph.ts';
 import type { Tape } from './tape.ts';
 
 /** For each slot, the decision variables that it depends on, ascending. */
@@ -7,65 +6,79 @@ export function supportsOf(tape: Tape): number[][] {
   const supports: number[][] = [];
   tape.nodes.forEach((node, slot) => {
     const operands = tape.operands[slot];
-    if (node.operation === 'variable') supports.push([node.numbers[0]]);
-    else if (operands.length === 1) supports.push(supports[operands[0]]);
-    else supports.push([...new Set(operands.flatMap((operand) => supports[operand]))].sort((a, b) => a - b));
+    const union = new Set(node.operation === 'variable' ? node.numbers : []);
+    for (const operand of operands) for (const variable of supports[operand]) union.add(variable);
+    const same = operands.find((operand) => supports[operand].length === union.size);
+    supports.push(same === undefined ? [...union].sort((a, b) => a - b) : supports[same]);
   });
   return supports;
 }
 
 /**
- * Automatic differentiation at one point, in any algebra. Sparse gradients go forward through the tape. A backward
- * pass then gives each node's adjoint, and the Hessian is Σ adjoint · (the node's own second derivatives) · ∇a∇bᵀ
- * over the nodes that are not linear in their operands a and b.
+ * Automatic differentiation in any algebra. Sparse gradients go forward through the tape. A backward pass then gives
+ * each node's adjoint, and the Hessian is Σ adjoint · (the node's own second derivatives) · ∇a∇bᵀ over the nodes that
+ * are not linear in their operands a and b.
  */
 export class Derivatives<Value> {
-  readonly values: Value[];
+  values: Value[] = [];
   /** By slot, aligned with the slot's support. */
-  readonly gradients: Value[][] = [];
-  private readonly partials: Value[][] = [];
-  private readonly curvatures: Value[] = [];
+  readonly gradients: Value[][];
+  /** By slot, the derivatives with respect to the operands. */
+  private readonly partials: Value[][];
+  /** By slot, the second derivative of a function of one operand. */
+  private readonly curvatures: Value[];
   private readonly tape: Tape;
   private readonly supports: number[][];
   private readonly algebra: Algebra<Value>;
+  private readonly zero: Value;
 
-  constructor(tape: Tape, supports: number[][], algebra: Algebra<Value>, values: Value[]) {
-    this.values = values;
+  constructor(tape: Tape, supports: number[][], algebra: Algebra<Value>) {
     this.tape = tape;
     this.supports = supports;
     this.algebra = algebra;
-    const zero = algebra.from(0);
+    const [zero, one] = [algebra.from(0), algebra.from(1)];
+    this.zero = zero;
+    this.gradients = supports.map((support) => support.map(() => one));
+    this.partials = tape.nodes.map((node) =>
+      node.operation === 'sum' ? node.numbers.map(algebra.from) : [zero, zero],
+    );
+    this.curvatures = tape.nodes.map(() => zero);
+  }
+
+  /** Moves to the point at which the slots have these values. */
+  at(values: Value[]): this {
+    const { tape, supports, gradients, algebra, zero } = this;
     const dense: Value[] = [];
-    tape.nodes.forEach((node, slot) => {
-      const operands = tape.operands[slot];
-      const [partials, curvature] = this.local(node, values[slot], values[operands[0]], values[operands[1]]);
-      this.partials.push(partials);
-      this.curvatures.push(curvature ?? zero);
-      for (const variable of supports[slot]) dense[variable] = node.operation === 'variable' ? algebra.from(1) : zero;
-      partials.forEach((partial, index) => {
-        const support = supports[operands[index]];
-        const gradient = this.gradients[operands[index]];
-        for (let k = 0; k < support.length; k++) {
-          dense[support[k]] = algebra.add(dense[support[k]], algebra.multiply(partial, gradient[k]));
+    this.values = values;
+    for (const slot of tape.differentiable) {
+      const [operands, support, partials] = [tape.operands[slot], supports[slot], this.partials[slot]];
+      this.differentiateLocally(slot, values[slot], values[operands[0]]);
+      for (let k = 0; k < support.length; k++) dense[support[k]] = zero;
+      for (let index = 0; index < operands.length; index++) {
+        const variables = supports[operands[index]];
+        const gradient = gradients[operands[index]];
+        for (let k = 0; k < variables.length; k++) {
+          dense[variables[k]] = algebra.add(dense[variables[k]], algebra.multiply(partials[index], gradient[k]));
         }
-      });
-      this.gradients.push(supports[slot].map((variable) => dense[variable]));
-    });
+      }
+      for (let k = 0; k < support.length; k++) gradients[slot][k] = dense[support[k]];
+    }
+    return this;
   }
 
   /** Adds the upper triangle of Σ weights[i]·∇²outputᵢ to a flat matrix. */
   addHessian(weights: ArrayLike<Value>, hessian: Value[], dimension: number): void {
-    const { tape, algebra } = this;
-    const zero = algebra.from(0);
-    const adjoints = tape.nodes.map(() => zero);
+    const { tape, algebra, zero } = this;
+    const adjoints = this.curvatures.map(() => zero);
     tape.outputs.forEach((slot, output) => (adjoints[slot] = algebra.add(adjoints[slot], weights[output])));
-    for (let slot = tape.nodes.length - 1; slot >= 0; slot--) {
-      const { operation, hasVariable } = tape.nodes[slot];
-      const [adjoint, operands] = [adjoints[slot], tape.operands[slot]];
-      if (adjoint === zero || !hasVariable || operation === 'variable') continue;
-      this.partials[slot].forEach((partial, index) => {
-        adjoints[operands[index]] = algebra.add(adjoints[operands[index]], algebra.multiply(adjoint, partial));
-      });
+    for (const slot of tape.differentiable.toReversed()) {
+      const adjoint = adjoints[slot];
+      if (adjoint === zero) continue;
+      const [operands, partials] = [tape.operands[slot], this.partials[slot]];
+      for (let index = 0; index < operands.length; index++) {
+        adjoints[operands[index]] = algebra.add(adjoints[operands[index]], algebra.multiply(adjoint, partials[index]));
+      }
+      const { operation } = tape.nodes[slot];
       if (operation === 'product') {
         this.addOuterProduct(adjoint, operands[0], operands[1], hessian, dimension);
         this.addOuterProduct(adjoint, operands[1], operands[0], hessian, dimension);
@@ -77,47 +90,45 @@ export class Derivatives<Value> {
   }
 
   private addOuterProduct(factor: Value, left: number, right: number, hessian: Value[], dimension: number): void {
-    const { algebra } = this;
-    const [columns, rightGradient] = [this.supports[right], this.gradients[right]];
-    this.supports[left].forEach((row, j) => {
-      const scaled = algebra.multiply(factor, this.gradients[left][j]);
-      for (let k = columns.length - 1; k >= 0 && columns[k] >= row; k--) {
-        const entry = row * dimension + columns[k];
+    const { algebra, supports, gradients } = this;
+    const rows = supports[left];
+    const columns = supports[right];
+    const rightGradient = gradients[right];
+    for (let j = 0; j < rows.length; j++) {
+      const scaled = algebra.multiply(factor, gradients[left][j]);
+      for (let k = columns.length - 1; k >= 0 && columns[k] >= rows[j]; k--) {
+        const entry = rows[j] * dimension + columns[k];
         hessian[entry] = algebra.add(hessian[entry], algebra.multiply(scaled, rightGradient[k]));
       }
-    });
+    }
   }
 
-  /** A node's derivatives with respect to its operands. */
-  private local(node: Node, value: Value, first: Value, second: Value): [partials: Value[], curvature?: Value] {
-    const { algebra } = this;
-    const times = (factor: number, operand: Value): Value => algebra.multiply(algebra.from(factor), operand);
-    if (!node.hasVariable) return [[]];
-    switch (node.operation) {
-      case 'sum':
-        return [node.numbers.map((coefficient) => algebra.from(coefficient))];
-      case 'product':
-        return [[second, first]];
-      case 'exp':
-        return [[value], value];
-      case 'log': {
-        const reciprocal = algebra.power(first, -1);
-        return [[reciprocal], times(-1, algebra.power(reciprocal, 2))];
-      }
-      case 'softplus': {
-        const [, slope, curvature] = algebra.softplus(first);
-        return [[slope], curvature];
-      }
-      case 'power': {
-        const [exponent] = node.numbers;
-        // Below 1, exponent − 1 may round, and many digits would then see a derivative that is not the value's.
-        const lowered = (by: number): Value =>
-          exponent < 1 ? algebra.multiply(value, algebra.power(first, -by)) : algebra.power(first, exponent - by);
-        const lessOne = algebra.add(algebra.from(exponent), algebra.from(-1));
-        return [[times(exponent, lowered(1))], algebra.multiply(times(exponent, lessOne), lowered(2))];
-      }
-      default:
-        return [[]];
+  /** A sum's partials are its coefficients, wherever the point is. */
+  private differentiateLocally(slot: number, value: Value, operand: Value): void {
+    const { algebra, curvatures } = this;
+    const { operation, numbers } = this.tape.nodes[slot];
+    const partials = this.partials[slot];
+    if (operation === 'product') {
+      partials[0] = this.values[this.tape.operands[slot][1]];
+      partials[1] = operand;
+    } else if (operation === 'exp') {
+      partials[0] = curvatures[slot] = value;
+    } else if (operation === 'log') {
+      partials[0] = algebra.power(operand, -1);
+      curvatures[slot] = algebra.multiply(algebra.from(-1), algebra.power(partials[0], 2));
+    } else if (operation === 'softplus') {
+      [, partials[0], curvatures[slot]] = algebra.softplus(operand);
+    } else if (operation === 'power') {
+      const exponent = algebra.from(numbers[0]);
+      const falling = algebra.multiply(exponent, algebra.add(exponent, algebra.from(-1)));
+      partials[0] = algebra.multiply(exponent, this.lowered(value, operand, numbers[0], 1));
+      curvatures[slot] = algebra.multiply(falling, this.lowered(value, operand, numbers[0], 2));
     }
+  }
+
+  /** Below 1, exponent − 1 may round, and many digits would then see a derivative that is not the value's. */
+  private lowered(power: Value, base: Value, exponent: number, by: number): Value {
+    const { algebra } = this;
+    return exponent < 1 ? algebra.multiply(power, algebra.power(base, -by)) : algebra.power(base, exponent - by);
   }
 }

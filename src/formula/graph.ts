@@ -26,7 +26,7 @@ export const termsOf = (sum: Node): Term[] => sum.operands.map((operand, index) 
  * often a `let` is used. Sums keep their written order and brackets, which may be what protects their digits.
  */
 export class Graph {
-  private readonly nodes = new Map<string, Node>();
+  private readonly nodes = new Map<string | number, Node>();
   readonly one: Node = this.constant(1);
 
   constant(value: number): Node {
@@ -58,7 +58,7 @@ export class Graph {
   }
 
   scale(factor: number, node: Node): Node {
-    return this.sum([[factor, node]]);
+    return factor === 1 ? node : this.sum([[factor, node]]);
   }
 
   difference(left: Node, right: Node): Node {
@@ -123,7 +123,8 @@ export class Graph {
   }
 
   private intern(operation: Operation, operands: readonly Node[], numbers: readonly number[]): Node {
-    const key = `${operation} ${operands.map((operand) => operand.id).join()} ${numbers.join()}`;
+    const key =
+      operation === 'constant' ? numbers[0] : `${operation} ${operands.map(({ id }) => id).join()} ${numbers.join()}`;
     const known = this.nodes.get(key);
     if (known) return known;
     const node: Node = {

@@ -38,13 +38,14 @@ export class Interpreter implements RowFunctions {
     const algebra = algebraOf(arithmetic);
     const anyPoint = new Float64Array(this.dimension);
     const variables = inputs(x, []);
+    const derivatives = new Derivatives(tape, this.supports, algebra);
     this.sum(algebra, rows, first, to, (noise) => {
       // What is free of x is data, and stays as the doubles that every other solver sees.
       const data = tape.values(doubles, inputs(anyPoint, noise));
       const values = tape.values(algebra, (node, slot) =>
         node.hasVariable ? variables(node) : algebra.from(data[slot]),
       );
-      return new Derivatives(tape, this.supports, algebra, values);
+      return derivatives.at(values);
     });
   }
 
@@ -52,9 +53,9 @@ export class Interpreter implements RowFunctions {
   private inDoubles(x: Float64Array, noise: number[], isOnlyRow: boolean): Derivatives<number> {
     const key = isOnlyRow ? `${x.join()} ${noise.join()}` : '';
     if (isOnlyRow && this.last?.key === key) return this.last.derivatives;
-    const derivatives = new Derivatives(this.tape, this.supports, doubles, this.tape.values(doubles, inputs(x, noise)));
+    const derivatives = this.last?.derivatives ?? new Derivatives(this.tape, this.supports, doubles);
     this.last = { key, derivatives };
-    return derivatives;
+    return derivatives.at(this.tape.values(doubles, inputs(x, noise)));
   }
 
   private sum<Value>(

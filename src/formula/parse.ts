@@ -47,23 +47,25 @@ class Parser {
 
   private sum(): Node {
     const first = this.next;
-    const terms: Term[] = [[1, this.product()]];
-    while (this.next.text === '+' || this.next.text === '-') {
-      terms.push([this.take().text === '+' ? 1 : -1, this.product()]);
-    }
-    return terms.length === 1 ? terms[0][1] : this.finite(this.graph.sum(terms), first);
+    const terms = [this.product(1)];
+    while (this.next.text === '+' || this.next.text === '-')
+      terms.push(this.product(this.take().text === '+' ? 1 : -1));
+    return this.finite(terms.length === 1 ? this.graph.scale(...terms[0]) : this.graph.sum(terms), first);
   }
 
-  private product(): Node {
-    let node = this.signed();
+  /** Leading constants go to the coefficient, which spares a long polynomial two nodes for each term. */
+  private product(sign: number): Term {
+    let [coefficient, node] = [sign, this.signed()];
     while (this.next.text === '*' || this.next.text === '/') {
       const operator = this.take();
       const right = this.signed();
       if (operator.text === '/' && isConstant(right) && right.numbers[0] === 0) this.fail('Division by 0.', operator);
-      node = operator.text === '*' ? this.graph.product(node, right) : this.graph.quotient(node, right);
+      if (operator.text === '/') node = this.graph.quotient(node, right);
+      else if (isConstant(node) && right.hasVariable) [coefficient, node] = [coefficient * node.numbers[0], right];
+      else node = this.graph.product(node, right);
       this.finite(node, operator);
     }
-    return node;
+    return [coefficient, node];
   }
 
   private signed(): Node {
@@ -133,8 +135,8 @@ class Parser {
   }
 
   private expect(text: string, expected: string): void {
-    const [before, token] = [this.tokens[this.position - 1], this.next];
     if (this.accept(text)) return;
+    const [before, token] = [this.tokens[this.position - 1], this.next];
     // Not read as a product, because people disagree on what 1/2x means.
     if (text !== '(' && (token.kind === 'name' || token.kind === 'number' || token.text === '(')) {
       this.fail(`An operator is missing. To multiply, write ${before.text}*${token.text}.`, token);

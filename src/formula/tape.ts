@@ -7,6 +7,8 @@ export class Tape {
   readonly nodes: Node[];
   readonly operands: number[][];
   readonly outputs: number[];
+  /** The slots of the operations on decision variables. */
+  readonly differentiable: number[];
 
   constructor(roots: readonly Node[]) {
     this.nodes = reachable(roots);
@@ -14,6 +16,7 @@ export class Tape {
     const slotOf = (node: Node): number => slots.get(node) as number;
     this.operands = this.nodes.map((node) => node.operands.map(slotOf));
     this.outputs = roots.map(slotOf);
+    this.differentiable = this.nodes.filter((node) => node.hasVariable && node.operands.length > 0).map(slotOf);
   }
 
   /** The value in every slot. `given` supplies the inputs, and may supply any other node. */
@@ -38,11 +41,13 @@ export class Tape {
         throw new Error(`No value was given for ${operation} ${numbers[0]}.`);
       case 'constant':
         return algebra.from(numbers[0]);
-      case 'sum':
-        return operands.reduce(
-          (total, operand, term) => algebra.add(total, algebra.multiply(algebra.from(numbers[term]), values[operand])),
-          algebra.from(0),
-        );
+      case 'sum': {
+        let total = algebra.from(0);
+        for (let term = 0; term < operands.length; term++) {
+          total = algebra.add(total, algebra.multiply(algebra.from(numbers[term]), values[operands[term]]));
+        }
+        return total;
+      }
       case 'product':
         return algebra.multiply(values[operands[0]], values[operands[1]]);
       case 'power':

@@ -23,19 +23,15 @@ const plainSymbols = new Map(
   ),
 ).set('**', '^');
 
+/** A number, a superscript, a name or a symbol, and the space after it. */
 const tokenPattern = new RegExp(
-  [
-    String.raw`[\s\u200b]+`,
-    String.raw`(?<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?)`,
-    String.raw`(?<superscript>⁻?[⁰¹²³⁴-⁹]+)`,
-    `(?<name>${namePattern.source})`,
-    String.raw`(?<symbol>\*\*|[-+*/^(),[\]−–‐‑×·⋅∙∗÷∕])`,
-  ].join('|'),
+  String.raw`(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?)|(⁻?[⁰¹²³⁴-⁹]+)|(${namePattern.source})|` +
+    String.raw`(\*\*|[-+*/^(),[\]−–‐‑×·⋅∙∗÷∕])|[\s\u200b])[\s\u200b]*`,
   'uy',
 );
 
 /** One spelling for names that look alike, such as the micro sign and μ, or x₁ and x1. */
-export const plainName = (name: string): string => name.normalize('NFKC');
+export const plainName = (name: string): string => (/^\w*$/.test(name) ? name : name.normalize('NFKC'));
 
 export const isName = (text: string): boolean => namePattern.exec(text)?.[0] === text;
 
@@ -50,9 +46,9 @@ export function tokenize(text: string): Token[] {
   const tokens: Token[] = [];
   for (let offset = 0; offset < text.length; offset = tokenPattern.lastIndex) {
     tokenPattern.lastIndex = offset;
-    const groups = tokenPattern.exec(text)?.groups;
-    if (!groups) throw new FormulaError(unexpected([...text.slice(offset, offset + 2)][0]), offset);
-    const { number, superscript, name, symbol } = groups;
+    const match = tokenPattern.exec(text);
+    if (!match) throw new FormulaError(unexpected([...text.slice(offset, offset + 2)][0]), offset);
+    const { 1: number, 2: superscript, 3: name, 4: symbol } = match;
     if (number) tokens.push({ kind: 'number', text: number.replace('−', '-'), offset });
     if (superscript) tokens.push({ kind: 'superscript', text: plainName(superscript).replace('−', '-'), offset });
     if (name) tokens.push({ kind: 'name', text: plainName(name), offset });
@@ -61,6 +57,10 @@ export function tokenize(text: string): Token[] {
   tokens.push({ kind: 'end', text: '', offset: text.trimEnd().length });
   return tokens;
 }
+
+/** The formula without the differences of spacing and of pasted symbols. */
+export const plainSpelling = (text: string): string =>
+  text.replace(/[\s\u200b]+/g, '').replace(/\*\*|[^ -~]/g, (symbol) => plainSymbols.get(symbol) ?? symbol);
 
 /** The tokens that stand for values, and not for functions. */
 export function namesIn(text: string): Token[] {

@@ -1,4 +1,3 @@
-import { Graph } from '../formula/graph.ts';
 import { createDistribution } from '../random/createDistribution.ts';
 import { InputError } from '../support/inputError.ts';
 import { usualStep } from './functions/differences.ts';
@@ -8,6 +7,7 @@ import { definitionOf, importDefinition } from './importDefinition.ts';
 import { formulaKernel, functionKernel, type Kernel } from './kernel.ts';
 import { describePlace } from './locate.ts';
 import type { Model, Population } from './model.ts';
+import { parseBody } from './parseBody.ts';
 import { Axis } from './population/axis.ts';
 import { dataPopulation } from './population/dataPopulation.ts';
 import { formulaPopulation } from './population/formulaPopulation.ts';
@@ -16,7 +16,6 @@ import type { FunctionBody, GroupedLoss, Problem, RandomPieces, RandomVariable }
 import { independentSource, samplerSource, type Source } from './sampling/source.ts';
 import { StratifiedSample } from './sampling/stratifiedSample.ts';
 import { groupTable, outcomeTable } from './sampling/table.ts';
-import { createScope, parseIn } from './scope.ts';
 
 function modelOf(kernel: Kernel, sources: Source[], buildPopulation: () => Population): Model {
   let population: Population | undefined;
@@ -24,6 +23,7 @@ function modelOf(kernel: Kernel, sources: Source[], buildPopulation: () => Popul
     dimension: kernel.dimension,
     pieceCount: kernel.count * sources.length,
     drawsPerObservation: sources.length > 1 ? sources.length : kernel.width,
+    numbersPerObservation: sources.length * kernel.width,
     population: () => (population ??= buildPopulation()),
     createSample: (size) => new StratifiedSample(kernel, sources, size, false),
     createEditableSample: (size) => new StratifiedSample(kernel, sources, size, true),
@@ -36,16 +36,10 @@ function sourceOf(random: RandomVariable[]): Source {
   return (random.length > 0 && outcomeTable(distributions)) || independentSource(distributions);
 }
 
-function formulaModel({ variables, start }: Problem, { random, lets, pieces }: RandomPieces): Model {
-  const graph = new Graph();
-  const scope = createScope(
-    graph,
-    variables,
-    random.map(({ name }) => name),
-    lets,
-  );
+function formulaModel({ variables, start }: Problem, body: RandomPieces): Model {
+  const { random, pieces } = body;
+  const { graph, formulas } = parseBody(variables, body);
   const sources = [sourceOf(random)];
-  const formulas = pieces.map((piece) => parseIn(graph, scope, piece));
   const [kernel, separation] = formulaKernel(graph, formulas, variables.length, sources);
   const describePiece = (piece: number): string => `${describePlace(pieces[piece])}: The expectation of piece ${piece}`;
   return modelOf(kernel, sources, () =>
@@ -57,11 +51,11 @@ function formulaModel({ variables, start }: Problem, { random, lets, pieces }: R
   );
 }
 
-function dataModel({ variables }: Problem, { columns, lets, loss, groups }: GroupedLoss): Model {
-  const graph = new Graph();
-  const formula = parseIn(graph, createScope(graph, variables, columns, lets), loss);
+function dataModel({ variables }: Problem, body: GroupedLoss): Model {
+  const { loss, groups } = body;
+  const { graph, formulas } = parseBody(variables, body);
   const tables = groups.map(groupTable);
-  const [kernel] = formulaKernel(graph, [formula], variables.length, tables);
+  const [kernel] = formulaKernel(graph, formulas, variables.length, tables);
   const describeGroup = (group: number): string => `${describePlace(loss)}: The mean loss of "${groups[group].label}"`;
   return modelOf(kernel, tables, () => dataPopulation(kernel, tables, describeGroup));
 }

@@ -24,7 +24,7 @@ export interface Sample {
 
 /** A sample that remembers each observation, so that a few can be changed at a cost that does not grow with N. */
 export interface EditableSample extends Sample {
-  /** Replaces `count` ≤ N observations in a row, from a random place on (in each group, for data), by fresh ones. */
+  /** Replaces `count` ≤ N observations at distinct random places (in each group, for data) by fresh ones. */
   redraw(count: number, stream: Stream): void;
   /** Takes back the last `redraw`. */
   undo(): void;
@@ -59,6 +59,8 @@ export interface Model {
   readonly pieceCount: number;
   /** Roughly how many random numbers one observation takes; 0 in a deterministic problem. */
   readonly drawsPerObservation: number;
+  /** How many numbers an editable sample stores for each observation. */
+  readonly numbersPerObservation: number;
   /** Built on the first call. Throws an InputError if an expectation is infinite. */
   population(): Population;
   createSample(size: number): Sample;

@@ -58,21 +58,25 @@ export interface Problem {
   /** The built-in's name, or the file's name without its extension. */
   name: string;
   description: string;
-  /** The absolute path of the problem file; null for a problem defined in a program. */
-  file: string | null;
-  builtIn: boolean;
-  /** The problem file's text, or the definition as JSON. */
-  text: string;
-  /** SHA-256 of all that defines the mathematics, the data used included. */
-  hash: string;
   variables: string[];
   /** "piece 0", "piece 1" and so on, or the groups' labels. */
   pieceNames: string[];
-  start: number[];
-  /** x* as the file declares it. */
-  solution: number[] | null;
-  exactTail: Formula | null;
+  /** SHA-256 of all that defines the mathematics, the data used included. */
+  hash: string;
   /** For the user to see, such as a count of skipped rows. */
   warnings: string[];
+  /** @internal The absolute path of the problem file; null for a problem defined in a program. */
+  file: string | null;
+  /** @internal */
+  builtIn: boolean;
+  /** @internal The problem file's text, or the definition as JSON. */
+  text: string;
+  /** @internal */
+  start: number[];
+  /** @internal x* as the file declares it. */
+  solution: number[] | null;
+  /** @internal */
+  exactTail: Formula | null;
+  /** @internal */
   body: RandomPieces | GroupedLoss | FunctionBody;
 }

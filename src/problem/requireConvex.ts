@@ -1,4 +1,5 @@
 import { CholeskyDecomposition, EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { dot } from '../numerics/vectors.ts';
 import type { Pieces } from '../solver/pieces.ts';
 import { InputError } from '../support/inputError.ts';
 import { describePlace } from './locate.ts';
@@ -7,8 +8,13 @@ import type { Problem } from './problem.ts';
 /** Of an eigenvalue, once each variable is scaled to unit curvature. */
 const roundingAllowance = 1e-7;
 
+interface Bend {
+  direction: Float64Array;
+  curvature: number;
+}
+
 /** A direction in which the Hessian curves downward by more than rounding would explain. */
-function downwardDirection(hessian: Float64Array, n: number): number[] | null {
+function downwardBend(hessian: Float64Array, n: number): Bend | null {
   const curved = [...Array(n).keys()].filter((j) => hessian.subarray(j * n, (j + 1) * n).some((entry) => entry !== 0));
   if (curved.length === 0 || !hessian.every(Number.isFinite)) return null;
   const scales = curved.map((j) => Math.sqrt(Math.abs(hessian[j * n + j])) || 1);
@@ -20,31 +26,28 @@ function downwardDirection(hessian: Float64Array, n: number): number[] | null {
     ),
   );
   if (new CholeskyDecomposition(scaled).isPositiveDefinite()) return null;
-  const lowest = new EigenvalueDecomposition(scaled, { assumeSymmetric: true }).eigenvectorMatrix.getColumn(0);
-  const direction = new Array<number>(n).fill(0);
-  curved.forEach((j, row) => (direction[j] = lowest[row] / scales[row]));
-  return direction;
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(scaled, { assumeSymmetric: true });
+  const direction = new Float64Array(n);
+  curved.forEach((j, row) => (direction[j] = eigenvectorMatrix.get(row, 0) / scales[row]));
+  return { direction, curvature: realEigenvalues[0] - roundingAllowance };
 }
 
-/** Whether some chord through x lies below the piece. A Hessian that is all rounding error cannot pass this. */
-function liesAboveChord(pieces: Pieces, piece: number, x: Float64Array, direction: number[]): boolean {
+/** Whether the slope really falls as the Hessian says, over some lengths. A Hessian that is all rounding fails this. */
+function slopeFalls(pieces: Pieces, piece: number, x: Float64Array, { direction, curvature }: Bend): boolean {
   const [values, gradients] = [new Float64Array(pieces.count), new Float64Array(pieces.count * pieces.dimension)];
-  const at = (length: number): number => {
+  const slopeAt = (length: number): number => {
     pieces.evaluate(
       x.map((value, j) => value + length * direction[j]),
       values,
       gradients,
     );
-    return values[piece];
+    return dot(direction, gradients, piece * pieces.dimension);
   };
-  const middle = at(0);
-  // The direction has unit curvature, so a step of length t shows a dip of about t².
-  const unit = Math.sqrt(Math.abs(middle)) || 1;
-  return [1e-3, 1e-2, 1e-1, 1].some((fraction) => {
-    const [left, right] = [at(-fraction * unit), at(fraction * unit)];
-    const dip = 2 * middle - left - right;
-    return dip > 1e-9 * (Math.abs(left) + Math.abs(right)) && dip > 0.01 * (fraction * unit) ** 2 * roundingAllowance;
-  });
+  const agrees = (length: number): boolean =>
+    Math.abs((slopeAt(length) - slopeAt(-length)) / (2 * length * curvature) - 1) < 0.1;
+  return Array.from({ length: 20 }, (_, k) => 10 ** (k - 12)).some((length) =>
+    [1, 0.37, 0.11].every((share) => agrees(share * length)),
+  );
 }
 
 /** The theory and the solver's certificate both need convex pieces, so one that is not is refused where it is met. */
@@ -54,8 +57,8 @@ export function requireConvex(problem: Problem, pieces: Pieces, point: ArrayLike
   for (let piece = 0; piece < pieces.count; piece++) {
     weights.fill(0)[piece] = 1;
     pieces.hessian(x, weights, hessian);
-    const direction = downwardDirection(hessian, pieces.dimension);
-    if (!direction || !liesAboveChord(pieces, piece, x, direction)) continue;
+    const bend = downwardBend(hessian, pieces.dimension);
+    if (!bend || !slopeFalls(pieces, piece, x, bend)) continue;
     const { body, variables, pieceNames } = problem;
     const place =
       body.kind === 'functions' ? problem.name : describePlace(body.kind === 'data' ? body.loss : body.pieces[piece]);

@@ -1,3 +1,4 @@
+import { sum } from 'simple-statistics';
 import { type Axis, typicalObservation } from './axis.ts';
 import { visibleRadius } from './rule.ts';
 
@@ -6,13 +7,16 @@ const step = 0.25;
 /** A convergent integral has no more than this share in the outer part of its range. */
 const mostOuterShare = 1e-3;
 
+/** Looks as far out as the integrand can be computed, on each side. */
 function tailDiverges(points: { z: number; size: number }[]): boolean {
-  const visible = points.filter(({ z }) => Math.abs(z) <= visibleRadius);
-  if (visible.some(({ size }) => size === Infinity)) return true;
-  const usable = points.every(({ size }) => Number.isFinite(size)) ? points : visible;
-  const mass = (from: number): number =>
-    usable.reduce((total, { z, size }) => total + (Math.abs(z) >= from ? size * Math.exp((-z * z) / 2) : 0), 0);
-  return mass(0.75 * -usable[0].z) > mostOuterShare * mass(0);
+  // An integrand that is undefined for ordinary values is another fault, with a message of its own.
+  if (points.some(({ z, size }) => Math.abs(z) <= visibleRadius && Number.isNaN(size))) return false;
+  const usable = points.filter(({ size }) => Number.isFinite(size));
+  const [low, high] = [usable[0]?.z, usable.at(-1)?.z ?? 0];
+  const outer = usable.filter(({ z }) => z <= 0.75 * low || z >= 0.75 * high);
+  const mass = (part: typeof points): number => sum(part.map(({ z, size }) => size * Math.exp((-z * z) / 2)));
+  const overflowsEarly = points.some(({ z, size }) => Math.abs(z) <= 4 && size === Infinity);
+  return overflowsEarly || mass(outer) > mostOuterShare * mass(usable);
 }
 
 /** Climbs a peak, and asks whether it rises like 1/distance or faster. */

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { tokenize } from '../../formula/tokenize.ts';
+import { plainSpelling } from '../../formula/tokenize.ts';
 import type { Formula, Problem } from '../problem.ts';
 
-const spelling = ({ text }: Formula): string[] => tokenize(text).map((token) => token.text);
+const spelling = ({ text }: Formula): string => plainSpelling(text);
 
 /** Blind to the description, comments, spacing, encoding and paths, and to the data that is not used. */
 export function hashProblem(problem: Omit<Problem, 'hash'>, functionTraits: unknown): string {

@@ -8,8 +8,9 @@ import { requireWithinLimit } from '../../support/limits.ts';
 import { suggestion } from '../../support/suggestion.ts';
 import { readGroups } from '../data/readGroups.ts';
 import { errorAt, errorInFormula, located } from '../locate.ts';
+import { parseBody } from '../parseBody.ts';
 import type { Formula, GroupedLoss, Let, Problem, RandomVariable } from '../problem.ts';
-import { createScope, letsUsedBy, parseIn } from '../scope.ts';
+import { createScope, letsUsedBy } from '../scope.ts';
 import type { Origin, Path } from './origin.ts';
 import type { Checked } from './schema.ts';
 
@@ -60,8 +61,7 @@ function readData(definition: Checked, origin: Origin, variables: string[], allL
   );
   const isColumn = (name: string): boolean => !defined.has(name) && (headers.has(name) || !isPi(name));
   const columns = [...new Set(uses.map(({ text }) => text))].filter(isColumn).sort();
-  const graph = new Graph();
-  parseIn(graph, createScope(graph, variables, columns, lets), loss);
+  parseBody(variables, { kind: 'data', columns, lets, loss });
 
   const file = resolve(origin.folder, data.file.replaceAll('\\', '/'));
   try {
@@ -101,13 +101,7 @@ export function readBody(definition: Checked, origin: Origin, variables: string[
   if (texts.length < definition.pieces.length) refuse('pieces', 'The pieces must be all formulas or all functions.');
   refuse('sampler', 'A sampler serves pieces that are functions. Formulas take their noise from "random".');
   const pieces = texts.map((text, index) => formulaAt(origin, ['pieces', index], text));
-  const graph = new Graph();
-  const scope = createScope(
-    graph,
-    variables,
-    random.map(({ name }) => name),
-    lets,
-  );
-  for (const piece of pieces) parseIn(graph, scope, piece);
-  return [{ kind: 'formulas', random, lets, pieces }, []];
+  const body = { kind: 'formulas' as const, random, lets, pieces };
+  parseBody(variables, body);
+  return [body, []];
 }

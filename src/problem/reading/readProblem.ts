@@ -1,10 +1,12 @@
 import { Graph } from '../../formula/graph.ts';
-import { isName, namesIn, plainName } from '../../formula/tokenize.ts';
+import { reachable } from '../../formula/reachable.ts';
+import { isName, plainName } from '../../formula/tokenize.ts';
 import { requireWithinLimit } from '../../support/limits.ts';
 import { exactTail } from '../exactTail.ts';
 import { checkFunctions } from '../functions/checkFunctions.ts';
 import { userFunctions } from '../functions/userFunctions.ts';
 import { errorAt, located } from '../locate.ts';
+import { parseBody } from '../parseBody.ts';
 import type { Problem } from '../problem.ts';
 import { createScope, letsUsedBy, parseIn } from '../scope.ts';
 import { hashProblem } from './hashProblem.ts';
@@ -59,12 +61,20 @@ function readPoint(
 
 function unusedNames(variables: string[], body: Problem['body']): string[] {
   if (body.kind === 'functions') return [];
-  const roots = body.kind === 'data' ? [body.loss] : body.pieces;
-  const formulas = [...roots, ...letsUsedBy(roots, body.lets).map(({ formula }) => formula)];
-  const used = new Set(formulas.flatMap(({ text }) => namesIn(text).map((token) => token.text)));
-  return [...variables, ...(body.kind === 'data' ? [] : body.random.map(({ name }) => name))].filter(
-    (name) => !used.has(name),
-  );
+  const nodes = reachable(parseBody(variables, body).formulas);
+  const unused = (names: string[], operation: string): string[] => {
+    const used = new Set(nodes.filter((node) => node.operation === operation).map((node) => node.numbers[0]));
+    return names.filter((_, index) => !used.has(index));
+  };
+  return [
+    ...unused(variables, 'variable'),
+    ...(body.kind === 'data'
+      ? []
+      : unused(
+          body.random.map(({ name }) => name),
+          'noise',
+        )),
+  ];
 }
 
 /** Checks everything about a definition that can be checked without solving it. */
@@ -75,7 +85,8 @@ export function readProblem(content: unknown, origin: Origin): Problem {
   const variables = definition.variables.map(plainName);
   const [body, warnings] = readBody(definition, origin, variables);
   const unused = unusedNames(variables, body);
-  if (unused.length > 0) warnings.push(`${origin.locate([]).place}: no piece uses ${unused.slice(0, 10).join(', ')}.`);
+  if (unused.length > 0)
+    warnings.push(`${origin.locate([]).place}: no piece depends on ${unused.slice(0, 10).join(', ')}.`);
 
   const problem: Omit<Problem, 'hash'> = {
     name: origin.name,

@@ -2,6 +2,7 @@ import { createRows, type Rows } from '../../formula/rows.ts';
 import { clear } from '../../numerics/vectors.ts';
 import type { Stream } from '../../random/stream.ts';
 import type { Kernel } from '../kernel.ts';
+import { Places } from './places.ts';
 import type { Stratum } from './stratum.ts';
 import type { Table } from './table.ts';
 
@@ -17,7 +18,7 @@ export class CountedStratum implements Stratum {
   /** The row of each observation; empty unless editable. */
   private readonly picks: Int32Array;
   private readonly formerPicks: number[] = [];
-  private place = 0;
+  private readonly places = new Places();
 
   constructor(kernel: Kernel, table: Table, size: number, editable: boolean) {
     this.kernel = kernel;
@@ -42,7 +43,7 @@ export class CountedStratum implements Stratum {
   }
 
   redraw(count: number, stream: Stream): void {
-    this.place = stream.below(this.size);
+    this.places.choose(count, this.size, stream);
     this.formerPicks.length = 0;
     for (let k = 0; k < count; k++) this.formerPicks.push(this.replace(k, this.table.pick(stream)));
     this.summarise();
@@ -61,7 +62,7 @@ export class CountedStratum implements Stratum {
 
   /** Returns the row that was there. */
   private replace(offset: number, row: number): number {
-    const observation = (this.place + offset) % this.size;
+    const observation = this.places.indices[offset];
     const former = this.picks[observation];
     this.counts[former]--;
     this.counts[row]++;

@@ -3,6 +3,7 @@ import { clear } from '../../numerics/vectors.ts';
 import type { Stream } from '../../random/stream.ts';
 import { requireWithinLimit } from '../../support/limits.ts';
 import type { Kernel } from '../kernel.ts';
+import { Places } from './places.ts';
 import type { Source } from './source.ts';
 import type { Stratum } from './stratum.ts';
 
@@ -22,7 +23,7 @@ export class DrawnStratum implements Stratum {
   private readonly formerMeans: Float64Array;
   private removed: Rows;
   private added: Rows;
-  private place = 0;
+  private readonly places = new Places();
   private replacements = 0;
 
   constructor(kernel: Kernel, source: Source, size: number, editable: boolean) {
@@ -60,7 +61,7 @@ export class DrawnStratum implements Stratum {
     }
     const { added, removed } = this;
     added.count = removed.count = count;
-    this.place = stream.below(size);
+    this.places.choose(count, size, stream);
     this.source.fill(stream, added, 0, count);
     this.exchange(added, removed);
     this.formerMeans.set(means);
@@ -88,11 +89,12 @@ export class DrawnStratum implements Stratum {
   }
 
   private exchange(incoming: Rows, outgoing: Rows): void {
-    const { size, place } = this;
+    const { size } = this;
+    const { indices } = this.places;
     const { data } = this.rows;
     for (let column = 0; column < this.kernel.width; column++) {
       for (let k = 0; k < incoming.count; k++) {
-        const entry = column * size + (place + k < size ? place + k : place + k - size);
+        const entry = column * size + indices[k];
         outgoing.data[column * outgoing.stride + k] = data[entry];
         data[entry] = incoming.data[column * incoming.stride + k];
       }

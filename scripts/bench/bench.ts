@@ -1,0 +1,35 @@
+import { execFileSync, execSync } from 'node:child_process';
+import { availableParallelism, cpus } from 'node:os';
+import { packageRoot } from '../../src/support/packageRoot.ts';
+import { scalingHeader, scalingRows } from './scaling.ts';
+import { findPython, throughputCases, throughputHeader, throughputRow } from './throughput.ts';
+
+const printRow = (cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
+
+function printHeader(cells: string[]): void {
+  console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.versions.node}\n`);
+  printRow(cells);
+  printRow(cells.map(() => '---'));
+}
+
+const [part = 'throughput', ...rest] = process.argv.slice(2);
+if (part === 'throughput') {
+  const python = findPython();
+  if (!python) console.error('SciPy was not found, so the peer is left out. Install it, or name its Python in PYTHON.');
+  printHeader(python ? throughputHeader : throughputHeader.slice(0, 4));
+  // A process for each problem, as in a real run: code that has met several problems is compiled less well.
+  for (let index = 0; index < throughputCases; index++) {
+    execFileSync(process.execPath, [...process.execArgv, process.argv[1], 'row', String(index), python ?? ''], {
+      stdio: 'inherit',
+    });
+  }
+} else if (part === 'row') {
+  printRow(await throughputRow(Number(rest[0]), rest[1] || undefined));
+} else if (part === 'scaling') {
+  execSync('npm run --silent prepare', { cwd: packageRoot, stdio: 'inherit' });
+  printHeader(scalingHeader);
+  for (const row of scalingRows()) printRow(row);
+} else {
+  console.error(`The benchmark has two parts, "throughput" and "scaling", and no "${part}".`);
+  process.exitCode = 2;
+}

@@ -1,0 +1,118 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { median } from 'simple-statistics';
+import { formatCount, formatNumber } from '../../src/output/format.ts';
+import { buildModel } from '../../src/problem/buildModel.ts';
+import { loadProblem } from '../../src/problem/loadProblem.ts';
+import type { Problem } from '../../src/problem/problem.ts';
+import { createDistribution } from '../../src/random/createDistribution.ts';
+import { createStream } from '../../src/random/stream.ts';
+import { exceedanceTask } from '../../src/simulation/exceedanceTask.ts';
+import { packageRoot } from '../../src/support/packageRoot.ts';
+import { analyse } from '../../src/theory/analyse.ts';
+
+const size = 100;
+const rounds = 3;
+
+/** Each ε is reached by a fair share of the replications, so that the two probabilities can be told apart. */
+const cases = [
+  { name: 'wells', epsilon: 0.15, peerReplications: 4000 },
+  { name: 'maxquad', epsilon: 0.03, peerReplications: 2000 },
+  { name: 'penguins-logistic', epsilon: 0.2, peerReplications: 2000 },
+];
+
+interface PeerResult {
+  replicationsPerSecond: number;
+  probability: number;
+}
+
+export function findPython(): string | undefined {
+  const candidates = [process.env.PYTHON ?? 'python3', '/usr/bin/python3'];
+  return candidates.find((python) => spawnSync(python, ['-c', 'import scipy']).status === 0);
+}
+
+function runPeer(python: string, name: string, replications: number, epsilon: number): PeerResult {
+  const script = join(packageRoot, 'scripts', 'bench', 'scipy_peer.py');
+  const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
+  const { status, stdout, stderr } = spawnSync(python, [script, name, size, replications, epsilon].map(String), {
+    env,
+    encoding: 'utf8',
+  });
+  if (status !== 0) throw new Error(`The peer failed on ${name}: ${stderr}`);
+  return JSON.parse(stdout) as PeerResult;
+}
+
+/** Repeats a batch for a second. */
+function perSecond(batch: () => number): number {
+  const began = performance.now();
+  let done = 0;
+  while (performance.now() - began < 1000) done += batch();
+  return (1000 * done) / (performance.now() - began);
+}
+
+/** Draws the random numbers of a thousand replications, and does nothing with them. */
+function drawsAlone({ body }: Problem): () => number {
+  const [stream, cells] = [createStream('floor'), new Float64Array(size)];
+  const laws = body.kind === 'data' ? [] : body.random.map(({ distribution }) => createDistribution(distribution));
+  const groupSizes = body.kind === 'data' ? body.groups.map(({ columns }) => columns[0].length) : [];
+  return () => {
+    for (let replication = 0; replication < 1000; replication++) {
+      for (const law of laws) law.fill(stream, cells, 0, size);
+      for (const rows of groupSizes) for (let draw = 0; draw < size; draw++) cells[draw] = stream.below(rows);
+    }
+    return 1000;
+  };
+}
+
+/** One problem's row of the table. The product and the peer take turns, and each is given its median round. */
+export async function throughputRow(index: number, python: string | undefined): Promise<string[]> {
+  const { name, epsilon, peerReplications } = cases[index];
+  const problem = await loadProblem(name);
+  const model = await buildModel(problem);
+  const study = { model, truth: analyse(problem, model).truth, seed: 'bench' };
+  const run = exceedanceTask.prepare(study, { size, epsilon: [epsilon] });
+  const chunk = exceedanceTask.unitsPerChunk({ size, epsilon: [epsilon] }, model);
+  let tally = run(0, chunk);
+  const batch = (): number => {
+    tally = exceedanceTask.merge(tally, run(tally.replications, chunk));
+    return chunk;
+  };
+  perSecond(batch);
+  const draws = drawsAlone(problem);
+  const measured = Array.from({ length: rounds }, () => ({
+    ours: perSecond(batch),
+    floor: perSecond(draws),
+    peer: python ? runPeer(python, name, peerReplications, epsilon) : undefined,
+  }));
+
+  const ours = median(measured.map((round) => round.ours));
+  const probability = tally.exceedances[0] / tally.replications;
+  const own = [
+    name,
+    formatCount(ours),
+    formatCount(median(measured.map(({ floor }) => floor))),
+    formatNumber(probability),
+  ];
+  const peers = measured.flatMap(({ peer }) => peer ?? []);
+  if (peers.length === 0) return own;
+  const theirs = median(peers.map((peer) => peer.replicationsPerSecond));
+  const standardError = Math.sqrt(probability * (1 - probability) * (1 / tally.replications + 1 / peerReplications));
+  const gap = Math.abs(peers[0].probability - probability) / standardError;
+  return [
+    ...own,
+    formatCount(theirs),
+    `${formatCount(ours / theirs)}×`,
+    `${formatNumber(peers[0].probability)} (${gap.toFixed(1)} SE off)`,
+  ];
+}
+
+export const throughputCases = cases.length;
+export const throughputHeader = [
+  'Problem',
+  'saa-lab /s',
+  'Draws alone /s',
+  'Prob{d ≥ ε}',
+  'SciPy /s',
+  'Ratio',
+  "SciPy's Prob{d ≥ ε}",
+];

@@ -1,0 +1,90 @@
+import fc from 'fast-check';
+import { compile } from 'mathjs';
+import { describe, expect, it } from 'vitest';
+import { compileFormulas, compileSums } from '../../src/formula/compile.ts';
+import { supportsOf } from '../../src/formula/derivatives.ts';
+import { Graph } from '../../src/formula/graph.ts';
+import { Interpreter } from '../../src/formula/interpreter.ts';
+import { parseFormula } from '../../src/formula/parse.ts';
+import { singleRow } from '../../src/formula/rows.ts';
+import { separate } from '../../src/formula/separate.ts';
+import { Tape } from '../../src/formula/tape.ts';
+import { FormulaError } from '../../src/formula/tokenize.ts';
+import { randomFormula } from './randomFormula.ts';
+
+const x = Float64Array.of(0.7, 1.3);
+const noise = singleRow(Float64Array.of(1.1, 0.6));
+
+/** Value, gradient and the Hessian's upper triangle, summed over pairs of functions and rows. */
+function jet(...parts) {
+  const [values, gradients, hessian] = [1, 2, 4].map((length) => new Float64Array(length));
+  for (const [functions, rows] of parts) {
+    functions.addValues(rows, x, 0, values, gradients);
+    functions.addHessian(rows, x, 0, Float64Array.of(1), hessian);
+  }
+  return [...values, ...gradients, hessian[0], hessian[1], hessian[3]];
+}
+
+function differences(text, step) {
+  const code = compile(text.replace(/(\d)\.(?![\de])/g, '$1.0'));
+  const f = (i, j) => Number(code.evaluate({ x: x[0] + i * step, y: x[1] + j * step, a: 1.1, b: 0.6 }));
+  return [
+    f(0, 0),
+    (f(1, 0) - f(-1, 0)) / (2 * step),
+    (f(0, 1) - f(0, -1)) / (2 * step),
+    (f(1, 0) + f(-1, 0) - 2 * f(0, 0)) / step ** 2,
+    (f(1, 1) + f(-1, -1) - f(1, -1) - f(-1, 1)) / (4 * step ** 2),
+    (f(0, 1) + f(0, -1) - 2 * f(0, 0)) / step ** 2,
+  ];
+}
+
+const gap = (left, right) =>
+  Math.max(...left.map((entry, k) => Math.abs(entry - right[k]))) / (1 + Math.hypot(...right));
+
+/** Those that are defined at the point, and tame enough there for differences to be an oracle. */
+const cases = fc.sample(randomFormula, { seed: 4, numRuns: 800 }).flatMap((text) => {
+  const graph = new Graph();
+  const scope = new Map(
+    Object.entries({ x: graph.variable(0), y: graph.variable(1), a: graph.noise(0), b: graph.noise(1) }),
+  );
+  try {
+    const node = parseFormula(text, graph, scope);
+    const expected = differences(text, 1e-4);
+    const isTame =
+      Number.isFinite(new Tape([node]).at(noise.data, x)[0]) && gap(differences(text, 2e-4), expected) < 1e-6;
+    return isTame && Math.abs(expected[0]) < 1e6 ? [{ text, graph, node, expected }] : [];
+  } catch (error) {
+    if (error instanceof FormulaError || error instanceof TypeError) return [];
+    throw error;
+  }
+});
+
+describe('derivatives of random formulas agree with finite differences', () => {
+  it('has enough cases', () => expect(cases.length).toBeGreaterThan(500));
+
+  it('in generated code', () => {
+    for (const { text, node, expected } of cases) {
+      expect(gap(jet([compileFormulas([node], 2, [0, 1]), noise]), expected), text).toBeLessThan(1e-5);
+    }
+  });
+
+  it('on the tape', () => {
+    for (const { text, node, expected } of cases) {
+      const tape = new Tape([node]);
+      expect(gap(jet([new Interpreter(tape, supportsOf(tape), 2, [0, 1]), noise]), expected), text).toBeLessThan(1e-5);
+    }
+  });
+
+  it.each([0, 0.8])('after separation, with the noise centred on %d', (centre) => {
+    for (const { text, graph, node, expected } of cases) {
+      const { features, reduced, remainders } = separate(graph, [node], () => centre);
+      const means = new Float64Array(features.length);
+      compileSums(features)(noise, means);
+      const separated = jet(
+        [compileFormulas(reduced, 2, [...features.keys()]), singleRow(means)],
+        [compileFormulas(remainders, 2, [0, 1]), noise],
+      );
+      expect(gap(separated, expected), text).toBeLessThan(1e-5);
+    }
+  });
+});
