@@ -59,19 +59,19 @@ function ratePanel(
   const x = {
     field: 'N',
     type: 'quantitative',
-    axis: { title: 'Sample size N', tickMinStep: 1, format: ',d' },
+    axis: { title: 'Sample size N', tickMinStep: 1 },
   } as const;
   const y = {
     field: 'rate',
     type: 'quantitative',
-    axis: { title: 'Local decay rate', tickCount: 4, format: '~g' },
+    axis: { title: 'Local decay rate', tickCount: 4 },
   } as const;
   const title = {
     text: `−Δ log Prob / ΔN${limits.length > 0 ? ', with the fitted asymptotic rate as a line' : ''}`,
     fontSize: 11,
     color: muted,
     frame: 'group',
-    offset: 4,
+    offset: 10,
   } as const;
   return {
     title,

@@ -23,12 +23,12 @@ export interface Ascent {
 
 const mostParticles = 64;
 const fewestParticles = 4;
-/** How many random numbers all the particles may hold together: 128 MB. */
+/** How many numbers all the particles may hold together: 128 MB. */
 const memory = 2 ** 24;
 
 /** The largest N at which an ensemble fits in memory. */
-export function largestSize(model: Pick<Model, 'drawsPerObservation'>): number {
-  return Math.floor(memory / (fewestParticles * model.drawsPerObservation));
+export function largestSize(model: Model): number {
+  return Math.floor(memory / (fewestParticles * Math.max(1, model.numbersPerObservation)));
 }
 
 /** Weighted samples that follow the sampling law, given that they belong to the current level. */
@@ -56,9 +56,9 @@ export class Ensemble {
 
   /**
    * Runs a Markov chain from each particle inside the current level, and counts every state that also belongs to the
-   * next. Then it moves up to that level, unless no state did.
+   * next. Then it moves up to that level, if more than the share `least` of them did; if not, the ratio is given as 0.
    */
-  ascend({ amplification, redraws, moves }: Step): Ascent {
+  ascend({ amplification, redraws, moves }: Step, least = 0): Ascent {
     const { particles } = this;
     const length = Math.ceil(moves / particles.length);
     const chains = particles.map((particle) => this.runChain(particle, amplification, redraws, length));
@@ -69,7 +69,7 @@ export class Ensemble {
     const acceptance = weighted(({ accepted }) => accepted / length) / total;
     // Levels are nested wherever d grows with the amplification. Elsewhere the last step saw only a part of this one.
     const nested = weighted(({ endsInPrevious }) => Number(endsInPrevious)) / total;
-    if (arrived === 0 || nested === 0) return { ratio: 0, acceptance };
+    if (arrived <= least || nested === 0) return { ratio: 0, acceptance };
 
     particles.forEach((particle, index) => (particle.weight *= chains[index].hits / length / arrived));
     resample(particles, this.stream);

@@ -21,9 +21,11 @@ const targetAcceptance = 0.4;
 const leastAcceptance = 0.02;
 const scoutMoves = 640;
 /** The variance of a repeat is about (number of steps) / (moves of a step), so longer routes get longer steps. */
-const movesPerStep = (steps: number): number => 110 * Math.max(10, steps);
-const mostEffort = 16;
-const mostIdleSteps = 24;
+const movesPerStep = (steps: number): number => 80 * Math.max(10, steps);
+/** A level that fewer of the scout's states reach is too far above the last, or needs more moves. */
+const fewestArrivals = 25;
+const mostEffort = 32;
+const mostIdleSteps = 20;
 /** Far enough above the least double for the products of a run not to underflow. */
 export const deepest = 1e-250;
 
@@ -53,13 +55,13 @@ function scout(study: Study, { size, epsilon }: Target): Route {
   const ensemble = new Ensemble(study, size, epsilon, createStream(study.seed, 'scout', size, epsilon));
   // Amplifying the error t times acts like dividing N by t², so log p is about linear in the progress 1/t².
   let [progress, stride] = [0, 1 / 32];
-  let redraws = Math.ceil(size / 4);
+  let redraws = Math.ceil(size / 3);
   let [ratioSinceStep, idle] = [1, 0];
   while (progress < 1) {
     const next = progress + 1.2 * stride >= 1 ? 1 : progress + stride;
     const amplification = 1 / Math.sqrt(next);
     const moves = scoutMoves * Math.min(mostEffort, 1 + Math.floor(idle / 2) ** 2);
-    const { ratio, acceptance } = ensemble.ascend({ amplification, redraws, moves });
+    const { ratio, acceptance } = ensemble.ascend({ amplification, redraws, moves }, fewestArrivals / moves);
     if (redraws === 1 && acceptance < leastAcceptance) return route('it stalls, as hardly any move can be kept');
     if (ratio > 0) {
       progress = next;
@@ -76,7 +78,10 @@ function scout(study: Study, { size, epsilon }: Target): Route {
     }
     if (roughProbability < deepest) return route(`the probability lies below ${deepest}`);
     stride *= correction(Math.log(targetRatio) / Math.log(Math.min(ratio, 0.99)));
-    redraws = Math.max(1, Math.min(size, Math.round(redraws * correction(acceptance / targetAcceptance))));
+    // Before the first level every move is kept, whatever its size.
+    if (acceptance < 1 - 1e-9) {
+      redraws = Math.max(1, Math.min(size, Math.round(redraws * correction(acceptance / targetAcceptance))));
+    }
   }
   // A last step that stays on the last level measures how much of it the step before saw.
   steps.push({ amplification: 1, redraws, moves: 0.25 });

@@ -1,0 +1,107 @@
+// Repeats a small deep-tail run with many seeds on tails that are known exactly, and counts how often its 95%
+// intervals hold the truth. `npm run calibrate -- RUNS` changes the number of seeds.
+
+import { sum } from 'simple-statistics';
+import { runExperiment } from '../experiments/runExperiment.ts';
+import { chiSquareTail, logGamma } from '../src/numerics/special.ts';
+import type { FitRow, TailRow } from '../src/output/rows.ts';
+import { defineProblem } from '../src/problem/defineProblem.ts';
+import type { Problem } from '../src/problem/problem.ts';
+
+interface Case {
+  label: string;
+  problem: Problem | string;
+  epsilon: number;
+  /** For a light tail, four within reach of plain replications, and three that go on to about 1e-8. */
+  sizes: number[];
+  rate: number;
+  tail?: (size: number) => number;
+}
+
+/** x_N is the mean of N standard normal vectors, so N·d² is χ². The two bowls meet in a ridge, as those of wells do. */
+function normalMean(dimension: number, epsilon: number, sizes: number[]): Case {
+  const axes = Array.from({ length: dimension }, (_, axis) => axis);
+  const bowl = (shift: number): string => axes.map((j) => `(x${j} - a${j} + ${j === 0 ? shift : 0})^2`).join(' + ');
+  return {
+    label: `normal mean, ${dimension}-D`,
+    problem: defineProblem({
+      variables: axes.map((j) => `x${j}`),
+      random: Object.fromEntries(axes.map((j) => [`a${j}`, 'normal(0, 1)'])),
+      pieces: [bowl(1), bowl(-1)],
+    }),
+    epsilon,
+    sizes,
+    rate: epsilon ** 2 / 2,
+    tail: (size) => chiSquareTail(size * epsilon ** 2, dimension),
+  };
+}
+
+/** Prob{|K/N − 0.3| ≥ 0.1} for K Binomial(N, 0.3). */
+function coinTail(size: number): number {
+  const logChoose = (k: number): number => logGamma(size + 1) - logGamma(k + 1) - logGamma(size - k + 1);
+  const counts = Array.from({ length: size + 1 }, (_, k) => k).filter((k) => Math.abs(10 * k - 3 * size) >= size);
+  return sum(counts.map((k) => Math.exp(logChoose(k) + k * Math.log(0.3) + (size - k) * Math.log(0.7))));
+}
+
+const cases: Case[] = [
+  normalMean(1, 0.5, [6, 12, 20, 30, 60, 95, 130]),
+  normalMean(2, 0.5, [12, 20, 30, 40, 75, 110, 150]),
+  normalMean(10, 0.8, [20, 26, 32, 38, 56, 72, 90]),
+  {
+    label: 'coin',
+    problem: 'coin',
+    epsilon: 0.1,
+    sizes: [40, 80, 120, 160, 340, 520, 700],
+    rate: 0.4 * Math.log(0.4 / 0.3) + 0.6 * Math.log(0.6 / 0.7),
+    tail: coinTail,
+  },
+  { label: 'heavy, ε = 1', problem: 'heavy', epsilon: 1, sizes: [5, 8, 12, 20, 30, 50, 80, 120], rate: 0 },
+  { label: 'heavy, ε = 0.3', problem: 'heavy', epsilon: 0.3, sizes: [30, 50, 80, 120, 200, 300, 450], rate: 0 },
+];
+
+/** A row with no number is a miss. */
+function holds(lower: number | null, upper: number | null, truth: number): boolean {
+  return lower !== null && upper !== null && lower <= truth && truth <= upper;
+}
+
+function share(outcomes: boolean[]): string {
+  const count = outcomes.filter(Boolean).length;
+  return outcomes.length === 0 ? '–' : `${Math.round((100 * count) / outcomes.length)}% of ${outcomes.length}`;
+}
+
+async function calibrate({ label, problem, epsilon, sizes, rate, tail }: Case, runs: number): Promise<string[]> {
+  const points: TailRow[] = [];
+  const fits: FitRow[] = [];
+  for (let run = 1; run <= runs; run++) {
+    const seed = `${label} ${run}`;
+    const { rows } = await runExperiment('deep-tail', { problem, epsilon, sizes, replications: 2e4, seed, workers: 1 });
+    points.push(...rows.tail);
+    fits.push(...rows.fit);
+  }
+  const coverage = (method: TailRow['method']): string =>
+    share(
+      tail ? points.filter((row) => row.method === method).map((row) => holds(row.lower, row.upper, tail(row.N))) : [],
+    );
+  const verdicts = (verdict: FitRow['verdict']): string => String(fits.filter((row) => row.verdict === verdict).length);
+  return [
+    label,
+    coverage('plain'),
+    coverage('splitting'),
+    String(points.filter(({ probability }) => probability === null).length),
+    share(fits.map((row) => holds(row.rate_lower, row.rate_upper, rate))),
+    verdicts('exponential'),
+    verdicts('subexponential'),
+    verdicts('inconclusive'),
+  ];
+}
+
+const runs = Number(process.argv[2] ?? 50);
+if (!Number.isInteger(runs) || runs < 1) {
+  console.error(`The number of runs must be a whole number of 1 or more, not "${process.argv[2]}".`);
+  process.exit(2);
+}
+const print = (cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
+const headings = ['Tail', 'Plain', 'Splitting', 'No number', '`rate`', 'Exponential', 'Subexponential', 'Inconclusive'];
+print(headings);
+print(headings.map((_, column) => (column === 0 ? '--' : '--:')));
+for (const entry of cases) print(await calibrate(entry, runs));
