@@ -8,10 +8,11 @@ import { shownPath, userPath } from '../userPath.ts';
 import { attendRun } from './attendRun.ts';
 import type { Flags } from './flags.ts';
 import { folderOptions } from './folderOptions.ts';
+import { typedFolders } from './typedFolders.ts';
 
-export async function runMerge(typedFolders: string[], flags: Flags): Promise<void> {
+export async function runMerge(words: string[], flags: Flags): Promise<void> {
   const options = folderOptions(flags);
-  const folders = typedFolders.map(userPath);
+  const folders = typedFolders(words);
   const { manifest, folder, shards } = gatherShards(folders);
   if (manifest.samplingScheme !== samplingScheme) {
     throw new InputError(`The shards are from saa-lab ${manifest.version}, which drew other samples. Merge with it.`);

@@ -7,6 +7,7 @@ import { readRun } from '../folders/readRun.ts';
 import { requireFolderPath } from '../folders/requireWritable.ts';
 import { shownPath, userPath } from '../userPath.ts';
 import type { Flags } from './flags.ts';
+import { typedFolders } from './typedFolders.ts';
 
 const reportMark = '<meta name="generator" content="saa-lab';
 
@@ -21,20 +22,10 @@ function requireReplaceable(file: string, force = false): void {
   );
 }
 
-/** A pattern such as results/* also matches the README and an earlier report. */
-function isPlainFile(path: string): boolean {
-  return existsSync(path) && !statSync(path).isDirectory();
-}
-
-export async function runReport(typedFolders: string[], flags: Flags): Promise<void> {
+export async function runReport(words: string[], flags: Flags): Promise<void> {
   const file = userPath(flags.out ?? 'report.html');
   requireReplaceable(file, flags.force);
-  const paths = [...new Set(typedFolders.map(userPath))];
-  const folders = paths.filter((path) => !isPlainFile(path));
-  if (folders.length === 0) throw new InputError(`report needs result folders, and ${shownPath(paths[0])} is a file.`);
-  const page = await reportPage(folders.map(readRun));
-  for (const path of paths.filter(isPlainFile))
-    console.error(`warning: Left out ${shownPath(path)}, which is not a folder.`);
+  const page = await reportPage([...new Set(typedFolders(words))].map(readRun));
   mkdirSync(dirname(file), { recursive: true });
   stageFile(file, page, dirname(file))();
   console.log(`The report is in ${shownPath(file)}`);

@@ -33,6 +33,13 @@ export function callingThread(study: Study): Pool {
   };
 }
 
+/** The message, and the file and line that it came from, which may well be in the user's own function. */
+function describeFailure(cause: unknown): string {
+  if (!(cause instanceof Error)) return String(cause);
+  const [, path, line] = /\n\s+at .*?([^/\\]+):(\d+):\d+/.exec(cause.stack ?? '') ?? [];
+  return path && !cause.message.startsWith('worker exited') ? `${cause.message} (${path}:${line})` : cause.message;
+}
+
 export async function workerThreads(briefing: Briefing, size: number): Promise<Pool> {
   const { Piscina } = await import('piscina');
   const extension = extname(import.meta.url);
@@ -54,7 +61,7 @@ export async function workerThreads(briefing: Briefing, size: number): Promise<P
         if (idleFailure) throw idleFailure;
         return await piscina.run(slice);
       } catch (cause) {
-        throw new RunError(`A worker failed: ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
+        throw new RunError(`A worker failed: ${describeFailure(cause)}`, { cause });
       }
     },
     close: () => piscina.destroy(),

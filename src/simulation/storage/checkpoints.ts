@@ -25,6 +25,7 @@ export class Checkpoints implements Ledger {
   private readonly inherited: string[];
   private readonly used = new Set<string>();
   private readonly unsaved = new Set<Job>();
+  private keptOfPilot = 0;
   private timer?: NodeJS.Timeout;
   private failure?: unknown;
 
@@ -38,14 +39,17 @@ export class Checkpoints implements Ledger {
 
   restore(jobs: readonly Job[], stage: Stage): void {
     for (const job of jobs) this.restoreJob(job);
-    if (stage === 'pilot') return;
-    this.reachedMain = true;
     const kept = jobs.reduce((sum, job) => sum + job.unitsDone, 0);
-    const all = jobs.reduce((sum, job) => sum + job.units, 0);
-    if (kept > 0) {
-      const share = formatPercent(fractionDone(jobs), 2);
-      this.notify(`Kept ${formatCount(kept)} of ${formatCount(all)} replications from before: ${share} of the work.`);
+    if (stage === 'pilot') {
+      this.keptOfPilot += kept;
+      return;
     }
+    this.reachedMain = true;
+    const all = formatCount(jobs.reduce((sum, job) => sum + job.units, 0));
+    const share = formatPercent(fractionDone(jobs), 2);
+    if (kept > 0) this.notify(`Kept ${formatCount(kept)} of ${all} replications from before: ${share} of the work.`);
+    else if (this.keptOfPilot > 0)
+      this.notify(`Kept only ${formatCount(this.keptOfPilot)} pilot replications from before.`);
   }
 
   update(job: Job): void {
