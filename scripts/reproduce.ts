@@ -1,0 +1,61 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Settings } from '../experiments/experiment.ts';
+import { planRun } from '../experiments/planRun.ts';
+import type { ExperimentName } from '../experiments/registry.ts';
+import { type ReportedRun, reportPage } from '../src/output/report/report.ts';
+import { markdownText } from '../src/output/tables/markdown.ts';
+import { packageRoot } from '../src/support/packageRoot.ts';
+import { attendRun } from './commands/attendRun.ts';
+import { readRun } from './folders/readRun.ts';
+import { reportFailure } from './reportFailure.ts';
+
+/** In the order of the paper. A run with no problem and no settings is what `--name NAME` alone writes. */
+const studies: { heading: string; name: ExperimentName; problem?: string; settings?: Settings }[] = [
+  { heading: 'Theorem 2: the solution sets converge', name: 'deviation' },
+  { heading: 'Theorem 3: the tail is exponential', name: 'tail-rate' },
+  { heading: 'Theorem 3 in ten dimensions', name: 'tail-rate', problem: 'maxquad' },
+  { heading: 'Theorem 3 on real data', name: 'tail-rate', problem: 'penguins' },
+  { heading: 'Theorem 3 down to 10⁻²⁰', name: 'deep-tail' },
+  { heading: 'The control: heavy-tailed noise', name: 'tail-rate', problem: 'heavy', settings: { epsilon: [1] } },
+  { heading: 'Theorems 5 and 6: the U-Lagrangian', name: 'u-lagrangian' },
+  { heading: 'Theorem 8: superlinear convergence', name: 'superlinear' },
+  { heading: 'How many samples are enough?', name: 'sample-size' },
+];
+
+const results = join(packageRoot, 'results');
+
+const introduction = `# The paper, reproduced
+
+\`npm run reproduce\` rebuilds this folder, this page and an interactive \`report.html\`. Each folder has the tables as CSV,
+the figures, and a manifest that repeats the run.`;
+
+function section(heading: string, folder: string, { command, presentation }: ReportedRun): string {
+  return [
+    `## ${heading}`,
+    `[${folder}/](${folder}): \`${command}\``,
+    ...presentation.findings.map(({ sentence }) => markdownText(sentence)),
+    ...presentation.figures.map(({ name, caption }) => `![${markdownText(caption)}](${folder}/${name}.svg)`),
+  ].join('\n\n');
+}
+
+async function reproduce(): Promise<void> {
+  const runs: ReportedRun[] = [];
+  const sections: string[] = [];
+  for (const { heading, name, problem, settings = {} } of studies) {
+    const folder = problem ? `${name}-${problem}` : name;
+    const path = join(results, folder);
+    console.log(`\n== ${heading}\n`);
+    // Its checkpoints would otherwise be reused, and nothing would be reproduced.
+    rmSync(path, { recursive: true, force: true });
+    await attendRun(await planRun(name, problem, settings), path, {});
+    const run = readRun(path);
+    runs.push(run);
+    sections.push(section(heading, folder, run));
+  }
+  writeFileSync(join(results, 'README.md'), `${[introduction, ...sections].join('\n\n')}\n`);
+  writeFileSync(join(results, 'report.html'), await reportPage(runs));
+  console.log('\nThe report is in results/report.html');
+}
+
+await reproduce().catch(reportFailure);
