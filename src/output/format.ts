@@ -20,6 +20,8 @@ function scientific(value: Magnitude, digits: number): { mantissa: string; expon
   return { mantissa, exponent: Number(exponent) + Number(shift) };
 }
 
+const withCommas = (digits: string): string => digits.replace(/(?<!\.\d*)\B(?=(\d{3})+(?!\d))/g, ',');
+
 export function log10Of(value: Magnitude): number {
   if (typeof value === 'number') return Math.log10(value);
   const [mantissa, exponent = 0] = value.split(/e/i);
@@ -36,10 +38,7 @@ export function formatNumber(value: Magnitude, digits = 3): string {
   const text =
     exponent < -3 || exponent >= Math.max(6, digits)
       ? `${mantissa}×${powerOfTen(exponent)}`
-      : Number(`${mantissa}e${exponent}`).toLocaleString('en-US', {
-          minimumFractionDigits: decimals,
-          maximumFractionDigits: decimals,
-        });
+      : withCommas(Number(`${mantissa}e${exponent}`).toFixed(decimals));
   return text.replace('-', '−');
 }
 
@@ -52,7 +51,7 @@ export function formatSetting(value: number): string {
 
 /** 100,000. */
 export function formatCount(count: number): string {
-  return Math.round(count).toLocaleString('en-US').replace('-', '−');
+  return withCommas(String(Math.round(count))).replace('-', '−');
 }
 
 /** "1 failure", "2,000 failures". */

@@ -80,7 +80,7 @@ describe('the tail chart', () => {
   test('puts an exponential tail on a straight line, and a count of zero at its upper limit', async () => {
     const { svg, hotspots } = await drawSvg(tailChart(tailRows([10, 20, 30, 400], [0.5]), fitRows([0.5])));
     const [first, second, third, bound] = ['10', '20', '30', '400'].map((N) =>
-      hotspots.findLast((spot) => detail(spot, 'N') === N),
+      hotspots.find((spot) => detail(spot, 'N') === N),
     );
     const pixelsPerLog = (second.y - first.y) / 1.25;
     expect(Math.abs(third.y - second.y - 1.25 * pixelsPerLog)).toBeLessThan(0.3);
@@ -99,7 +99,7 @@ describe('the tail chart', () => {
     ['40 values of ε', tailRows([10, 20], manyEpsilons), fitRows(manyEpsilons), 14],
   ])('with %s it draws what there is, at the usual width', async (_, tail, fit, points) => {
     const { svg, hotspots } = await drawSvg(tailChart(tail, fit, { subtitle: 'long'.repeat(500) }));
-    expect(new Set(hotspots.map(({ lines }) => String(lines))).size).toBe(points);
+    expect(hotspots).toHaveLength(points);
     expect(svg.replace(/<style>.*<\/style>/, '')).not.toMatch(/NaN|undefined|Infinity|null/);
     expect(Number(/ width="(\d+)"/.exec(svg)[1])).toBeLessThan(plotSize.width + 120);
     expect(svg.includes('fit C·exp')).toBe(points === 14);

@@ -41,6 +41,8 @@ async function open(options = {}) {
 }
 
 const points = (page, chart) => page.locator('.chart').nth(chart).locator('.mark-symbol.role-mark path');
+/** Upper limits are hollow. */
+const estimates = (page, chart) => points(page, chart).and(page.locator(':not([fill=white])'));
 
 beforeAll(async () => {
   writeFileSync(new URL(address), await reportPage(runs));
@@ -85,18 +87,18 @@ test('the browser accepts the embedded fonts, and no two elements share an id', 
 test('a point shows its numbers under the mouse and from the keyboard', async () => {
   const page = await open();
   const tooltip = page.getByRole('tooltip');
-  await points(page, 1).nth(11).hover();
+  await estimates(page, 1).nth(11).hover();
   // The twelfth row has N = 40 and ε = 0.3, and exp(−1.8) = 0.16530.
   expect(await tooltip.innerText()).toMatch(/N\s+40\s+ε\s+0.3\s+probability\s+0.165\s.*16,530 of 100,000/s);
   await page.mouse.move(0, 0);
   expect(await tooltip.isVisible()).toBe(false);
   await page.locator('.chart').first().press('ArrowRight');
-  expect(await tooltip.innerText()).toMatch(/N\s+20\s+ε\s+0.2\s/);
+  expect(await tooltip.innerText()).toMatch(/N\s+200\s+ε\s+0.4\s+probability\s+below/);
 });
 
 test('on a phone nothing is wider than the screen, and a tap shows a tooltip', async () => {
   const page = await open({ viewport: { width: 360, height: 740 }, hasTouch: true });
-  await points(page, 0).nth(9).tap();
+  await estimates(page, 0).nth(9).tap();
   expect(await page.getByRole('tooltip').innerText()).toMatch(/N\s+200\s/);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 });

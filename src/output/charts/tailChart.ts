@@ -85,13 +85,13 @@ export function tailPanel(tail: readonly TailRow[], fit: readonly FitRow[], opti
     },
     {
       data: { values: estimates },
-      encoding: { x, color, tooltip },
+      encoding: { x, color },
       layer: [
         {
           mark: { type: 'rule', strokeWidth: 1.25 },
           encoding: { y: { ...y, field: 'logLower' }, y2: { field: 'logUpper' } },
         },
-        { mark: { type: 'point', size: estimates.length > 30 ? 32 : 46 }, encoding: { y, shape } },
+        { mark: { type: 'point', size: estimates.length > 30 ? 32 : 46 }, encoding: { y, shape, tooltip } },
       ],
     },
   ];
