@@ -99,6 +99,15 @@ describe('rows and groups', () => {
     expect(warnings.join()).toMatch(/"b" has no complete row.*row 4: "Total"/);
   });
 
+  test('a row of totals is pointed out in a table with no groups too', () => {
+    expect(read('id,x\n1,5\nSum,5\n', ['x'], null).warnings).toEqual([expect.stringMatching(/row 3: "Sum"/)]);
+  });
+
+  test('labels that differ in an accent or a closing stop stay apart, with a warning', () => {
+    const { groups, warnings } = read('site,x\nAdelie,1\nAdélie,2\nAdelie.,3\nA+,4\nA-,5', ['x']);
+    expect([groups.length, warnings.length]).toEqual([5, 2]);
+  });
+
   test('names that objects inherit are ordinary names', () => {
     expect(read('__proto__,constructor\ntoString,1\n__proto__,2', ['constructor'], '__proto__').groups).toEqual([
       ['toString', [1]],

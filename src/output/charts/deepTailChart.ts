@@ -37,7 +37,7 @@ function ratePanel(
 ): Extract<TopLevelSpec, { layer: unknown }> {
   const rates = epsilons.flatMap((epsilon) => {
     // A slope between counts of a few says nothing, and its interval would set the scale.
-    const points = pointData(tail.filter((row) => row.epsilon === epsilon && (row.exceedances ?? Infinity) >= 10));
+    const points = pointData(tail.filter((row) => row.epsilon === epsilon && (row.exceedances ?? Infinity) >= 5));
     return points.slice(1).map((after, index) => {
       const before = points[index];
       const { rate, lower, upper } = localRate(before, after);

@@ -9,6 +9,8 @@ export class GroupLabels {
   readonly warnings: string[] = [];
   private readonly bySpelling = new Map<string, number>();
   private readonly byFolded = new Map<string, number>();
+  /** Without accents or a closing stop. Such a difference may be meant, so it only gets a warning. */
+  private readonly byStem = new Map<string, string>();
 
   constructor(private readonly file: string) {}
 
@@ -24,9 +26,10 @@ export class GroupLabels {
       index = this.labels.push(label) - 1;
       requireWithinLimit('pieces', this.labels.length, `${place}: the number of groups, each of which is a piece,`);
       this.byFolded.set(key, index);
-      if (/^(?:grand|sub)?totals?:?$/.test(key)) {
-        this.warnings.push(`${place}: "${label}" is read as a group. If it is a sum of other rows, remove it.`);
-      }
+      const stem = key.normalize('NFD').replace(/[\u0300-\u036f]|[.,;:]$/g, '');
+      const similar = this.byStem.get(stem);
+      if (similar === undefined) this.byStem.set(stem, label);
+      else this.warnings.push(`${place}: "${excerpt(label)}" is read as another group than "${excerpt(similar)}".`);
     } else {
       this.warnings.push(
         `${place}: "${excerpt(label)}" is read as the group "${excerpt(this.labels[index])}", ` +

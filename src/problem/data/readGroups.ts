@@ -10,6 +10,7 @@ import { isMissing, NumberColumn, type Witness } from './numberColumn.ts';
 import { readNumber } from './readNumber.ts';
 
 const mostWarnings = 10;
+const summaryWord = /^(?:(?:grand |sub-?)?totals?|sum|average):?$/i;
 
 /** Reads the `wanted` columns of a table, split into groups in order of first appearance. */
 export function readGroups(
@@ -28,14 +29,20 @@ export function readGroups(
   const names = new GroupLabels(file);
   const members: number[][] = [];
   const skipped: number[] = [];
+  const summaries: string[] = [];
   let count = 0;
   for (const { row, cells } of bodyRows(text, layout, file)) {
     const index = count++;
     const label = labelAt === undefined ? 'all rows' : cells[labelAt];
     columns.forEach((column, k) => column.add(cells[numberAt[k]], row));
     const group = isMissing(label) ? undefined : (members[names.indexOf(label, row)] ??= []);
-    if (group && columns.every(({ values }) => !Number.isNaN(values[index]))) group.push(index);
-    else skipped.push(row);
+    if (!group || columns.some(({ values }) => Number.isNaN(values[index]))) {
+      skipped.push(row);
+      continue;
+    }
+    group.push(index);
+    const word = [label, cells[0]].find((cell) => summaryWord.test(cell));
+    if (word) summaries.push(`${file}, row ${row}: "${word}" is read as data. If it sums up other rows, remove it.`);
   }
   if (count === 0) throw new InputError(`${file} has no rows under its header.`);
   if (skipped.length === count) {
@@ -55,6 +62,7 @@ export function readGroups(
         .map((label) => `${file}: the group "${excerpt(label)}" has no complete row, and is left out.`),
     ),
     ...atMostAFew(names.warnings),
+    ...summaries.slice(0, 1),
   ];
   const groups = names.labels.flatMap((label, group) => {
     const rows = members[group];
