@@ -8,7 +8,7 @@ import type { Experiment } from './experiment.ts';
 import { answer, type Answer } from './sampleSize/answer.ts';
 import { measureSearches } from './sampleSize/measureSearches.ts';
 import { planSearch, type Search } from './sampleSize/planSearch.ts';
-import { tailResults } from './shared/tailResults.ts';
+import { tailResults, tailRows } from './shared/tailResults.ts';
 import { failureNotes } from './shared/tailWords.ts';
 
 /** Find roughly where Prob{d ≥ ε} passes α, measure closely around that size, and check the answer afresh. */
@@ -49,7 +49,17 @@ export const sampleSize: Experiment<{ sampleSize: SampleSizeRow[]; tail: TailRow
     const figure = {
       name: 'sample-size',
       caption: 'Prob{d(x_N, X*) ≥ ε} against the sample size, and the N from which on it stays below α.',
-      spec: sampleSizeChart(rows, tail, { subtitle: `${problem.name}: ${level} intervals`, exact: exactTail(problem) }),
+      spec: sampleSizeChart(
+        rows,
+        [
+          ...tail,
+          ...tailRows(
+            context,
+            answers.flatMap(({ beyond }) => beyond),
+          ),
+        ],
+        { subtitle: `${problem.name}: ${level} intervals`, exact: exactTail(problem) },
+      ),
     };
     const refused = rows.some(({ N }) => N === null);
     const notes = [
@@ -58,10 +68,12 @@ export const sampleSize: Experiment<{ sampleSize: SampleSizeRow[]; tail: TailRow
       ...(refused ? tailNotes : failureNotes(tail)),
       ...answers.flatMap(({ notes }) => notes),
     ];
+    const efforts = new Set(searches.map(({ replications }) => replications));
     return {
       rows: { sampleSize: rows, tail, fit },
       chosen: {
         ...(!settings.epsilon && { epsilon }),
+        ...(!settings.replications && efforts.size === 1 && { replications: searches[0].replications }),
         ...(!settings.alpha && { alpha }),
       },
       findings: answers.map(({ finding }) => finding),

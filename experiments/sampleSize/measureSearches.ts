@@ -1,4 +1,5 @@
 import { exceedanceTask } from '../../src/simulation/exceedanceTask.ts';
+import { defaultReplications } from '../../src/simulation/pilot.ts';
 import { replicationCost } from '../../src/simulation/replications.ts';
 import type { Context } from '../experiment.ts';
 import { scoutRoutes, splitMeasurement, splittingBatch } from '../shared/splitting.ts';
@@ -42,10 +43,10 @@ export async function measureSearches(context: Context, searches: readonly Searc
 
 /** Measures the probability at the chosen size again, on streams that played no part in choosing it. */
 export async function confirm(context: Context, search: Search, size: number, alpha: number): Promise<TailMeasurement> {
-  const { engine, settings } = context;
+  const { engine, model, settings } = context;
   const { epsilon } = search;
   const [label, purpose] = ['Confirming with fresh replications', 'confirmation'];
-  const replications = Math.min(search.replications, mostFreshReplications);
+  const replications = Math.min(search.replications, defaultReplications(model, [size], mostFreshReplications));
   if (alpha < 0.01 && alpha * replications < leastExceedances) {
     const [route] = await scoutRoutes(context, [{ size, epsilon }]);
     if (route.obstacle === null) {

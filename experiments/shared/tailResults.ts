@@ -57,24 +57,7 @@ export function tailResults(
   const { confidence } = context.settings;
   const analysis = context.analysis();
   const sorted = measurements.toSorted((left, right) => left.epsilon - right.epsilon || left.size - right.size);
-  const exact = exactTail(context.problem);
-
-  const tail = sorted.map(({ size, epsilon, replications, failures, point }): TailRow => {
-    const estimate = point && probabilityOf(point, confidence);
-    const count = point && isCount(point) ? point.exceedances : null;
-    return {
-      N: size,
-      epsilon,
-      replications,
-      failures,
-      exceedances: count,
-      probability: estimate?.value ?? null,
-      lower: estimate?.lower ?? null,
-      upper: estimate?.upper ?? null,
-      method: count === null ? 'splitting' : 'plain',
-      exact: exact(size, epsilon),
-    };
-  });
+  const tail = tailRows(context, sorted);
   const fit = [...new Set(sorted.map(({ epsilon }) => epsilon))].map((epsilon) => {
     const points = sorted.flatMap((row) => (row.epsilon === epsilon && row.point ? [row.point] : []));
     const result = fitTail(points, { confidence, heavyTailReason: analysis.heavyTailReason });
@@ -82,8 +65,23 @@ export function tailResults(
   });
 
   const level = formatPercent(confidence, 6);
+  const filled = (columns: (keyof TailRow)[]): string[] => columns.filter((column) => tail.some((row) => row[column]));
   const tables: Table[] = [
-    { name: 'tail', caption: `Prob{${quantity} ≥ ε}, with ${level} intervals`, columns: tailColumns, rows: tail },
+    {
+      name: 'tail',
+      caption: `Prob{${quantity} ≥ ε}, with ${level} intervals`,
+      columns: tailColumns,
+      rows: tail,
+      summary: [
+        'epsilon',
+        'N',
+        ...filled(['exceedances', 'failures']),
+        'probability',
+        'lower',
+        'upper',
+        ...filled(['exact']),
+      ],
+    },
     {
       name: 'fit',
       caption: `The fit of C·exp(−βN) to Prob{${quantity} ≥ ε}, and the asymptotic rate, with ${level} intervals`,
@@ -99,6 +97,26 @@ export function tailResults(
     findings: [tailFinding(tail, fit, quantity)],
     notes: [...tailNotes(fit, analysis.heavyTailReason), ...failureNotes(tail)],
   };
+}
+
+export function tailRows({ problem, settings }: Context, measurements: readonly TailMeasurement[]): TailRow[] {
+  const exact = exactTail(problem);
+  return measurements.map(({ size, epsilon, replications, failures, point }) => {
+    const estimate = point && probabilityOf(point, settings.confidence);
+    const count = point && isCount(point) ? point.exceedances : null;
+    return {
+      N: size,
+      epsilon,
+      replications,
+      failures,
+      exceedances: count,
+      probability: estimate?.value ?? null,
+      lower: estimate?.lower ?? null,
+      upper: estimate?.upper ?? null,
+      method: count === null ? 'splitting' : 'plain',
+      exact: exact(size, epsilon),
+    };
+  });
 }
 
 function fitRow(

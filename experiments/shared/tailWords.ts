@@ -42,7 +42,7 @@ export function tailFinding(tail: readonly TailRow[], fit: readonly FitRow[], qu
   );
 }
 
-/** The inequality of Theorem 3, with its constants rounded in the direction that keeps it true. */
+/** The inequality of Theorem 3, with C rounded up far enough to keep it true. */
 function boundSentence(tail: readonly TailRow[], row: FitRow): string {
   const { epsilon, C_bound, beta, rate } = row;
   if (C_bound === null || beta === null || beta <= 0 || rate === null) return '';
@@ -52,16 +52,15 @@ function boundSentence(tail: readonly TailRow[], row: FitRow): string {
         point.epsilon === epsilon && point.probability !== null && (point.exceedances ?? Infinity) >= resolvingCount,
     )
     .map(({ N }) => N);
+  const last = sizes[sizes.length - 1];
+  const shownBeta = Number(beta.toPrecision(3));
+  const lifted = C_bound * Math.exp(Math.max(0, shownBeta - beta) * last);
+  const unit = 10 ** (Math.floor(Math.log10(lifted)) - 2);
   return (
-    ` At ε = ${formatSetting(epsilon)} it is at most ${threeDigits(C_bound, Math.ceil)}·exp(−${threeDigits(beta, Math.floor)}·N) ` +
-    `at the sizes run from ${formatCount(sizes[0])} to ${formatCount(sizes[sizes.length - 1])}, ` +
+    ` At ε = ${formatSetting(epsilon)} it is at most ${formatNumber(Math.ceil(lifted / unit) * unit)}·exp(−${formatNumber(shownBeta)}·N) ` +
+    `at the sizes run from ${formatCount(sizes[0])} to ${formatCount(last)}, ` +
     `and its asymptotic rate is ${formatEstimate(rate, row.rate_lower, row.rate_upper)}.`
   );
-}
-
-function threeDigits(value: number, round: (value: number) => number): string {
-  const unit = 10 ** (Math.floor(Math.log10(value)) - 2);
-  return formatNumber(round(value / unit) * unit);
 }
 
 function isCurved({ verdict, beta, rate_lower, rate_upper }: FitRow): boolean {
@@ -77,6 +76,13 @@ export function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null
     (reason) =>
       `Inconclusive at ${atEpsilon(open.filter((row) => withoutLead(row) === reason))}: ${reason.replace(/\.$/, '')}.`,
   );
+  const vague = fit.filter(({ verdict, rate_lower }) => verdict === 'exponential' && rate_lower === 0);
+  if (vague.length > 0) {
+    notes.push(
+      `At ${atEpsilon(vague)} the verdict holds for the sizes that were run, but they do not pin down the rate as N grows. ` +
+        'More --replications or deep-tail would.',
+    );
+  }
   if (fit.some(isCurved)) {
     notes.push(
       'The tail is curved on a log axis, so β describes only the sizes that were run. For larger N go by the rate.',

@@ -30,7 +30,7 @@ export function* roundSteps(first: number, fineness: number, leastStep = 1): Gen
   for (;;) {
     yield value;
     step = stepAfter(value);
-    value = (Math.floor(value / step) + 1) * step;
+    value = Math.ceil(value / step + 0.5) * step;
   }
 }
 

@@ -49,7 +49,7 @@ function medianRung(spread: Spread): number {
 
 /**
  * Up to three round values of ε, the least of them about the median distance at a modest size. That size grows while
- * solves fail or the distance hardly varies, and shrinks while x_N stays on X*, as it does at a sharp minimum.
+ * solves fail or the distance lies on a coarse lattice, and shrinks while x_N stays on X*, as it does at a sharp minimum.
  */
 async function freeEpsilon(pilot: Pilot, ladder: number[]): Promise<number[]> {
   const modest = Math.max(20, roundDown(10 * pilot.model.dimension));
@@ -61,8 +61,9 @@ async function freeEpsilon(pilot: Pilot, ladder: number[]): Promise<number[]> {
     if (!spread.moves) continue;
     const rung = medianRung(spread);
     const epsilon = spacedFrom(rung, spread, ladder);
-    const varies = epsilon.length > 1 && spread.shares[rung] > spread.shares[0] / 5;
-    if (size < modest || (varies && spread.failureShare < 0.002)) return epsilon;
+    // A lattice shows as rungs that the same replications reach. Past the first size only a wide gap is worth a larger N.
+    const coarse = spread.shares[rung] === spread.shares[rung - (size === modest ? 1 : 3)];
+    if (size < modest || (!coarse && spread.failureShare < 0.002)) return epsilon;
     if (fallback.length === 0) fallback = epsilon;
   }
   return fallback;

@@ -2,7 +2,7 @@ import type { Model } from '../problem/model.ts';
 import { InputError } from '../support/inputError.ts';
 import { predictedDistance } from '../theory/predictions.ts';
 import type { Analysis } from '../theory/truth.ts';
-import { formatCount, formatSetting } from '../output/format.ts';
+import { formatCount, formatPercent, formatSetting } from '../output/format.ts';
 import type { ExceedanceParameters, ExceedanceTally } from './exceedanceTask.ts';
 import { replicationCost } from './replications.ts';
 import type { Engine, Task } from './task.ts';
@@ -25,6 +25,8 @@ export interface Crossing {
 const probeBudget = 2 ** 27;
 const costliestReplication = 2 ** 24;
 const fewestReplications = 200;
+/** Observations for each variable, beyond which failures are no longer put down to a small sample. */
+const ampleSize = 20_000;
 
 /**
  * The cost of a replication, with that of the observations which do not reduce to a few means and are visited in every
@@ -50,7 +52,14 @@ export async function probe(pilot: Pilot, size: number, epsilon: number[], wante
 /** A count of zero becomes a probability well below the level, so that its logarithm exists. */
 async function probeAt(pilot: Pilot, size: number, epsilon: number, level: number): Promise<Crossing> {
   requireAffordable(pilot, size, epsilon);
-  const { exceedances, replications } = await probe(pilot, size, [epsilon], Math.max(500, 40 / level));
+  const { exceedances, failures, replications } = await probe(pilot, size, [epsilon], Math.max(500, 40 / level));
+  if (size > ampleSize * pilot.model.dimension && failures > Math.max(level * replications, 0.9 * exceedances[0])) {
+    throw new InputError(
+      `Even at N = ${formatCount(size)}, ${formatPercent(failures / replications, 2)} of the samples have no minimiser or no ` +
+        'certificate, so the pilot finds no range of N in which the tail falls. Bound the solution set, for example by adding a ' +
+        'small square to each piece, or choose --sizes yourself.',
+    );
+  }
   return { size, probability: exceedances[0] / replications || Math.min(0.5 / replications, level / 4) };
 }
 

@@ -42,12 +42,14 @@ export function sizeAt({ top, middle, bottom, heavy }: Descent, level: number): 
  */
 export function sizesAlong(descent: Descent, first: number, replications: number): number[] {
   const reference = sizeAt(descent, 1e-4);
-  const spacing = Math.max(Math.log(reference / descent.top.size) / 6, Math.log(reference / first) / 20, 0.01);
+  const span = Math.log(reference / descent.top.size);
+  const spacing = Math.max(span / (span > 1.5 ? 6 : 8), Math.log(reference / first) / 16, 0.01);
   const fineness = [1, 1 / 2, 1 / 3, 1 / 4].find((simple) => simple <= 1.1 * spacing) ?? spacing;
-  const last = sizeAt(descent, 3 / replications);
+  // A slow power law would ask for ever larger samples, and shows itself well enough over three decades.
+  const last = Math.min(sizeAt(descent, 3 / replications), descent.heavy ? 1000 * descent.top.size : Infinity);
   const sizes: number[] = [];
   // The first steps are longer than their share, or the points at small N would crowd the chart and the fit.
-  for (const size of roundSteps(first, fineness, Math.min(1, 3 * fineness) * first)) {
+  for (const size of roundSteps(first, fineness, Math.min(1, 3 * fineness) ** 2 * first)) {
     sizes.push(size);
     if (size >= 0.9 * last && sizes.length >= fewestSizes) break;
   }

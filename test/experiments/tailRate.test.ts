@@ -77,6 +77,12 @@ describe('on real problems', () => {
     expect(notes.join(' ')).toContain('may not move it at all');
   });
 
+  test('samples that fail at every size stop the pilot with the reason', async () => {
+    const problem = defineProblem({ variables: ['x', 'y'], random: { a: 'normal(0, 1)' }, pieces: ['x^2 + a * y'] });
+    const run = runExperiment('tail-rate', { problem, epsilon: [1], workers: 1 });
+    await expect(run).rejects.toThrow(/100% of the samples have no minimiser/);
+  });
+
   test('an ε that would need a vast sample is refused at once', async () => {
     await expect(runExperiment('tail-rate', { epsilon: [1e-7], workers: 1 })).rejects.toThrow(
       /Give a larger --epsilon/,

@@ -2,16 +2,13 @@ import type { TopLevelSpec } from 'vega-lite';
 import { formatCount, formatSetting } from '../format.ts';
 import type { SampleSizeRow, TailRow } from '../rows.ts';
 import { tailPanel, type TailChartOptions } from './tailChart.ts';
-import { finishSpec, ink, muted, plotSize } from './theme.ts';
+import { finishSpec, ink, muted } from './theme.ts';
 
-/** The fresh measurement at the answer is a point like the others, and stretches the axes to an extrapolated one. */
-function confirmations(answers: readonly SampleSizeRow[], tail: readonly TailRow[]): TailRow[] {
-  return answers.flatMap(({ epsilon, N, probability, lower, upper }) => {
-    const sizes = tail.filter((row) => row.epsilon === epsilon && (row.probability ?? 0) > 0).map((row) => row.N);
-    if (N === null || N <= Math.max(...sizes)) return [];
-    const unknown = { replications: 0, failures: 0, exceedances: null, exact: null };
-    return { ...unknown, N, epsilon, probability, lower, upper, method: probability ? 'splitting' : 'plain' };
-  });
+/** Sizes far beyond an answer would squeeze the part that matters. */
+function nearAnswers(tail: readonly TailRow[], answers: readonly SampleSizeRow[]): TailRow[] {
+  return tail.filter(
+    ({ N, epsilon }) => N <= 1.6 * (answers.find((row) => row.epsilon === epsilon)?.N ?? Infinity) + 5,
+  );
 }
 
 /** The tail, with a line at α and a mark at the N from which on the tail stays below it. */
@@ -20,7 +17,7 @@ export function sampleSizeChart(
   tail: readonly TailRow[],
   options: TailChartOptions,
 ): TopLevelSpec {
-  const { layer } = tailPanel([...tail, ...confirmations(answers, tail)], [], options);
+  const { layer } = tailPanel(nearAnswers(tail, answers), [], options);
   const { alpha } = answers[0];
   const logP = Math.log10(alpha);
   const level = { data: { values: [{ logP, label: `α = ${formatSetting(alpha)}` }] } };
@@ -48,7 +45,7 @@ export function sampleSizeChart(
         },
         { mark: guide, encoding: { x } },
         {
-          mark: { type: 'text', angle: 270, align: 'left', baseline: 'bottom', y: plotSize.height - 5, dy: -3 },
+          mark: { type: 'text', angle: 270, align: 'right', baseline: 'top', y: 4, dy: 4 },
           encoding: { x, text },
         },
       ],
