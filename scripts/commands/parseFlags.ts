@@ -24,11 +24,12 @@ export function parseCount(name: string, text: string, limit: Parameters<typeof 
 function parseRange(name: string, text: string): number[] {
   const parts = text.split(':');
   const [first, last, step] = parts.length === 3 ? parts.map((part) => parseNumber(name, part)) : [];
-  if (!(first <= last && step > 0) || (step > last - first && first < last)) {
-    throw new InputError(`--${name} needs a rising range as first:last:step, such as 20:200:20, not "${text}".`);
-  }
   // Rounding must neither lose the last value nor turn 0.3 into 0.30000000000000004.
   const length = Math.floor((last - first) / step + 1e-9) + 1;
+  // A range of one value is most likely first:step:last, as MATLAB and Julia write it.
+  if (!(step > 0 && length > 1)) {
+    throw new InputError(`--${name} needs a rising range as first:last:step, such as 20:200:20, not "${text}".`);
+  }
   requireWithinLimit('gridLength', length, `The length of --${name}`);
   return Array.from({ length }, (_, index) => Number((first + index * step).toPrecision(15)));
 }

@@ -1,48 +1,9 @@
-import { Command, Option } from 'commander';
+import { Command } from 'commander';
 import { experiments } from '../../experiments/registry.ts';
 import { InputError } from '../../src/support/inputError.ts';
 import { version } from '../version.ts';
-import { type FlagName, type Flags, flagHelp, listFlags } from './flags.ts';
-import { recoverEatenFlags } from './recoverEatenFlags.ts';
-
-function optionOf(name: FlagName, help: string = flagHelp[name][1]): Option {
-  const [placeholder] = flagHelp[name];
-  if (placeholder === '') return new Option(`--${name}`, help);
-  return new Option(`--${name} <${placeholder}>`, help).argParser((value, earlier?: string) => {
-    if (value.trim() === '' || value.startsWith('--')) throw new InputError(`--${name} needs a value.`);
-    return earlier !== undefined && listFlags.includes(name) ? `${earlier},${value}` : value;
-  });
-}
-
-/** A flag whose help differs from the usual comes with its own. */
-function addCommand(
-  parent: Command,
-  usage: string,
-  summary: string,
-  flags: (FlagName | [FlagName, string])[],
-): Command {
-  const command = parent.command(usage).description(summary);
-  for (const flag of flags) command.addOption(typeof flag === 'string' ? optionOf(flag) : optionOf(...flag));
-  return command.allowExcessArguments().hook('preAction', () => {
-    recoverEatenFlags(command);
-    const declared = command.registeredArguments;
-    if (command.args.length <= declared.length || declared.at(-1)?.variadic) return;
-    throw new InputError(
-      `Unexpected "${command.args[declared.length]}". Write lists without spaces, as in --sizes 20,40,80; ` +
-        'and with npm run, put -- before the flags.',
-    );
-  });
-}
-
-/** The flags, with a bare word taken as the value of `name`. */
-function withWord(flags: Flags, name: 'name' | 'problem', word: string | undefined): Flags {
-  if (word === undefined || flags[name] === undefined || word === flags[name])
-    return { ...flags, [name]: flags[name] ?? word };
-  throw new InputError(
-    `Unexpected "${word}" beside --${name} ${flags[name]}. Write lists without spaces, as in --sizes 20,40,80; ` +
-      'and with npm run, put -- before the flags.',
-  );
-}
+import { addCommand, withWord } from './addCommand.ts';
+import type { FlagName } from './flags.ts';
 
 const runFlags: FlagName[] = [
   'name',

@@ -34,8 +34,6 @@ function hostFacts(started: Date, workers = defaultWorkers()): string {
 /** True if the folder has this very run, finished, and the user asks for a format that it lacks. */
 function lacksOnlyPictures(path: string, stored: Manifest | null, wanted: Manifest, options: FolderOptions): boolean {
   if (!stored?.results || wanted.shard || difference(stored, wanted) !== null) return false;
-  // The text also holds what is drawn and not computed with, such as the exact tail.
-  if (stored.problem.text !== wanted.problem.text) return false;
   const has = (name: string, kind: string): boolean => existsSync(join(path, `${name}.${kind}`));
   const { tables, figures } = stored.results;
   return (

@@ -33,7 +33,7 @@ test.each([
   ['experiment --name tail-rate --sizes 20 40', 'Unexpected "40"'],
   ['experiment tail-rate --sizes 500,1,050', 'without commas'],
   ['experiment tail-rate --sizes 200:20:20', 'first:last:step'],
-  ['experiment tail-rate --sizes 20:20:200x', 'needs a number'],
+  ['experiment tail-rate --sizes 20:20:200', 'first:last:step'],
   ['experiment tail-rate --sizes 20:10:200', 'first:last:step'],
   ['experiment tail-rate --sizes 1:1e12:1', 'the limit is 1,000'],
   ['experiment tail-rate --size 20', '--size does not apply to tail-rate, which takes --sizes'],
