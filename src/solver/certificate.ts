@@ -1,5 +1,5 @@
 import type { Metric } from './metric.ts';
-import type { Point, Resolution } from './point.ts';
+import type { Point } from './point.ts';
 import { fewRoundings, manyRoundings, underflow } from './rounding.ts';
 
 /**
@@ -14,18 +14,16 @@ export class Certificate {
   /** The length against which a change in xⱼ is small or large. */
   readonly scale: Float64Array;
   /** Σαᵢ(f − fᵢ), less the gaps that rounding explains. */
-  gap = 0.5;
+  gap = NaN;
   /** The rounding error of Σαᵢfᵢ. */
-  noise = 0.5;
+  noise = NaN;
   /** What rounding does not explain, as a decrease of f that it promises. */
-  excess = 0.5;
+  excess = NaN;
   private readonly blur: Float64Array;
   private readonly metric: Metric;
-  private readonly resolution: Resolution;
 
-  constructor(dimension: number, metric: Metric, resolution: Resolution) {
+  constructor(dimension: number, metric: Metric) {
     this.metric = metric;
-    this.resolution = resolution;
     this.residual = new Float64Array(dimension);
     this.floor = new Float64Array(dimension);
     this.scale = new Float64Array(dimension);
@@ -70,7 +68,7 @@ export class Certificate {
     const { hessian } = this.metric;
     const n = residual.length;
     for (let j = 0; j < n; j++) {
-      const size = Math.abs(point.x[j]) + this.resolution.leastSize[j];
+      const size = Math.abs(point.x[j]) + point.resolution.leastSize[j];
       // The terms that cancel inside the gradient of a sum of squares are about √(f·Mⱼⱼ), even at xⱼ = 0. The cap keeps
       // a constant added to f from loosening the test.
       const curvature = hessian[j * n + j];

@@ -1,4 +1,4 @@
-import { clear, copy, largestEntry } from '../numerics/vectors.ts';
+import { clear, copy } from '../numerics/vectors.ts';
 import type { Certificate } from './certificate.ts';
 import type { LineSearch } from './lineSearch.ts';
 import type { Metric } from './metric.ts';
@@ -16,7 +16,6 @@ export class Damping {
   readonly weights: Float64Array;
   /** Extra weight on pieces whose domain cut a step short. It fades with the residual. */
   private readonly walls: Float64Array;
-  private lastPush = Infinity;
   private readonly metric: Metric;
   private readonly certificate: Certificate;
 
@@ -30,22 +29,19 @@ export class Damping {
   /** With no multipliers to go by, every piece lends its curvature to the first step. */
   reset(multipliers: Float64Array | null): void {
     this.value = multipliers ? restingDamping : coldDamping;
-    this.lastPush = Infinity;
     clear(this.walls);
     if (multipliers) copy(this.weights, multipliers);
     else this.weights.fill(1 / this.weights.length);
   }
 
-  adapt(line: LineSearch): void {
+  adapt(line: LineSearch, multipliers: Float64Array): void {
     const { weights, walls } = this;
     const short = line.length < 1;
-    const push = largestEntry(this.certificate.residual);
-    const fade = (short ? 1 : 0.25) * (push < this.lastPush ? push / this.lastPush : 1);
-    this.lastPush = push;
+    const fade = (short ? 1 : 0.25) * (line.pushRatio < 1 ? line.pushRatio : 1);
     // After a short step the old multipliers still say something about what lies ahead.
     const kept = short ? 0.5 : 0;
     for (let i = 0; i < weights.length; i++) {
-      weights[i] = kept * (weights[i] - walls[i]) + (1 - kept) * line.multipliers[i];
+      weights[i] = kept * (weights[i] - walls[i]) + (1 - kept) * multipliers[i];
       walls[i] *= fade;
     }
     if (!short) this.relax(line);

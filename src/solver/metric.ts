@@ -45,7 +45,9 @@ export class Metric {
     }
     for (let j = 0; j < n; j++) {
       let steepest = 0;
-      for (let at = j; at < gradients.length; at += n) steepest = Math.max(steepest, Math.abs(gradients[at]));
+      for (let at = j; at < gradients.length; at += n) {
+        if (Math.abs(gradients[at]) > steepest) steepest = Math.abs(gradients[at]);
+      }
       stiffness[j] = Math.abs(hessian[j * n + j]) + steepest / Math.max(Math.abs(x[j]), 1);
     }
     this.factor(damping);
@@ -93,6 +95,7 @@ export class Metric {
     return false;
   }
 
+  /** Whether some variable has lost most of the stiffness that it had at the start. */
   hasFaded(): boolean {
     for (let j = 0; j < this.stiffness.length; j++) if (this.stiffness[j] < 1e-3 * this.firstStiffness[j]) return true;
     return false;

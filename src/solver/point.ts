@@ -19,11 +19,11 @@ export class Point {
   /** fᵢ − f, but exactly 0 where rounding may be all that keeps a piece from the maximum. */
   readonly levels: Float64Array;
   /** f, the largest of the values. */
-  value = 0.5;
+  value = NaN;
   /** The first piece that attains it. */
   top = 0;
+  readonly resolution: Resolution;
   private readonly pieces: Pieces;
-  private readonly resolution: Resolution;
 
   constructor(pieces: Pieces, resolution: Resolution) {
     this.pieces = pieces;

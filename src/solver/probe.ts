@@ -1,72 +1,104 @@
 import { dot } from '../numerics/vectors.ts';
 import type { Certificate } from './certificate.ts';
 import type { Metric } from './metric.ts';
-import type { Pieces } from './pieces.ts';
-import { Point, type Resolution } from './point.ts';
-import { fewRoundings, manyRoundings } from './rounding.ts';
+import type { Point } from './point.ts';
+import type { Progress } from './progress.ts';
+import { manyRoundings } from './rounding.ts';
 import type { Subproblem } from './subproblem.ts';
 
-/** Curvature below this share of a variable's stiffness counts as none. */
-const flatness = 1e-11;
-/** The same, of its stiffness at the start. */
-const fadedness = 1e-8;
-/** Multiples of the way come. The first stays short of a pole such as that of 1/x. */
-const lookBack = [-0.999, -4];
+/** Curvature counts as none below this share of a variable's stiffness, now or at the start. */
+const flatness = { now: 1e-11, atStart: 1e-8 };
 
 /** Looks around a certified point, to tell a minimiser from a place where the certificate holds for another reason. */
 export class Probe {
   private readonly probe: Point;
   private readonly direction: Float64Array;
-  private readonly resolution: Resolution;
+  private readonly zero: Float64Array;
   private readonly metric: Metric;
   private readonly subproblem: Subproblem;
   private readonly certificate: Certificate;
+  private readonly progress: Progress;
 
-  constructor(
-    pieces: Pieces,
-    metric: Metric,
-    subproblem: Subproblem,
-    certificate: Certificate,
-    resolution: Resolution,
-  ) {
-    this.resolution = resolution;
+  constructor(probe: Point, metric: Metric, subproblem: Subproblem, certificate: Certificate, progress: Progress) {
+    this.probe = probe;
     this.metric = metric;
     this.subproblem = subproblem;
     this.certificate = certificate;
-    this.probe = new Point(pieces, resolution);
-    this.direction = new Float64Array(pieces.dimension);
+    this.progress = progress;
+    this.direction = new Float64Array(probe.x.length);
+    this.zero = new Float64Array(probe.x.length);
   }
 
   /** Whether the domain ends within rounding of the point, where curvature without bound can excuse any slope. */
   touchesEdge(point: Point): boolean {
-    const { direction } = this;
+    const { direction, certificate, progress } = this;
+    const fall = progress.startValue - point.value;
+    const blurred = certificate.noise > 1e-6 * Math.max(Math.abs(point.value), Math.min(fall, 1));
+    if (!blurred && progress.idle === 0) return false;
     for (let j = 0; j < direction.length; j++) {
-      const size = Math.abs(point.x[j]) + this.resolution.leastSize[j];
-      direction[j] = manyRoundings * size * Math.sign(this.certificate.residual[j]);
+      const size = Math.abs(point.x[j]) + point.resolution.leastSize[j];
+      direction[j] = manyRoundings * size * Math.sign(certificate.residual[j]);
     }
-    return (
-      dot(direction, this.certificate.residual) > 0.1 * this.certificate.noise &&
-      !(this.visit(point, 1) && this.visit(point, -1))
-    );
+    const sloped = dot(direction, certificate.residual) > 0.1 * certificate.noise;
+    return sloped && !(this.visit(point, 1) && this.visit(point, -1));
   }
 
   /**
    * Whether the slope has only faded below rounding, as that of exp(x) does. At a minimiser, Σαᵢfᵢ either rises both
    * ways along a line or, being analytic, is constant on it. A line on which it rises behind the point, while f never
-   * rises ahead, has its infimum at infinity. The line tried is the flat part of the way from `origin`.
+   * rises ahead, has its infimum at infinity. The lines tried are the ways that the solve came.
    */
-  recedes(point: Point, origin: Float64Array, fall: number): boolean {
-    const { metric } = this;
-    metric.factor(flatness);
-    if (this.findFlatWay(point, origin) && this.fallsForEver(point, fall)) return true;
-    // Where the slope cancels inside a piece, as in log(1 + eˣ) − x, only the start shows how much has faded.
-    if (!metric.hasFaded()) return false;
-    metric.factor(fadedness, metric.firstStiffness);
-    return this.findFlatWay(point, origin) && this.fallsForEver(point, fall);
+  recedes(point: Point): boolean {
+    const { start, lastStride, iterations } = this.progress;
+    if (this.recedesFrom(start, point) || (iterations > 1 && this.recedesFrom(lastStride, point))) return true;
+    // A rule that separates data does so at any multiple of itself.
+    return this.metric.hasFaded() && this.aim(this.zero, point) && this.fallsForEver(point);
   }
 
-  private fallsForEver(point: Point, fall: number): boolean {
-    const { direction, certificate, probe } = this;
+  private recedesFrom(origin: Float64Array, point: Point): boolean {
+    const { metric } = this;
+    if (!this.aim(origin, point)) return false;
+    if (metric.hasFaded()) {
+      if (this.fallsForEver(point)) return true;
+      // Where the slope cancels inside a piece, as in log(1 + eˣ) − x, only the start shows how little is left.
+      metric.factor(flatness.atStart, metric.firstStiffness);
+      if (this.keepFlatPart(origin, point) && this.fallsForEver(point)) return true;
+      this.aim(origin, point);
+    }
+    metric.factor(flatness.now);
+    return this.keepFlatPart(origin, point) && this.fallsForEver(point);
+  }
+
+  /** Takes the way from `origin` as the direction. False if that is too short to tell anything. */
+  private aim(origin: Float64Array, point: Point): boolean {
+    for (let j = 0; j < origin.length; j++) this.direction[j] = point.x[j] - origin[j];
+    return this.coversWay(origin, point);
+  }
+
+  /** Inverse iteration: only a direction of U without curvature is held by the lift E alone, and so survives. */
+  private keepFlatPart(origin: Float64Array, point: Point): boolean {
+    const { direction } = this;
+    const { lift } = this.metric.cholesky;
+    const { workingSet, multipliers } = this.subproblem;
+    workingSet.clear();
+    for (let i = 0; i < multipliers.length; i++) if (multipliers[i] > 0) workingSet.add(i, point.gradients);
+    for (let round = 0; round < 4; round++) {
+      for (let j = 0; j < direction.length; j++) direction[j] *= lift[j];
+      workingSet.respondInU(direction);
+    }
+    return this.coversWay(origin, point);
+  }
+
+  private coversWay(origin: Float64Array, point: Point): boolean {
+    for (let j = 0; j < origin.length; j++) {
+      const way = Math.abs(point.x[j] - origin[j]);
+      if (way > 1e-6 * this.certificate.scale[j] && Math.abs(this.direction[j]) > 1e-3 * way) return true;
+    }
+    return false;
+  }
+
+  private fallsForEver(point: Point): boolean {
+    const { direction, certificate } = this;
     const { hessian, firstStiffness } = this.metric;
     const n = direction.length;
     let curved = 0;
@@ -78,59 +110,34 @@ export class Probe {
       noise += certificate.floor[j] * Math.abs(direction[j]);
     }
     noise += 4 * manyRoundings * curved;
-    const behind = this.steepestBehind(point);
     // So far out that rounding in the curved directions has swallowed a slope that was plain to see on the way.
+    const fall = this.progress.startValue - point.value;
     const swallowed = fall > 1e-3 * Math.abs(point.value) && curved > 1e10 * fall && curved < 1e6 * curvedAtFirst;
-    if (!swallowed && behind <= 100 * noise) return false;
+    const farBehind = this.descentAt(point, -4);
+    const plain = 100 * (noise + dot(this.subproblem.multipliers, point.resolution.observedNoise));
+    // The second look stays short of a pole, such as that of 1/x.
+    if (!swallowed && farBehind <= plain && this.descentAt(point, -0.999) <= plain) return false;
+    // A slope that levels off behind is made of terms that cancel ahead, and there they leave their rounding.
+    if (farBehind > plain && farBehind < 4 * this.descentAt(point, -2)) noise += 1e-13 * farBehind;
+    return this.staysLowAhead(point, noise);
+  }
 
+  private staysLowAhead(point: Point, noise: number): boolean {
+    const { probe, direction } = this;
     let length = 4;
     while (!this.visit(point, length)) if ((length /= 4) < 0.01) return false;
-    const ahead = this.slope();
-    if (this.gap() > 16 * probe.noise[probe.top] + 4 * (certificate.noise + noise)) return false;
-    if (ahead <= noise) return true;
-    // What is left of terms that cancel stays as it is, while a true rise steepens.
-    if (ahead > Math.min(4 * fewRoundings * behind, 1e-11 * Math.max(1, Math.abs(point.value)))) return false;
-    this.visit(point, length / 4);
-    return !(ahead > 1.5 * this.slope() && this.slope() > 0);
+    if (this.slope() > noise) return false;
+    // Another piece may have taken over, and would put an end to the fall.
+    const risen = probe.value - point.value > 16 * probe.noise[probe.top] + 4 * this.certificate.noise;
+    if (!risen || this.subproblem.multipliers[probe.top] > 0) return true;
+    return dot(direction, probe.gradients, probe.top * direction.length) <= noise;
   }
 
-  /** Inverse iteration: only a direction of U without curvature is held by the lift E alone, and so survives. */
-  private findFlatWay(point: Point, origin: Float64Array): boolean {
-    const { direction, metric } = this;
-    const { workingSet, multipliers } = this.subproblem;
-    const n = direction.length;
-    workingSet.clear();
-    for (let i = 0; i < multipliers.length; i++) if (multipliers[i] > 0) workingSet.add(i, point.gradients);
-    if (workingSet.size > n) return false;
-    for (let j = 0; j < n; j++) direction[j] = point.x[j] - origin[j];
-    for (let round = 0; round < 4; round++) {
-      for (let j = 0; j < n; j++) direction[j] *= metric.cholesky.lift[j];
-      workingSet.respondInU(direction);
-    }
-    for (let j = 0; j < n; j++) {
-      const way = Math.abs(point.x[j] - origin[j]);
-      if (way > 1e-6 * this.certificate.scale[j] && Math.abs(direction[j]) > 1e-3 * way) return true;
-    }
-    return false;
-  }
-
-  private steepestBehind(point: Point): number {
-    let steepest = 0;
-    for (const length of lookBack) {
-      this.visit(point, length);
-      const slope = this.slope();
-      steepest = Number.isNaN(slope) ? Infinity : Math.max(steepest, -slope);
-    }
-    return steepest;
-  }
-
-  /** How far the other pieces have overtaken those with a multiplier, at the place last visited. */
-  private gap(): number {
-    const { multipliers } = this.subproblem;
-    let highest = -Infinity;
-    for (let i = 0; i < multipliers.length; i++)
-      if (multipliers[i] > 0) highest = Math.max(highest, this.probe.values[i]);
-    return this.probe.value - highest;
+  /** How steeply Σαᵢfᵢ falls along the direction, `length` times the direction away. Overflow counts as steep. */
+  private descentAt(point: Point, length: number): number {
+    this.visit(point, length);
+    const slope = this.slope();
+    return Number.isNaN(slope) ? Infinity : -slope;
   }
 
   private visit(point: Point, length: number): boolean {

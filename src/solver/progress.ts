@@ -2,7 +2,8 @@ import { clear, copy } from '../numerics/vectors.ts';
 import type { Certificate } from './certificate.ts';
 import { leaveOverflow, nearOverflow } from './leaveOverflow.ts';
 import type { LineSearch } from './lineSearch.ts';
-import type { Point, Resolution } from './point.ts';
+import type { Point } from './point.ts';
+import { underflow } from './rounding.ts';
 
 /** No minimiser is sought beyond this. */
 const horizon = 1e100;
@@ -21,14 +22,13 @@ export class Progress {
   /** Whether the last step was so short, and so much shorter than those before, that M is as good as new. */
   settled = false;
   ranAway = false;
+  private lastPredicted = NaN;
   private lowestValue = Infinity;
   private lowestExcess = Infinity;
   private readonly certificate: Certificate;
-  private readonly resolution: Resolution;
 
-  constructor(dimension: number, certificate: Certificate, resolution: Resolution) {
+  constructor(dimension: number, certificate: Certificate) {
     this.certificate = certificate;
-    this.resolution = resolution;
     this.start = new Float64Array(dimension);
     this.lastStride = new Float64Array(dimension);
   }
@@ -37,13 +37,13 @@ export class Progress {
   begin(point: Point, x: ArrayLike<number>): boolean {
     for (let j = 0; j < point.x.length; j++) {
       point.x[j] = this.start[j] = this.lastStride[j] = x[j];
-      this.resolution.leastSize[j] = leastShare * Math.min(Math.abs(x[j]), 1);
+      point.resolution.leastSize[j] = leastShare * Math.min(Math.abs(x[j]), 1);
     }
-    clear(this.resolution.observedNoise);
+    clear(point.resolution.observedNoise);
     let inDomain = point.evaluate();
     if (point.value > nearOverflow && point.value < Infinity) inDomain = leaveOverflow(point, this.lastStride);
     this.startValue = point.value;
-    this.iterations = this.idle = 0;
+    this.iterations = this.idle = this.lastPredicted = 0;
     this.settled = this.ranAway = false;
     this.lowestValue = this.lowestExcess = Infinity;
     return inDomain;
@@ -58,8 +58,8 @@ export class Progress {
     if (value < this.lowestValue) this.lowestValue = value;
   }
 
-  recordStep({ current, origin, originValue, length, predicted }: LineSearch): void {
-    const { leastSize } = this.resolution;
+  recordStep(current: Point, { origin, originValue, length, predicted, push }: LineSearch): void {
+    const { leastSize } = current.resolution;
     const { x } = current;
     let stride = 0;
     for (let j = 0; j < x.length; j++) {
@@ -70,16 +70,19 @@ export class Progress {
       if (change > stride) stride = change;
     }
     if (current.value < -horizon * horizon * Math.max(1, Math.abs(this.startValue))) this.ranAway = true;
+    // Still under way where the slope underflows.
+    if (stride > 1e-4 && push > 0 && push < 1e10 * underflow) this.ranAway = true;
     if (stride > 0.01) copy(this.lastStride, origin);
-    const negligible = predicted < 1e-8 * (this.startValue - originValue);
-    this.settled = !this.settled && this.idle === 0 && length === 1 && stride < 1e-5 && negligible;
+    const negligible = predicted < 1e-4 * this.lastPredicted;
+    this.lastPredicted = predicted;
+    this.settled = this.idle === 0 && length === 1 && stride < 1e-5 && negligible;
     this.iterations++;
     this.reviseNoise(current, originValue - current.value);
   }
 
   /** Observed rounding error holds where it was seen, and is forgotten after a step that it cannot account for. */
   private reviseNoise(point: Point, fall: number): void {
-    const { observedNoise } = this.resolution;
+    const { observedNoise } = point.resolution;
     let largest = 0;
     for (let i = 0; i < observedNoise.length; i++) if (observedNoise[i] > largest) largest = observedNoise[i];
     if (largest === 0) return;

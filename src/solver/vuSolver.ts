@@ -5,10 +5,12 @@ import { Damping, restingDamping } from './damping.ts';
 import { LineSearch } from './lineSearch.ts';
 import { Metric } from './metric.ts';
 import type { Pieces } from './pieces.ts';
+import { Point } from './point.ts';
 import { Probe } from './probe.ts';
 import { Progress } from './progress.ts';
 import type { Solution, SolveStatus, Start } from './solution.ts';
 import { Subproblem } from './subproblem.ts';
+import { Trial } from './trial.ts';
 
 const maxIterations = 2000;
 /** After this many iterates without progress, rounding may be what stands in the way. */
@@ -28,6 +30,7 @@ export class VuSolver {
   private readonly metric: Metric;
   private readonly subproblem: Subproblem;
   private readonly certificate: Certificate;
+  private readonly trial: Trial;
   private readonly line: LineSearch;
   private readonly damping: Damping;
   private readonly progress: Progress;
@@ -36,13 +39,15 @@ export class VuSolver {
   constructor(pieces: Pieces) {
     const { dimension, count } = pieces;
     const resolution = { leastSize: new Float64Array(dimension), observedNoise: new Float64Array(count) };
+    const newPoint = (): Point => new Point(pieces, resolution);
     this.metric = new Metric(pieces);
     this.subproblem = new Subproblem(dimension, count, this.metric.cholesky);
-    this.certificate = new Certificate(dimension, this.metric, resolution);
-    this.line = new LineSearch(pieces, this.metric, this.subproblem, this.certificate, resolution);
+    this.certificate = new Certificate(dimension, this.metric);
+    this.trial = new Trial(newPoint(), newPoint(), this.subproblem.multipliers, this.certificate);
+    this.line = new LineSearch(this.trial, this.metric, this.subproblem, this.certificate);
     this.damping = new Damping(count, this.metric, this.certificate);
-    this.progress = new Progress(dimension, this.certificate, resolution);
-    this.probe = new Probe(pieces, this.metric, this.subproblem, this.certificate, resolution);
+    this.progress = new Progress(dimension, this.certificate);
+    this.probe = new Probe(newPoint(), this.metric, this.subproblem, this.certificate, this.progress);
     this.x = new Float64Array(dimension);
     this.values = new Float64Array(count);
     this.multipliers = this.subproblem.multipliers;
@@ -50,12 +55,12 @@ export class VuSolver {
 
   /** Allocates nothing, and owes nothing to earlier solves. `onIterate` sees the start and each accepted iterate. */
   minimise(start: Start, onIterate?: (x: Float64Array) => void): SolveStatus {
-    const inDomain = this.progress.begin(this.line.current, start.x);
+    const inDomain = this.progress.begin(this.trial.current, start.x);
     this.guessMultipliers(start);
     this.line.reset();
-    onIterate?.(this.line.current.x);
+    onIterate?.(this.trial.current.x);
     this.status = inDomain ? this.iterate(onIterate) : 'stalled';
-    const { current } = this.line;
+    const { current } = this.trial;
     copy(this.x, current.x);
     copy(this.values, current.values);
     this.value = current.value;
@@ -65,7 +70,7 @@ export class VuSolver {
   /** The last solve in full. */
   solution(): Solution {
     const { status, value, certificate, multipliers } = this;
-    const point = this.line.current;
+    const point = this.trial.current;
     certificate.check(point, multipliers);
     const active = activePieces(point, multipliers, certificate);
     // The curvature of every active piece blurs its gradient, whatever its multiplier.
@@ -97,15 +102,15 @@ export class VuSolver {
       for (let k = 0; k < active.length; k++) multipliers[active[k]] = given ? given[k] : 1 / active.length;
       this.damping.reset(multipliers);
     } else {
-      multipliers[this.line.current.top] = 1;
+      multipliers[this.trial.current.top] = 1;
       this.damping.reset(null);
     }
   }
 
   private iterate(onIterate?: (x: Float64Array) => void): SolveStatus {
-    const { metric, line, damping, progress } = this;
+    const { metric, trial, line, damping, progress } = this;
     while (!progress.ranAway) {
-      const point = line.current;
+      const point = trial.current;
       if (!progress.settled) metric.update(point, damping.weights, damping.value);
       if (progress.iterations === 0) copy(metric.firstStiffness, metric.stiffness);
       if (this.solveModel() && this.confirm()) return this.classify();
@@ -115,16 +120,16 @@ export class VuSolver {
       if (progress.idle >= 10 * patience || progress.iterations === maxIterations) return 'stalled';
 
       line.search();
-      if (line.length > 0) onIterate?.(line.current.x);
-      progress.recordStep(line);
-      damping.adapt(line);
+      if (line.length > 0) onIterate?.(trial.current.x);
+      progress.recordStep(trial.current, line);
+      damping.adapt(line, this.multipliers);
     }
     return 'unbounded';
   }
 
   /** Solves the model at the iterate, and says whether its multipliers are a certificate. */
   private solveModel(): boolean {
-    const point = this.line.current;
+    const point = this.trial.current;
     this.subproblem.solve(point.levels, point.gradients);
     return this.certificate.check(point, this.multipliers);
   }
@@ -133,8 +138,8 @@ export class VuSolver {
   private confirm(): boolean {
     const { metric, multipliers } = this;
     if (!metric.outweighs(multipliers)) return true;
-    metric.update(this.line.current, multipliers, this.damping.value);
-    if (this.certificate.check(this.line.current, multipliers)) return true;
+    metric.update(this.trial.current, multipliers, this.damping.value);
+    if (this.certificate.check(this.trial.current, multipliers)) return true;
     this.solveModel();
     return false;
   }
@@ -145,7 +150,7 @@ export class VuSolver {
    */
   private isAtNoiseFloor(): boolean {
     const { metric, certificate, damping, multipliers } = this;
-    const point = this.line.current;
+    const point = this.trial.current;
     const leastDamping = Math.min(damping.value, restingDamping);
     metric.update(point, multipliers, leastDamping);
     this.solveModel();
@@ -159,13 +164,8 @@ export class VuSolver {
 
   /** A certificate also holds where a slope has only faded, and where the edge of the domain blows up its floor. */
   private classify(): SolveStatus {
-    const { probe, progress } = this;
-    const point = this.line.current;
-    const fall = progress.startValue - point.value;
-    const blurred = this.certificate.noise > 1e-6 * Math.max(Math.abs(point.value), Math.min(fall, 1));
-    if ((blurred || progress.idle > 0) && probe.touchesEdge(point)) return 'stalled';
-    if (this.metric.isCurved(restingDamping)) return 'optimal';
-    if (probe.recedes(point, progress.start, fall)) return 'unbounded';
-    return progress.iterations > 1 && probe.recedes(point, progress.lastStride, fall) ? 'unbounded' : 'optimal';
+    const point = this.trial.current;
+    if (this.probe.touchesEdge(point)) return 'stalled';
+    return !this.metric.isCurved(restingDamping) && this.probe.recedes(point) ? 'unbounded' : 'optimal';
   }
 }

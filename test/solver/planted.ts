@@ -1,5 +1,6 @@
 import seedrandom from 'seedrandom';
 import type { Pieces } from '../../src/solver/pieces.ts';
+import { solve } from '../../src/solver/solve.ts';
 
 /** A convex function of one variable that has its minimum, 0, at 0: its value and two derivatives. */
 type Profile = (t: number) => [number, number, number];
@@ -135,4 +136,19 @@ function assemble(all: Piece[], frame: Pick<Planted, 'x' | 'units' | 'height' | 
       });
     },
   };
+}
+
+/** What is wrong with the solver's answers to problems 0 to `count` − 1. */
+export function plantedFaults(count: number): string[] {
+  const faults: string[] = [];
+  for (let seed = 0; seed < count; seed++) {
+    const { pieces, start, x, value, units, height, unique } = plantedProblem(seed);
+    const solution = solve(pieces, { x: start });
+    const valueError = Math.abs(solution.value - value) / Math.max(height, Math.abs(value));
+    const distance = Math.max(...x.map((entry, j) => Math.abs(solution.x[j] - entry) / units[j]));
+    // Quadratic growth alone ties x to f: where f is flat to within its 1e-9, x may be anywhere within the root of it.
+    const right = valueError < 1e-9 && (!unique || distance < Math.sqrt(1e-9));
+    if (solution.status !== 'optimal' || !right) faults.push(`${seed}: ${solution.status}, ${valueError}, ${distance}`);
+  }
+  return faults;
 }
