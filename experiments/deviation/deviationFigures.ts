@@ -31,12 +31,14 @@ export function cloudFigures(context: Context, sizes: readonly number[], tallies
     size,
     sets: tallies[sizes.indexOf(size)].cloud,
   }));
-  const truth = outline(context.analysis().truth.set, model.population().pieces);
+  const { set, scales } = context.analysis().truth;
+  const variables = problem.variables.map((name, j) => ({ name, length: scales.lengths[j] }));
+  const truth = outline(set, model.population().pieces);
   return [
     {
       name: 'cloud',
       caption: 'The solution sets X_N of the first replications, and the true solution set X*.',
-      spec: cloudChart(truth, clouds, problem.variables, `${problem.name}: the first replications at each N`),
+      spec: cloudChart(truth, clouds, variables, `${problem.name}: the first replications at each N`),
     },
   ];
 }

@@ -12,7 +12,7 @@ export function deviationNotes(
   rows: readonly DeviationRow[],
   tallies: readonly DeviationTally[],
 ): string[] {
-  const { set, error, resolution } = analysis.truth;
+  const { set, error } = analysis.truth;
   const notes: string[] = [];
   /** Adds a note on the first size at which the count is not zero, if there is one. */
   const noteOn = (count: (tally: DeviationTally) => number, words: (where: string) => string): void => {
@@ -55,7 +55,7 @@ export function deviationNotes(
         (fewest < fewestGaps ? ` With fewer than ${fewestGaps} it is left empty; --replications buys more.` : ''),
     );
   }
-  const blurred = rows.find(({ mean_D }) => mean_D && mean_D < leastResolvable(analysis) && error > 2 * resolution);
+  const blurred = rows.find(({ mean_D }) => mean_D && mean_D < leastResolvable(analysis));
   if (blurred) {
     notes.push(
       `From N = ${formatCount(blurred.N)} on, D is not well above the error of X* (${formatNumber(error, 2)}). ` +
@@ -66,6 +66,13 @@ export function deviationNotes(
     notes.push('The noise is heavy-tailed, so the means and se_D may be erratic. The quantiles are not.');
   }
   if (set.corners?.rays.length) notes.push('X* is unbounded, and Theorem 2 is proved only for a bounded X*.');
+  const { N, mean_d, predicted_d, se_D } = rows[rows.length - 1];
+  if (mean_d && predicted_d && se_D && Math.abs(mean_d - predicted_d) > 0.05 * predicted_d + 3 * se_D) {
+    notes.push(
+      `At N = ${formatCount(N)} the mean of d is still ${formatNumber(mean_d / predicted_d)} times what the limit law predicts. ` +
+        'That law holds only for large N, once the active pieces have settled.',
+    );
+  }
   if (analysis.noLimitLawReason !== null) notes.push(`The limit law does not apply: ${analysis.noLimitLawReason}.`);
   return notes;
 }

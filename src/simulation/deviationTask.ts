@@ -1,4 +1,4 @@
-import type { Outline } from '../output/charts/cloudChart.ts';
+import type { Outline } from '../output/charts/cloudData.ts';
 import { VuSolver } from '../solver/vuSolver.ts';
 import { addSums, Summation, type ExactSum } from '../statistics/exactSum.ts';
 import { mergeSketches, Sketcher, type QuantileSketch } from '../statistics/quantileSketch.ts';
@@ -6,7 +6,9 @@ import { Curvature } from '../theory/curvature.ts';
 import { deviationFrom, hasExactDeviation } from '../theory/deviationFrom.ts';
 import { distanceTo } from '../theory/distanceTo.ts';
 import { outline } from '../theory/outline.ts';
+import { sharedLines } from '../theory/sharedLines.ts';
 import { singlePoint, solutionSet } from '../theory/solutionSet.ts';
+import { norm } from '../theory/vectors.ts';
 import { exceedanceTask, type ExceedanceParameters, type ExceedanceTally } from './exceedanceTask.ts';
 import { optimalValues } from './optimalValues.ts';
 import { threshold } from './reaches.ts';
@@ -53,15 +55,18 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
     const { sample, run } = replications(model, seed, size, purpose);
     const { pieces } = sample;
     const solver = new VuSolver(pieces);
-    // D is the same all along a line of X*, so X_N need not be followed there.
-    const curvature = new Curvature(pieces, truth.scales, truth.set.lines);
+    // D is the same all along a line that X* and X_N share, so X_N need not be followed there.
+    const lines = sharedLines(truth, model);
+    const curvature = new Curvature(pieces, truth.scales, lines);
     const distance = distanceTo(truth, model);
     const deviation = deviationFrom(truth.set, () => model.population().pieces, truth.scales);
     const values = optimalValues(study, sample);
     const thresholds = epsilon.map((value) => threshold(value, truth));
     const sums = byQuantity(() => new Summation());
     const sketcher = new Sketcher();
-    const resolved = (length: number): number => (length > 10 * truth.resolution ? length : 0);
+    // What a solve leaves over counts as 0, but not where that is so much that it could hide a real distance.
+    const rounding = Math.min(10 * truth.resolution, 1e-6 * norm(truth.scales.lengths));
+    const resolved = (length: number): number => (length > rounding ? length : 0);
 
     return (first, count) => {
       const counts = { replications: 0, failures: 0, infinite: 0, inexact: 0, gaps: 0, infiniteGaps: 0 };
@@ -88,7 +93,7 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
             );
         if (model.dimension === 2 && index < cloudSize) {
           const drawn = set ?? singlePoint([...x]);
-          cloud.push({ index, ...outline({ ...drawn, lines: [...drawn.lines, ...truth.set.lines] }, pieces) });
+          cloud.push({ index, ...outline({ ...drawn, lines: [...drawn.lines, ...lines] }, pieces) });
         }
         if (set === null) return d;
         const D = Math.max(d, resolved(deviation(set, pieces)));

@@ -90,7 +90,7 @@ export function analyse(problem: Problem, model: Model): Analysis {
     );
   }
   const truth = withDeclaredSolution(problem, population, computed);
-  const law = limitLaw(population, computed);
+  const law = limitLaw(model, computed);
   return {
     truth,
     method: population.method,

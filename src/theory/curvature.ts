@@ -1,7 +1,7 @@
 import type { Pieces } from '../solver/pieces.ts';
 import { rowsOf } from './evaluateAt.ts';
 import { negligibleMultiplier, type Scales } from './scales.ts';
-import type { Subspace } from './subspace.ts';
+import { inLengths, type Subspace } from './subspace.ts';
 import { dot, orthonormalise } from './vectors.ts';
 
 /** What the Hessian at a minimiser says about the directions in which there may be others. */
@@ -37,7 +37,7 @@ export class Curvature {
     this.values = new Float64Array(count);
     this.gradients = new Float64Array(count * n);
     this.order = new Int32Array(n);
-    const units = orthonormalise(ignoredDirections.map((line) => line.map((entry, j) => entry / scales.lengths[j])));
+    const units = inLengths(ignoredDirections, scales);
     this.ignored = this.matrix.map((_, entry) =>
       units.reduce((total, unit) => total + unit[Math.floor(entry / n)] * unit[entry % n], 0),
     );
@@ -48,7 +48,7 @@ export class Curvature {
     const { pieces, scales, matrix, weights, gradients } = this;
     const { lengths } = scales;
     const n = pieces.dimension;
-    const clear = Math.sqrt(scales.precision);
+    const clear = Math.sqrt(scales.hessianPrecision);
     this.load(x, multipliers);
     if (this.eliminate(clear) === n) return true;
 
@@ -68,11 +68,12 @@ export class Curvature {
 
   flatness(x: Float64Array, multipliers: Float64Array): Flatness {
     const { matrix, order } = this;
-    const { precision, lengths } = this.scales;
+    const { precision, hessianPrecision, analytic, lengths } = this.scales;
     const n = lengths.length;
     this.load(x, multipliers);
     const hessian = rowsOf(matrix, n);
-    const rank = this.eliminate(1e-3);
+    // Finite differences give gradients far better than Hessians, so there the gradients get the first word.
+    const rank = this.eliminate(analytic ? 1e-3 : Infinity);
     const vectors: number[][] = [];
     for (let free = rank; free < n; free++) {
       const vector = lengths.map((_, j) => Number(j === order[free]));
@@ -88,7 +89,7 @@ export class Curvature {
       bends: ({ basis, blur }) =>
         basis.map((vector) => {
           const size = vector.reduce((total, entry, j) => total + entry ** 2 * Math.max(1, hessian[j][j]), 0);
-          const image = hessian.map((row) => dot(row, vector) / (size * (precision / 2 + blur ** 2)));
+          const image = hessian.map((row) => dot(row, vector) / (size * (hessianPrecision / 2 + blur ** 2)));
           return basis.map((other) => dot(image, other));
         }),
     };

@@ -9,10 +9,11 @@ function tuple(entries: readonly string[]): string {
 }
 
 /** A point, rounded to the digits that are known and that matter at each variable's own scale. */
-export function describePoint(x: readonly number[], { scales, error }: Truth): string {
+export function describePoint(x: readonly number[], { scales, error }: Pick<Truth, 'scales' | 'error'>): string {
   return tuple(
     x.map((value, j) => {
-      const shown = 1e-5 * Math.min(scales.lengths[j], Math.abs(value) + 1e-6 * scales.lengths[j]);
+      const shown =
+        1e-5 * Math.min(scales.lengths[j], Math.abs(value)) + 100 * scales.precision * Math.min(1, scales.lengths[j]);
       const grain = 10 ** Math.ceil(Math.log10(Math.max(shown, Math.min(error, 0.01 * scales.lengths[j]))));
       return formatSetting(grain > 0 ? Math.round(value / grain) * grain + 0 : value);
     }),
@@ -30,7 +31,7 @@ function describeBase(truth: Truth): string {
   const { centre, span, lines, faces, corners } = truth.set;
   // Of the points along the lines, the one nearest the origin does not depend on the start.
   const at = (u: readonly number[]): string => describePoint(perpendicularPart(pointAt(centre, span, u), lines), truth);
-  const around = `of dimension ${span.length} around ${at(span.map(() => 0))}`;
+  const around = `of dimension ${span.length} around ${describePoint(perpendicularPart(centre, lines), { ...truth, error: Infinity })}`;
   if (span.length === 0) return `the point ${at([])}`;
   if (corners === null)
     return faces ? `a polyhedron ${around} with too many vertices to list` : `a curved set ${around}`;

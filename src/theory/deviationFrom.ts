@@ -38,15 +38,15 @@ export function deviationFrom(
   { lengths, precision }: Scales,
 ): (set: SolutionSet, pieces: Pieces) => number {
   const distance = distanceToSet(target, targetPieces);
-  const inLengths = (vector: readonly number[]): number => norm(vector.map((entry, j) => entry / lengths[j]));
+  const extentOf = (vector: readonly number[]): number => norm(vector.map((entry, j) => entry / lengths[j]));
   const targetVertices = target.corners?.vertices ?? [];
   const extent = Math.max(1, ...targetVertices.map(norm));
   const bounded = target.lines.length === 0 && target.corners?.rays.length === 0;
 
   const escapes = (from: readonly number[], direction: readonly number[]): boolean => {
     if (bounded) return true;
-    const far = 1e3 * (extent + inLengths(along(from, -1, target.centre)));
-    const step = scaled(direction, far / inLengths(direction));
+    const far = 1e3 * (extent + extentOf(along(from, -1, target.centre)));
+    const step = scaled(direction, far / extentOf(direction));
     return distance(along(from, 1, step)) > distance(from) + Math.sqrt(precision) * norm(step);
   };
 

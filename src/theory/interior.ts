@@ -14,6 +14,8 @@ export interface Enclosure {
   curved: number[];
   /** The optimal value. */
   level: number;
+  /** How far above the true one it may be. */
+  levelError: number;
   /** The angle within which directions cannot be told apart. */
   blur: number;
 }
@@ -55,12 +57,12 @@ export function deepestPoint(pieces: Pieces, enclosure: Enclosure, { value: unit
   return { u, weights: bounding.map((_, index) => multipliers[active.indexOf(index)] ?? 0) };
 }
 
-/** The bounding pieces that are not below the optimal value by more than rounding. */
-export function tightPieces({ here, bounding, level }: Enclosure, scales: Scales): number[] {
-  const sizes = here.x.map(Math.abs);
+/** The bounding pieces that are not below the optimal value by more than its error and their own rounding. */
+export function tightPieces({ here, bounding, level, levelError }: Enclosure, { lengths }: Scales): number[] {
+  const sizes = here.x.map((coordinate, j) => Math.abs(coordinate) + Math.min(1, lengths[j]));
   return bounding.filter((piece) => {
-    const terms = Math.abs(level) + dot(here.gradients[piece].map(Math.abs), sizes) + scales.value / 8;
-    return !(here.values[piece] < level - 32 * Number.EPSILON * terms);
+    const terms = Math.abs(level) + dot(here.gradients[piece].map(Math.abs), sizes);
+    return !(here.values[piece] < level - levelError - 32 * Number.EPSILON * terms);
   });
 }
 

@@ -1,9 +1,11 @@
 import { EigenvalueDecomposition, LuDecomposition, Matrix } from 'ml-matrix';
-import type { Population } from '../problem/model.ts';
+import type { Model, Population } from '../problem/model.ts';
 import { allMultipliers, evaluateAt, hessianAt } from './evaluateAt.ts';
 import { regularity } from './regularity.ts';
+import { sharedLines } from './sharedLines.ts';
+import { inLengths } from './subspace.ts';
 import type { LimitLaw, Truth } from './truth.ts';
-import { along, axes, norm, orthonormalise, perpendicularPart } from './vectors.ts';
+import { along, axes, norm, perpendicularPart } from './vectors.ts';
 
 function failedHypothesis({ pieces }: Population, { solution, set, scales }: Truth): string | null {
   if (set.span.length > 0) return 'X* is not a single point';
@@ -27,8 +29,7 @@ function sensitivity({ pieces }: Population, { solution, set, scales }: Truth): 
   const differences = others.map((piece) =>
     along(gradients[piece], -1, gradients[first]).map((entry, j) => entry * lengths[j]),
   );
-  const idle = orthonormalise(set.lines.map((line) => line.map((entry, j) => entry / lengths[j])));
-  const constraints = [...differences, ...idle];
+  const constraints = [...differences, ...inLengths(set.lines, scales)];
   const size = n + constraints.length;
 
   const K = Matrix.zeros(size, size);
@@ -46,8 +47,11 @@ function sensitivity({ pieces }: Population, { solution, set, scales }: Truth): 
 }
 
 /** The law that √N(x_N − x*) tends to, or the reason why it has no normal one. */
-export function limitLaw(population: Population, truth: Truth): LimitLaw | string {
+export function limitLaw(model: Model, truth: Truth): LimitLaw | string {
+  const population = model.population();
   if (population.method === 'no randomness') return 'the problem has no randomness';
+  if (sharedLines(truth, model).length < truth.set.lines.length)
+    return 'the noise tilts a direction along which X* is flat';
   const failure = failedHypothesis(population, truth);
   if (failure !== null) return failure;
   const { x, active, multipliers } = truth.solution;
@@ -65,6 +69,9 @@ export function limitLaw(population: Population, truth: Truth): LimitLaw | strin
   if (!spreads.some((spread, j) => spread > 10 * Math.min(truth.error, Math.sqrt(precision) * lengths[j]))) {
     return 'the noise does not move x* to first order, as at a sharp minimum, so the limit is 0';
   }
+  // The noise's covariance is rounded entry by entry, and a badly conditioned response magnifies that twice over.
+  const magnified = Matrix.abs(response).mmul(Matrix.columnVector(noise.map((row, j) => Math.sqrt(Math.abs(row[j])))));
+  if (precision * magnified.max() ** 2 > largest) return 'the problem is too badly conditioned to compute it';
   return {
     covariance: covariance.to2DArray(),
     variances: realEigenvalues.filter((variance) => variance > 1e-14 * largest).sort((left, right) => right - left),

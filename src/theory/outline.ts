@@ -1,4 +1,4 @@
-import type { Outline } from '../output/charts/cloudChart.ts';
+import type { Outline } from '../output/charts/cloudData.ts';
 import type { Pieces } from '../solver/pieces.ts';
 import { boundaryAlong } from './boundary.ts';
 import { restrict } from './restrict.ts';

@@ -3,7 +3,7 @@ import type { ModelPieces } from '../problem/model.ts';
 import type { Solution } from '../solver/solution.ts';
 import { allMultipliers, evaluateAt, evaluateTowards, hessianAt } from './evaluateAt.ts';
 import { findScales, type Scales } from './scales.ts';
-import { directionsOf, slopeError, splitBy, wholeSpace, type Subspace } from './subspace.ts';
+import { directionsOf, inLengths, slopeError, splitBy, wholeSpace, type Subspace } from './subspace.ts';
 import { along, combination, dot, genericVector, norm, orthonormalise, scaled } from './vectors.ts';
 
 /** The VU-decomposition at a minimiser, and the hypotheses of Theorem 8 and of the limit law. */
@@ -39,7 +39,7 @@ function isDefinite(pieces: ModelPieces, solution: Solution, space: Subspace, sc
   const directions = directionsOf(space, scales);
   const H = new Matrix(restricted(hessianAt(pieces, solution.x, weights), directions));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(H, { assumeSymmetric: true });
-  if (!(Math.min(...realEigenvalues) > (scales.precision * Math.max(scales.value / 4, ...realEigenvalues)) / 4))
+  if (!(Math.min(...realEigenvalues) > (scales.hessianPrecision * Math.max(scales.value / 4, ...realEigenvalues)) / 4))
     return false;
 
   // Along each of these the curvature is 1.
@@ -78,7 +78,7 @@ export function regularity(
     return along(here.gradients[piece], -1, here.gradients[first]).map((entry, j) => (entry * lengths[j]) / error);
   });
   const { level, sloping } = splitBy(whole, differences);
-  const idle = orthonormalise(lines.map((line) => line.map((entry, j) => entry / lengths[j])));
+  const idle = inLengths(lines, scales);
   const smooth = splitBy(
     level,
     idle.map((line) => level.basis.map((vector) => 1e3 * dot(vector, line))),

@@ -9,12 +9,17 @@ export interface Scales {
   value: number;
   /** For each variable, a step that changes f by about that much. */
   lengths: number[];
-  /** In these units, a curvature below this cannot be told from none. */
+  /** In these units, a slope below this cannot be told from none. */
   precision: number;
+  /** The same for a curvature. */
+  hessianPrecision: number;
+  /** False for plain functions, which may be flat in one place and not in another. */
+  analytic: boolean;
 }
 
-/** Formulas have derivatives that are exact but for rounding. Plain functions may have finite differences. */
-export const precisions = { formulas: 1e-13, functions: 1e-6 } as const;
+const ofFormulas = { precision: 1e-13, hessianPrecision: 1e-13, analytic: true };
+/** Their derivatives may come from finite differences. */
+const ofFunctions = { precision: 1e-10, hessianPrecision: 4e-5, analytic: false };
 
 /** A multiplier below this may be a solver's rounded zero. */
 export const negligibleMultiplier = 1e-7;
@@ -89,7 +94,7 @@ export function findScales(pieces: ModelPieces, solution: Solution): Scales {
   const here = evaluateAt(pieces, x);
   const curvatures = hessianAt(pieces, x, allMultipliers(solution, pieces.count)).map((row, j) => row[j]);
   const value = valueScale(here, solution, curvatures);
-  const precision = pieces.inArithmetic ? precisions.formulas : precisions.functions;
+  const accuracy = pieces.inArithmetic ? ofFormulas : ofFunctions;
 
   const lengths = x.map((coordinate, j) => {
     const exceeds = (change: (there: Evaluation, step: number) => number) => (step: number) =>
@@ -98,7 +103,7 @@ export function findScales(pieces: ModelPieces, solution: Solution): Scales {
     const bend = ({ gradients }: Evaluation, step: number): number =>
       active.reduce((total, piece, index) => {
         const slope = here.gradients[piece][j];
-        const change = Math.max(0, Math.abs(gradients[piece][j] - slope) - precision * Math.abs(slope));
+        const change = Math.max(0, Math.abs(gradients[piece][j] - slope) - accuracy.precision * Math.abs(slope));
         return multipliers[index] > negligibleMultiplier ? total + multipliers[index] * change * step : total;
       }, 0);
     const plain = Math.max(1, Math.abs(coordinate));
@@ -109,5 +114,5 @@ export function findScales(pieces: ModelPieces, solution: Solution): Scales {
       plain
     );
   });
-  return { value, lengths, precision };
+  return { value, lengths, ...accuracy };
 }

@@ -1,12 +1,12 @@
 import type { Pieces } from '../solver/pieces.ts';
 import type { Flatness } from './curvature.ts';
-import { evaluateAt } from './evaluateAt.ts';
+import { evaluateAt, type Evaluation } from './evaluateAt.ts';
 import { deepestPoint, isWellInside, tightPieces } from './interior.ts';
-import { negligibleMultiplier, precisions, type Scales } from './scales.ts';
+import { negligibleMultiplier, type Scales } from './scales.ts';
 import { shapeAround, type Shape } from './shapeAround.ts';
 import { directionsOf, splitBy } from './subspace.ts';
 import { slopesAt, survey, type Behaviour } from './survey.ts';
-import { orthonormalise, pointAt } from './vectors.ts';
+import { combination, dot, orthonormalise, pointAt } from './vectors.ts';
 
 /** All minimisers: a shape, extended without end along the lines. A single point has neither span nor lines. */
 export interface SolutionSet extends Shape {
@@ -27,6 +27,14 @@ export function singlePoint(x: readonly number[], lines: number[][] = [], certai
   return { centre: [...x], span: [], bounds: [], faces: [], corners: { vertices: [[]], rays: [] }, lines, certain };
 }
 
+/** By convexity f(x) − f* is at most the certificate's gap, plus its gradient times the way that is left to go. */
+function suboptimality({ x, values, gradients }: Evaluation, multipliers: ArrayLike<number>, scales: Scales): number {
+  const level = Math.max(...values);
+  const gap = values.reduce((total, value, piece) => total + multipliers[piece] * (level - value), 0);
+  const ways = x.map((coordinate, j) => Math.min(Math.abs(coordinate), 0.01 * scales.lengths[j]));
+  return 2 * (gap + dot(combination(gradients, multipliers).map(Math.abs), ways)) + 1e-28 * scales.value;
+}
+
 function slopesOf(behaviours: readonly Behaviour[], pieces: readonly number[]): number[][] {
   const slopes: number[][] = [];
   for (const piece of pieces) slopes.push(...behaviours[piece].slopes);
@@ -43,6 +51,7 @@ export function solutionSet(pieces: Pieces, { x, multipliers, flatness }: Minimi
   let here = evaluateAt(pieces, x);
   const all = here.values.map((_, piece) => piece);
   const level = Math.max(...here.values);
+  const levelError = suboptimality(here, multipliers, scales);
   const constant = all.filter((piece) => multipliers[piece] > negligibleMultiplier);
   const kinks = constant.map((piece) => slopesAt(here, piece, flatness.space, scales));
   let space = splitBy(flatness.space, kinks).level;
@@ -55,7 +64,7 @@ export function solutionSet(pieces: Pieces, { x, multipliers, flatness }: Minimi
     const behaviours = survey(pieces, here, space, scales);
     const narrowed = splitBy(space, slopesOf(behaviours, constant).concat(bends)).level;
     if (narrowed.basis.length < space.basis.length) {
-      if (scales.precision === precisions.functions && narrowed.basis.length < unbent) certain = false;
+      if (!scales.analytic && narrowed.basis.length < unbent) certain = false;
       space = narrowed;
       continue;
     }
@@ -66,7 +75,15 @@ export function solutionSet(pieces: Pieces, { x, multipliers, flatness }: Minimi
     const lines = orthonormalise(directionsOf(idle, scales));
     if (bounding.length === 0) return singlePoint(here.x, lines, certain);
 
-    const enclosure = { here, span: directionsOf(sloping, scales), bounding, curved, level, blur: sloping.blur };
+    const enclosure = {
+      here,
+      span: directionsOf(sloping, scales),
+      bounding,
+      curved,
+      level,
+      levelError,
+      blur: sloping.blur,
+    };
     if (curved.length > 0 || !isWellInside(enclosure, scales)) {
       const { u, weights } = deepestPoint(pieces, enclosure, scales);
       enclosure.here = evaluateAt(pieces, pointAt(here.x, enclosure.span, u));

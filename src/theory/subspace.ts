@@ -1,6 +1,6 @@
 import type { Evaluation } from './evaluateAt.ts';
 import type { Scales } from './scales.ts';
-import { along, axes, combination, dot, norm } from './vectors.ts';
+import { along, axes, combination, dot, norm, orthonormalise } from './vectors.ts';
 
 /** A subspace, in the variables xⱼ / lengthⱼ. */
 export interface Subspace {
@@ -19,6 +19,11 @@ export function directionsOf({ basis }: Subspace, { lengths, precision }: Scales
   return basis.map((vector) => vector.map((entry, j) => (Math.abs(entry) < precision / 10 ? 0 : entry * lengths[j])));
 }
 
+/** An orthonormal basis, in the variables xⱼ / lengthⱼ, for directions that are given in the user's. */
+export function inLengths(directions: readonly number[][], { lengths }: Scales): number[][] {
+  return orthonormalise(directions.map((direction) => direction.map((entry, j) => entry / lengths[j])));
+}
+
 /** The error with which a piece's slope along a unit vector of the subspace is known. */
 export function slopeError({ x, gradients }: Evaluation, piece: number, { blur }: Subspace, scales: Scales): number {
   let [steepness, remoteness] = [0, 0];
@@ -27,7 +32,7 @@ export function slopeError({ x, gradients }: Evaluation, piece: number, { blur }
     remoteness += Math.abs(x[j] / length);
   });
   // Far from the origin, terms of a gradient that are that many lengths large may have cancelled.
-  return blur * (steepness + scales.value) + 4 * Number.EPSILON * remoteness * scales.value;
+  return blur * (steepness + scales.value) + 64 * Number.EPSILON * remoteness * scales.value;
 }
 
 /**

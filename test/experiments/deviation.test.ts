@@ -1,11 +1,11 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { runExperiment } from '../../experiments/runExperiment.ts';
 import { chiSquareTail } from '../../src/numerics/special.ts';
 import { defineProblem } from '../../src/problem/defineProblem.ts';
 import answers from '../fixtures/answers.json' with { type: 'json' };
+import { scratchFolder } from '../scratchFolder.ts';
 
 const run = (problem, settings) => runExperiment('deviation', { problem, workers: 1, epsilon: [0.3], ...settings });
 
@@ -13,11 +13,8 @@ function expectShare(observed, exact, count) {
   expect(Math.abs(observed - exact)).toBeLessThan(4 * Math.sqrt((exact * (1 - exact)) / count) + 1 / count);
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'saa-lab-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-
 function regression(variables, loss, rows) {
-  const file = join(folder, `${rows.length}.csv`);
+  const file = join(scratchFolder(), 'table.csv');
   writeFileSync(file, ['u,copy,y', ...rows.map(([u, y]) => `${u},${u},${y}`)].join('\n'));
   return defineProblem({ variables, data: { file }, loss });
 }
@@ -113,6 +110,6 @@ test('a curved set gives a lower bound, and no claim that D converges', async ()
 
 test('the rows are the same on any number of workers', async () => {
   const settings = { sizes: [10, 20], replications: 9000 };
-  const [alone, shared] = [await run('coin', settings), await run('coin', { ...settings, workers: 3 })];
+  const [alone, shared] = [await run('coin', settings), await run('coin', { ...settings, workers: 2 })];
   expect(shared.rows).toEqual(alone.rows);
 });

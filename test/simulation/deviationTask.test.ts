@@ -75,12 +75,11 @@ test('X* may be a segment while X_N is one of its ends', async () => {
   expect(sums.D).toEqual(sums.d);
 });
 
-test('a ray that turns away from that of X* is infinitely far from it', async () => {
-  const { run } = await runner({
-    variables: ['x', 'y'],
-    random: normals(['a']),
-    pieces: [0, '-x', 'y + a*x', '-y - a*x'],
-  });
+test.each([
+  ['ray', [0, '-x', 'y + a*x', '-y - a*x']],
+  ['line', ['y + a*x', '-y - a*x']],
+])('a %s that turns away from that of X* is infinitely far from it', async (_, pieces) => {
+  const { run } = await runner({ variables: ['x', 'y'], random: normals(['a']), pieces });
   expect(run(0, 50)).toMatchObject({ infinite: 50, failures: 0, exceedances: [50, 50], sketch: [] });
 });
 

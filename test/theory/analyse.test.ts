@@ -40,6 +40,8 @@ describe('the limit law', () => {
   });
 
   test.each([
+    [inPlane(['(x + y - a)^2 + 1e-12*(x - y - b)^2']), /badly conditioned/],
+    [inPlane(['y + a*x - b', '-y - a*x + b']), /tilts/],
     ['valley', /not a single point/],
     ['sharp', /sharp minimum/],
     [inPlane(['x^4 + a*x + (y - b)^2']), /singular/],

@@ -30,6 +30,7 @@ describe('the set is found from the pieces alone', () => {
     ],
     ['a badly conditioned bowl', ['(x + y)^2 + 1e-11*(x - y)^2 + z^2 + 1'], point, [3, 4, 0], 5],
     ['squares of which one suffices for the certificate', ['x^2', 'y^2', 'z^2'], point, [3, 4, 0], 5],
+    ['quartics of which one suffices', ['(x - 1)^4', 'y^4', '(z + 2)^4'], point, [4, 4, -2], 5],
     ['two balls that touch', ['0', '(x - 1)^2 + y^2 + z^2 - 1', '(x + 1)^2 + y^2 + z^2 - 1'], point, [3, 4, 0], 5],
     ['a variable that is not used', ['x^2 + y^2'], line, [3, 4, 9], 5],
     ['a sum of variables', ['(x + y - 2)^2 + z^2'], line, [0, 0, 0], Math.SQRT2],
@@ -86,6 +87,7 @@ describe('the set is found from the pieces alone', () => {
 
 test.each([
   [['y^2', 'x - 1', '-x - 1'], 'the segment from (−1, 0) to (1, 0)'],
+  [['y^2', 'x^2 - 1e-18'], 'the segment from (−10⁻⁹, 0) to (10⁻⁹, 0)'],
   [['y^2', 'x - 2'], 'the ray from (2, 0) along (−1, 0)'],
   [['(x - 100000000.5)^2 + (y - 2e-6)^2 + 1'], 'the point (100,000,000.5, 2×10⁻⁶)'],
 ])('%j is described as %s', async (pieces, description) => {

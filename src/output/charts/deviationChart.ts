@@ -5,6 +5,13 @@ import { logAxis } from './logAxis.ts';
 import { series } from './series.ts';
 import { finishSpec, ink, palette } from './theme.ts';
 
+interface Datum {
+  label: string;
+  logN: number;
+  logD: number;
+  details: Record<string, string>;
+}
+
 const logarithm = (value: number | null): number => Number(Math.log10(value ?? Infinity).toFixed(5));
 
 function details(row: DeviationRow): Record<string, string> {
@@ -18,18 +25,33 @@ function details(row: DeviationRow): Record<string, string> {
   };
 }
 
-/** D(X_N, X*) against N on log axes. A quantile that is 0 or infinite takes the band to the edge of the plot. */
-export function deviationChart(rows: readonly DeviationRow[], subtitle: string[]): TopLevelSpec {
-  const trace = (label: string, column: 'mean_D' | 'mean_d' | 'q50_D' | 'predicted_d'): Record<string, unknown>[] =>
-    rows
-      .map((row) => ({ label, logN: logarithm(row.N), logD: logarithm(row[column]), details: details(row) }))
-      .filter(({ logD }) => Number.isFinite(logD));
-  const distinct = rows.some(({ mean_D, mean_d }) => mean_D === null || (mean_d ?? 0) < 0.999 * mean_D);
-  const points = [...trace('mean of D', 'mean_D'), ...(distinct ? trace('mean of d', 'mean_d') : [])];
-  const lines = [...trace('median of D', 'q50_D'), ...trace('limit law for the mean of d', 'predicted_d')];
-  const labels = (data: Record<string, unknown>[]): string[] => [...new Set(data.map(({ label }) => String(label)))];
+function trace(
+  label: string,
+  rows: readonly DeviationRow[],
+  column: 'mean_D' | 'mean_d' | 'q50_D' | 'predicted_d',
+): Datum[] {
+  return rows
+    .map((row) => ({ label, logN: logarithm(row.N), logD: logarithm(row[column]), details: details(row) }))
+    .filter(({ logD }) => Number.isFinite(logD));
+}
 
-  const shown = rows.flatMap((row) => [row.q05_D, row.q95_D, row.mean_D, row.mean_d, row.predicted_d].map(logarithm));
+const labels = (data: readonly Datum[]): string[] => [...new Set(data.map(({ label }) => label))];
+
+/** D(X_N, X*) against N on log axes, with a band of quantiles and the limit law. */
+export function deviationChart(rows: readonly DeviationRow[], subtitle: string[]): TopLevelSpec {
+  // In a set with an interior d is nearly always 0, and its mean would only stretch the axis.
+  const telling = rows.filter(({ mean_D, mean_d }) => mean_D === null || (mean_d ?? 0) > 0.05 * mean_D);
+  const distinct = telling.some(({ mean_D, mean_d }) => mean_D === null || (mean_d ?? 0) < 0.999 * mean_D);
+  const points = [...trace('mean of D', rows, 'mean_D'), ...trace('mean of d', distinct ? telling : [], 'mean_d')];
+  const lines = [...trace('median of D', rows, 'q50_D'), ...trace('limit law for the mean of d', rows, 'predicted_d')];
+
+  const quantiles = rows.flatMap((row) => [row.q05_D, row.q95_D].map(logarithm));
+  const shown = [...quantiles, ...[...points, ...lines].map(({ logD }) => logD)];
+  const edges = [
+    ...(quantiles.includes(-Infinity) ? ['0'] : []),
+    ...(quantiles.includes(Infinity) ? ['infinite'] : []),
+  ];
+  const remark = edges.length > 0 ? [`Where a quantile is ${edges.join(' or ')}, it is drawn at the edge.`] : [];
   const exact = rows.every((row) => row.D_is_exact);
   const x = {
     field: 'logN',
@@ -64,10 +86,14 @@ export function deviationChart(rows: readonly DeviationRow[], subtitle: string[]
           mark: { type: 'line', color: ink, strokeWidth: 1.1 },
           encoding: { x, y, strokeDash: lines.length > 0 ? dash : undefined },
         },
-        { data: { values: points }, mark: 'point', encoding: { x, y, color, shape, tooltip: { field: 'details' } } },
+        {
+          data: { values: points.toReversed() },
+          mark: 'point',
+          encoding: { x, y, color, shape, tooltip: { field: 'details' } },
+        },
       ],
       resolve: { scale: { fill: 'independent' }, legend: { strokeDash: 'independent' } },
     },
-    { title: 'How far the SAA solution set strays from X*', subtitle },
+    { title: 'How far the SAA solution set strays from X*', subtitle: [...subtitle, ...remark] },
   );
 }
