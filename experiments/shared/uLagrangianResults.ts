@@ -70,7 +70,7 @@ export function expansionTables(expansion: ExpansionRow[], slopes: SlopeRow[]): 
       name: 'slopes',
       caption: 'Log-log slopes against the distance t from x̄',
       columns,
-      summary: columns,
+      summary: ['quantity', 'slope', 'vanishes', 'required', 'holds'],
       rows: slopes,
     },
     {

@@ -42,22 +42,15 @@ export function contourChart(picture: ContourPicture, variables: readonly string
     'curve',
     curves.map(([name]) => name),
   );
-  const dash = {
-    ...strokeDash,
-    scale: {
-      ...strokeDash.scale,
-      range: curves.map(([name], index) => strokeDash.scale.range[name === 'Algorithm 7' ? 0 : index]),
-    },
-    legend: { ...strokeDash.legend, symbolSize: 300 },
-  };
+  const dash = { ...strokeDash, legend: { ...strokeDash.legend, symbolSize: 300 } };
 
   const offset = (x: Point): number => Math.hypot(x[0] - centre[0], x[1] - centre[1]);
   const iterates = steps.map(({ x }, k) => ({ ...place(x), details: { k, error: formatNumber(offset(x)) } }));
   const beside = (x: Point, towards: Point): Point =>
     x.map((value, j) => value + (0.09 * halfWidth * towards[j]) / Math.hypot(...towards));
-  // The label of x̄ goes between the lines, on the side away from the start.
-  const away = (line: Point): number =>
-    -Math.sign(steps.length > 0 ? line[0] * (steps[0].x[0] - centre[0]) + line[1] * (steps[0].x[1] - centre[1]) : 1);
+  // The label of x̄ goes between the lines, on the side away from the iterates.
+  const [dx, dy] = (steps[0]?.onTrack ?? centre).map((value, j) => value - centre[j]);
+  const away = (line: Point): number => (line[0] * dx + line[1] * dy > 0 ? -1 : 1);
   const between = axes ? axes.U.map((value, j) => away(axes.U) * value + away(axes.V) * axes.V[j]) : [1, 1];
   const names = [
     { ...place(beside(centre, between)), name: 'x̄' },

@@ -83,7 +83,8 @@ export function convergenceChart(
       error: formatNumber(error),
       ...(ratio !== null && { ratio: formatNumber(ratio) }),
     };
-    return { method: methodNames[method], start, k, exponent: Number(log10Of(shown).toFixed(4)), details };
+    const exponent = Number(log10Of(shown).toFixed(3));
+    return { method: methodNames[method], start, k, exponent, ...(start === 1 && marked.includes(k) && { details }) };
   });
   const drops = bounds
     .filter(({ start }) => start === 1)
@@ -112,7 +113,7 @@ export function convergenceChart(
   ]);
   const across = compressed([0, 3, ...drawn.map(({ k }) => k)], [0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 3, 4], 0.05);
   const up = compressed([0, -1, ...exponents], roundExponents, 19 / plotSize.height);
-  const labels = up.values.map((exponent) => (exponent === 0 ? '1' : powerOfTen(exponent)));
+  const labels = up.values.map((exponent) => ['1', '10'][exponent] ?? powerOfTen(exponent));
   const labelExpr = `${JSON.stringify(labels)}[indexof(${JSON.stringify(up.values)}, datum.value)]`;
 
   return finishSpec(
@@ -145,7 +146,7 @@ export function convergenceChart(
           mark: { type: 'line', strokeWidth: 1.25, strokeJoin: 'round' },
         },
         {
-          transform: [{ filter: 'datum.start === 1' }, { filter: { field: 'k', oneOf: marked } }],
+          transform: [{ filter: 'isValid(datum.details)' }],
           mark: { type: 'point', size: 28 },
           encoding: { shape: { ...shape, legend }, tooltip: { field: 'details' } },
         },

@@ -38,7 +38,7 @@ export function slopesChart(laws: readonly PowerLaw[], heading: Heading): TopLev
           field: 'logValue',
           ...logAxis(
             values.map(({ logValue }) => logValue),
-            'Size',
+            'Magnitude',
           ),
         },
         color,

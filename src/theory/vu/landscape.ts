@@ -67,16 +67,23 @@ function levelCurves(frame: VuFrame<number>, halfWidth: number): Point[][] {
     );
 }
 
+/** From x̄ in steps along U, until the track leaves the picture or turns back. */
+function followTrack(frame: VuFrame<number>, step: number): Point[] {
+  const points = [frame.centre];
+  for (let k = 0; k < 60; k++) {
+    const next = frame.vStep(along(points[k], step, frame.U[0]));
+    if (next === null || norm(along(next, -1, points[k])) > 4 * Math.abs(step)) break;
+    points.push(next);
+  }
+  return points;
+}
+
 /** For a problem in two variables: the level curves of f, the track, U, V, and the first steps of Algorithm 7. */
 export function contourPicture(frame: VuFrame<number>, start: number[]): ContourPicture {
   const { centre, minimum, U, V, vectors } = frame;
   const halfWidth = 1.25 * norm(along(start, -1, centre));
   const curve = U.length === 1 && V.length === 1;
-  const track = curve ? across(1.5 * halfWidth, 60).map((t) => frame.vStep(along(centre, t, U[0]))) : [];
-  // Only the unbroken stretch through x̄: beyond a gap, Newton's method may have found another branch.
-  const middle = (track.length - 1) / 2;
-  const from = track.findLastIndex((point, index) => point === null && index < middle) + 1;
-  const to = [...track, null].indexOf(null, from);
+  const [back, forth] = [-1, 1].map((side) => (curve ? followTrack(frame, (side * halfWidth) / 40) : []));
 
   const step = isRefinable(minimum) ? algorithm7(frame) : null;
   const steps: ContourPicture['steps'] = [];
@@ -87,7 +94,7 @@ export function contourPicture(frame: VuFrame<number>, start: number[]): Contour
     centre,
     halfWidth,
     levelCurves: levelCurves(frame, halfWidth),
-    track: track.slice(from, to).filter((point) => point !== null),
+    track: [...back.toReversed(), ...forth.slice(1)],
     axes: curve ? { U: U[0], V: vectors.unit(V[0]) } : null,
     steps,
   };

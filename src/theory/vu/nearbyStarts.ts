@@ -10,8 +10,33 @@ import type { VuFrame } from './vuFrame.ts';
 const distances = [1, 0.5, 0.2];
 
 /**
+ * Whether, this far along V and along the track, the active pieces still make up f, and the differences of their
+ * gradients still resemble V. Farther out, a V-step may land on another branch of the set where they are equal.
+ */
+function isLocal(frame: VuFrame<number>, radius: number): boolean {
+  const { pieces, solution } = frame.minimum;
+  const [first, ...others] = solution.active;
+  const { inV, inU } = testDirections(frame);
+  function resemblesCentre(x: number[] | null): boolean {
+    if (x === null) return false;
+    const { values, gradients } = evaluateAt(pieces, x);
+    const drift = (v: number[], k: number): number =>
+      norm(along(along(gradients[others[k]], -1, gradients[first]), -1, v));
+    return (
+      solution.active.includes(values.indexOf(Math.max(...values))) &&
+      frame.V.every((v, k) => drift(v, k) < 0.6 * norm(v))
+    );
+  }
+  return [radius, -radius].every(
+    (t) =>
+      (inV === null || resemblesCentre(along(solution.x, t, inV))) &&
+      (inU === null || resemblesCentre(frame.vStep(along(solution.x, t, inU)))),
+  );
+}
+
+/**
  * Three starts in random directions. The theorems are local, so the radius begins at the problem's own unit of length
- * and shrinks until, in doubles, the track meets no pieces but the active ones and Algorithm 7 heads for x̄.
+ * and shrinks until, in doubles, the picture at x̄ holds that far and Algorithm 7 heads for x̄.
  */
 export function nearbyStarts(
   minimum: Minimum,
@@ -22,17 +47,10 @@ export function nearbyStarts(
   const stream = createStream(seed, 'starts');
   const directions = distances.map(() => solution.x.map(() => standardNormal(stream)));
   const step = frame && isRefinable(minimum) ? algorithm7(frame) : null;
-  const inU = frame && testDirections(frame).inU;
   const distance = (x: number[] | null): number => (x ? norm(along(x, -1, solution.x)) : Infinity);
 
-  function seesActiveOnly(x: number[]): boolean {
-    const onTrack = frame ? frame.vStep(x) : x;
-    if (onTrack === null || !evaluateAt(pieces, x).values.every(Number.isFinite)) return false;
-    const { values } = evaluateAt(pieces, onTrack);
-    return frame === null || solution.active.includes(values.indexOf(Math.max(...values)));
-  }
-
   function contracts(x: number[]): boolean {
+    if (!evaluateAt(pieces, x).values.every(Number.isFinite)) return false;
     if (step === null) return true;
     const next = step(x);
     return distance(next) < distance(x) / 2 && distance(next && step(next)) < distance(x) / 10;
@@ -46,9 +64,8 @@ export function nearbyStarts(
       const starts = directions.map((direction, i) =>
         along(solution.x, (radius * distances[i]) / norm(direction), direction).map(round),
       );
-      const ends = inU ? [radius, -radius].map((t) => along(solution.x, t, inU)) : [];
       const tooSmall = radius < Math.max(1e5 * error, 1e-12 * unit);
-      if (tooSmall || ([...starts, ...ends].every(seesActiveOnly) && starts.every(contracts)))
+      if (tooSmall || ((frame === null || isLocal(frame, radius)) && starts.every(contracts)))
         return { radius, starts };
     }
   }
