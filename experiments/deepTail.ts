@@ -8,8 +8,8 @@ import { chooseEpsilon } from '../src/simulation/pilotEpsilon.ts';
 import { InputError } from '../src/support/inputError.ts';
 import { predictedTail } from '../src/theory/predictions.ts';
 import { barredNote, checkNote, depthSentence, refusalNotes } from './deepTail/descentWords.ts';
-import { measureDescent, plainFloor } from './deepTail/measureDescent.ts';
-import { planDescent, type Plan } from './deepTail/planDescent.ts';
+import { measureDescent, plainFloor, takesPlain } from './deepTail/measureDescent.ts';
+import { planDescent, usualReplications, type Plan } from './deepTail/planDescent.ts';
 import type { Experiment, Settings } from './experiment.ts';
 import { tailResults } from './shared/tailResults.ts';
 
@@ -32,8 +32,10 @@ export const deepTail: Experiment<{ tail: TailRow[]; fit: FitRow[] }> = {
     const plans: Plan[] = [];
     for (const value of epsilon) plans.push(await planDescent(context, pilot, value, depth));
     const routes = plans.flatMap((plan) => plan.routes);
-    const commonSizes = routes.filter((route) => route.roughProbability > 1e-4).map(({ size }) => size);
-    const replications = settings.replications ?? defaultReplications(model, commonSizes);
+    const plainSizes = routes.filter((route) => takesPlain(context, route, usualReplications)).map(({ size }) => size);
+    const replications =
+      settings.replications ??
+      (plainSizes.length > 0 ? defaultReplications(model, plainSizes, usualReplications) : usualReplications);
 
     const { plain, split, checks } = await measureDescent(context, routes, replications);
     const { tail, fit, tables, findings, notes } = tailResults(context, [...plain, ...split]);

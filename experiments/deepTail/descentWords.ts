@@ -35,7 +35,7 @@ export function refusalNotes(split: readonly Pick<SplitMeasurement, 'size' | 'ep
   const notes = split.flatMap(({ epsilon, refusal }) => {
     if (refusal === null) return [];
     const sizes = split.filter((other) => other.epsilon === epsilon && other.refusal === refusal);
-    const place = `ε = ${formatSetting(epsilon)} and N = ${sizes.map(({ size }) => formatCount(size)).join('; ')}`;
+    const place = `ε = ${formatSetting(epsilon)} and N = ${sizes.map(({ size }) => size).join(', ')}`;
     return `Splitting gives no number at ${place}: ${refusal}.`;
   });
   return [...new Set(notes)];

@@ -6,7 +6,7 @@ import { splitMeasurement, splittingBatch, type SplitMeasurement } from '../shar
 import { countedTail, type TailMeasurement } from '../shared/tailResults.ts';
 import { crossCheck, type CrossCheck } from './crossCheck.ts';
 
-export interface Descent {
+interface Measurements {
   plain: TailMeasurement[];
   split: SplitMeasurement[];
   checks: CrossCheck[];
@@ -17,19 +17,20 @@ export function plainFloor(replications: number): number {
   return Math.min(0.05, 50 / replications);
 }
 
-/**
- * Plain replications where they suffice and splitting beyond. Behind an obstacle the scout's probability means little,
- * so a heavy tail gets plain replications there, which at least bound it. Both methods run at the last plain size.
- */
+/** On a heavy tail that bars splitting, the scout's probability means little, and plain replications at least bound it. */
+export function takesPlain(context: Context, route: Route, replications: number): boolean {
+  const barredByHeavyTail = route.obstacle !== null && context.analysis().heavyTailReason !== null;
+  return barredByHeavyTail || route.roughProbability >= plainFloor(replications);
+}
+
+/** Plain replications where they suffice and splitting beyond. Both run at the last plain size, as a check. */
 export async function measureDescent(
   context: Context,
   routes: readonly Route[],
   replications: number,
-): Promise<Descent> {
+): Promise<Measurements> {
   const { engine, model, settings } = context;
-  const heavy = context.analysis().heavyTailReason !== null;
-  const isPlain = (route: Route): boolean =>
-    route.roughProbability >= plainFloor(replications) || (heavy && route.obstacle !== null);
+  const isPlain = (route: Route): boolean => takesPlain(context, route, replications);
   const plainRoutes = routes.filter(isPlain);
   const deepRoutes = routes.filter((route) => !isPlain(route) && route.obstacle === null);
   const overlaps = [...new Set(deepRoutes.map(({ epsilon }) => epsilon))].flatMap(

@@ -13,6 +13,7 @@ export interface Plan {
   barred: Route | null;
 }
 
+export const usualReplications = 100_000;
 const evenSizes = 9;
 
 /** The sizes for one ε, given or else chosen to reach `depth`, each with its route. */
@@ -28,7 +29,7 @@ export async function planDescent(context: Context, pilot: Pilot, epsilon: numbe
   const last = await sizeAtDepth(context, epsilon, depth, sizeAt({ ...descent, heavy: false }, depth));
   if (last.obstacle !== null) {
     // As far as plain replications go, and then as far as splitting does.
-    const plain = sizesAlong(descent, descent.top.size, context.settings.replications ?? 100_000);
+    const plain = sizesAlong(descent, descent.top.size, context.settings.replications ?? usualReplications);
     const reach = plain[plain.length - 1];
     const routes = await scout([...plain, ...evenlyUpTo(last.size).filter((size) => size > 1.2 * reach)]);
     return { routes: routes.filter(({ size, obstacle }) => size <= reach || obstacle === null), barred: last };

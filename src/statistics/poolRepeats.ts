@@ -20,7 +20,9 @@ export function poolRepeats(repeats: readonly number[], confidence: number): Poo
   const relative = repeats.map((repeat) => repeat / probability);
   const effectiveCount = count ** 2 / sum(relative.map((value) => value ** 2));
   if (effectiveCount < Math.sqrt(count)) {
-    return { refusal: `the ${count} repeats disagree, so that a few of them carry nearly all of the estimate` };
+    return {
+      refusal: `the ${count} repeats disagree, and a few carry nearly all the estimate; more replications may settle it`,
+    };
   }
 
   // Repeats can all be equal where the probability is 1; they still prove no more than this.
