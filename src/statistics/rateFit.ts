@@ -1,5 +1,5 @@
 import { studentQuantile } from '../numerics/special.ts';
-import { fitCurve, fitCurveWith, type Curve } from './curveFit.ts';
+import { fitCurve, fitCurveWith, type Curve, type CurveFit } from './curveFit.ts';
 import { around, type Interval } from './interval.ts';
 import type { LogPoint } from './tailPoint.ts';
 
@@ -16,20 +16,41 @@ export interface RateFit {
  * The asymptotic rate, from at least four points in ascending order of size.
  *
  * Its error is often mostly bias, which a t interval knows nothing of. In many dimensions the bias comes from the next
- * term of the expansion, so the interval spans those of the fits with and without it. What no term describes, such as a
- * second way to miss X* that fades nearly as slowly, is allowed to tilt log p by 1 across the range of N.
+ * term of the expansion, so the interval spans those of the fits with and without it. A second way to miss X* that
+ * fades nearly as slowly changes γ by ½ on the way down, which no term describes. So log p is also allowed a tilt of
+ * ½·log(−log p), and at least 1, across the range of N.
  */
 export function fitRate(points: readonly LogPoint[], confidence: number): RateFit {
   const fit = fitCurve(points, leadingTerms);
   const refined = fitCurveWith(points, withNextTerm, fit.extraVariance);
   const multiple = studentQuantile((1 + confidence) / 2, fit.degreesOfFreedom);
-  const tilt = 1 / (points[points.length - 1].size - points[0].size);
+  const [top, bottom] = [points[0], points[points.length - 1]];
+  const tilt = Math.max(1, Math.log(-bottom.logProbability) / 2) / (bottom.size - top.size);
 
   const [, rate, gamma] = fit.coefficients;
   const first = around(rate, multiple * fit.standardError([0, 1, 0]) + tilt);
   const second = around(refined.coefficients[1], Math.hypot(multiple * refined.standardError([0, 1, 0, 0]), tilt));
+  const most = plausibleShift(points, fit);
   return {
-    rate: { value: rate, lower: Math.min(first.lower, second.lower), upper: Math.max(first.upper, second.upper) },
+    rate: {
+      value: rate,
+      lower: Math.min(first.lower, Math.max(second.lower, first.lower - most)),
+      upper: Math.max(first.upper, Math.min(second.upper, first.upper + most)),
+    },
     gamma,
   };
+}
+
+/**
+ * Few points say little of the next term, but theory does: for a normal limit in any dimension it is γ/(rate·N).
+ * This is how far three times that would move the rate, or more in very many dimensions, where the fitted γ falls short.
+ */
+function plausibleShift(
+  points: readonly LogPoint[],
+  { coefficients: [, rate, gamma], extraVariance }: CurveFit,
+): number {
+  if (rate <= 0) return Infinity;
+  const safety = Math.max(3, Math.abs(gamma) / 2);
+  const term = points.map((point) => ({ ...point, logProbability: (safety * gamma) / (rate * point.size) }));
+  return Math.abs(fitCurveWith(term, leadingTerms, extraVariance).coefficients[1]);
 }

@@ -84,11 +84,13 @@ function interpolate(
   const scatter = Math.max(sawtooth, Math.sqrt(fit.extraVariance));
   const size = passing(0, peak.usual * Math.max(sawtooth, evidentScatter(points, leadingTerms)));
   if (size === null) return null;
-  const [lower, upper] = [passing(-1, -peak.usual * sawtooth), passing(1, peak.highest * scatter)];
+  // Where the band does not pass α among these points, the points' own limits may, unless teeth hide between them.
+  const lower = passing(-1, -peak.usual * sawtooth) ?? counted?.lower ?? 1;
+  const upper = passing(1, peak.highest * scatter) ?? (sawtooth === 0 ? counted?.upper : null) ?? null;
   return {
     size: Math.ceil(size),
-    lower: Math.floor(lower ?? Math.min(size, counted?.lower ?? 1)),
-    upper: upper === null ? null : Math.ceil(upper),
+    lower: Math.floor(Math.min(size, lower)),
+    upper: upper === null ? null : Math.ceil(Math.max(size, upper)),
     extrapolated: false,
   };
 }

@@ -22,7 +22,7 @@ export function sampleSizeChart(
   const logP = Math.log10(alpha);
   const level = { data: { values: [{ logP, label: `α = ${formatSetting(alpha)}` }] } };
   const marks = answers.flatMap(({ N, N_lower, N_upper }) =>
-    N === null ? [] : { N, lower: N_lower, upper: N_upper ?? N, label: `N = ${formatCount(N)}` },
+    N === null ? [] : { N, lower: N_lower, upper: N_upper ?? 2 * N, label: `N = ${formatCount(N)}` },
   );
   const x = { field: 'N', type: 'quantitative' } as const;
   const y = { field: 'logP', type: 'quantitative' } as const;
