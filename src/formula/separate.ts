@@ -22,8 +22,13 @@ interface Expansion {
   remainder?: Node;
 }
 
-/** Expanding a higher power would cancel too many digits. */
-const highestDegree = 8;
+/** What keeps an expansion from cancelling its digits. */
+export interface Conditioning {
+  /** A typical value of a random subexpression that lies far from 0 for its spread, and otherwise 0. */
+  centreOf(noise: Node): number;
+  /** The most random factors in one term. */
+  highestDegree: number;
+}
 
 /** A sum with more random terms than this is one factor, so that its square is not expanded. */
 const mostLooseTerms = 4;
@@ -33,12 +38,12 @@ const keyOf = (noise: Node[]): string => noise.map((node) => node.id).join();
 class Expander {
   private readonly expansions = new Map<Node, Expansion>();
   private readonly graph: Graph;
-  private readonly centreOf: (noise: Node) => number;
+  private readonly conditioning: Conditioning;
   private budget: number;
 
-  constructor(graph: Graph, formulas: Node[], centreOf: (noise: Node) => number) {
+  constructor(graph: Graph, formulas: Node[], conditioning: Conditioning) {
     this.graph = graph;
-    this.centreOf = centreOf;
+    this.conditioning = conditioning;
     const isMixed = (node: Node): boolean => node.hasVariable && node.hasNoise;
     const mixed = reachable(formulas, isMixed).filter(isMixed);
     this.budget = mixed.reduce((total, node) => total + 4 * node.operands.length, 100_000);
@@ -50,7 +55,7 @@ class Expander {
     const known = this.expansions.get(node);
     if (known) return known;
     // With a near 1e8, (x − a)² keeps its digits only as ((x − c) − (a − c))².
-    const centre = this.centreOf(node);
+    const centre = this.conditioning.centreOf(node);
     const monomials = [{ noise: [this.graph.shift(node, -centre)], factor: this.graph.one }];
     if (centre !== 0) monomials.push({ noise: [], factor: this.graph.constant(centre) });
     this.expansions.set(node, { monomials });
@@ -64,7 +69,13 @@ class Expander {
     if (node.operation === 'product') return this.product(first, second);
     if (node.operation === 'exp') return this.exponential(first);
     const [exponent] = node.numbers;
-    if (node.operation !== 'power' || !Number.isInteger(exponent) || exponent < 0 || exponent > highestDegree) return;
+    if (
+      node.operation !== 'power' ||
+      !Number.isInteger(exponent) ||
+      exponent < 0 ||
+      exponent > this.conditioning.highestDegree
+    )
+      return;
     let power: Expansion | undefined = first;
     for (let degree = 1; power && degree < exponent; degree++) power = this.product(power, first);
     return power;
@@ -93,7 +104,7 @@ class Expander {
     if (left.remainder || right.remainder || left.monomials.length * right.monomials.length > this.budget) return;
     const degree = ({ monomials }: Expansion): number =>
       monomials.reduce((top, { noise }) => Math.max(top, noise.length), 0);
-    if (degree(left) + degree(right) > highestDegree) return;
+    if (degree(left) + degree(right) > this.conditioning.highestDegree) return;
     const products = left.monomials.flatMap((first) =>
       right.monomials.map((second): [number, Monomial] => {
         const noise = [...first.noise, ...second.noise].sort((a, b) => a.id - b.id);
@@ -130,9 +141,8 @@ function multiplied(graph: Graph, factors: Node[]): Node {
   return powers.reduce((product, power) => graph.product(product, power), graph.one);
 }
 
-/** `centreOf` gives a typical value of a random subexpression that lies far from 0 for its spread, and otherwise 0. */
-export function separate(graph: Graph, formulas: Node[], centreOf: (noise: Node) => number): Separation {
-  const expander = new Expander(graph, formulas, centreOf);
+export function separate(graph: Graph, formulas: Node[], conditioning: Conditioning): Separation {
+  const expander = new Expander(graph, formulas, conditioning);
   const zero = graph.constant(0);
   const features = new Map<Node, Node>();
   const meanOf = (feature: Node): Node => {

@@ -17,6 +17,9 @@ import { independentSource, samplerSource, type Source } from './sampling/source
 import { StratifiedSample } from './sampling/stratifiedSample.ts';
 import { groupTable, outcomeTable } from './sampling/table.ts';
 
+/** How far powers are expanded. A fit to data leaves residuals far smaller than its terms, and so cancels much more. */
+const highestDegrees = { formulas: 8, data: 2 };
+
 function modelOf(kernel: Kernel, sources: Source[], buildPopulation: () => Population): Model {
   let population: Population | undefined;
   return {
@@ -40,7 +43,7 @@ function formulaModel({ variables, start }: Problem, body: RandomPieces): Model 
   const { random, pieces } = body;
   const { graph, formulas } = parseBody(variables, body);
   const sources = [sourceOf(random)];
-  const [kernel, separation] = formulaKernel(graph, formulas, variables.length, sources);
+  const [kernel, separation] = formulaKernel(graph, formulas, variables.length, sources, highestDegrees.formulas);
   const describePiece = (piece: number): string => `${describePlace(pieces[piece])}: The expectation of piece ${piece}`;
   return modelOf(kernel, sources, () =>
     formulaPopulation(kernel, graph, separation, {
@@ -55,7 +58,7 @@ function dataModel({ variables }: Problem, body: GroupedLoss): Model {
   const { loss, groups } = body;
   const { graph, formulas } = parseBody(variables, body);
   const tables = groups.map(groupTable);
-  const [kernel] = formulaKernel(graph, formulas, variables.length, tables);
+  const [kernel] = formulaKernel(graph, formulas, variables.length, tables, highestDegrees.data);
   const describeGroup = (group: number): string => `${describePlace(loss)}: The mean loss of "${groups[group].label}"`;
   return modelOf(kernel, tables, () => dataPopulation(kernel, tables, describeGroup));
 }

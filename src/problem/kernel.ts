@@ -56,9 +56,10 @@ export function formulaKernel(
   formulas: Node[],
   dimension: number,
   sources: Source[],
+  highestDegree: number,
 ): [Kernel, Separation] {
   const { width } = sources[0];
-  const separation = separate(graph, formulas, centres(sources));
+  const separation = separate(graph, formulas, { centreOf: centres(sources), highestDegree });
   const { features, reduced, remainders } = separation;
   const separates = remainders.every((remainder) => !remainder.hasNoise);
   const kernel = {

@@ -77,7 +77,7 @@ describe('derivatives of random formulas agree with finite differences', () => {
 
   it.each([0, 0.8])('after separation, with the noise centred on %d', (centre) => {
     for (const { text, graph, node, expected } of cases) {
-      const { features, reduced, remainders } = separate(graph, [node], () => centre);
+      const { features, reduced, remainders } = separate(graph, [node], { centreOf: () => centre, highestDegree: 8 });
       const means = new Float64Array(features.length);
       compileSums(features)(noise, means);
       const separated = jet(
