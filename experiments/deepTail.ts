@@ -3,13 +3,13 @@ import { formatPercent } from '../src/output/format.ts';
 import type { FitRow, TailRow } from '../src/output/rows.ts';
 import { exactTail } from '../src/problem/exactTail.ts';
 import { exceedanceTask } from '../src/simulation/exceedanceTask.ts';
-import { defaultReplications } from '../src/simulation/pilot.ts';
 import { chooseEpsilon } from '../src/simulation/pilotEpsilon.ts';
 import { InputError } from '../src/support/inputError.ts';
 import { predictedTail } from '../src/theory/predictions.ts';
+import { chooseEffort } from './deepTail/chooseEffort.ts';
 import { barredNote, checkNote, depthSentence, refusalNotes } from './deepTail/descentWords.ts';
-import { measureDescent, plainFloor, takesPlain } from './deepTail/measureDescent.ts';
-import { planDescent, usualReplications, type Plan } from './deepTail/planDescent.ts';
+import { measureDescent, plainFloor } from './deepTail/measureDescent.ts';
+import { planDescent, type Plan } from './deepTail/planDescent.ts';
 import type { Experiment, Settings } from './experiment.ts';
 import { tailResults } from './shared/tailResults.ts';
 
@@ -32,10 +32,7 @@ export const deepTail: Experiment<{ tail: TailRow[]; fit: FitRow[] }> = {
     const plans: Plan[] = [];
     for (const value of epsilon) plans.push(await planDescent(context, pilot, value, depth));
     const routes = plans.flatMap((plan) => plan.routes);
-    const plainSizes = routes.filter((route) => takesPlain(context, route, usualReplications)).map(({ size }) => size);
-    const replications =
-      settings.replications ??
-      (plainSizes.length > 0 ? defaultReplications(model, plainSizes, usualReplications) : usualReplications);
+    const { replications, notes: effortNotes } = chooseEffort(context, routes);
 
     const { plain, split, checks } = await measureDescent(context, routes, replications);
     const { tail, fit, tables, findings, notes } = tailResults(context, [...plain, ...split]);
@@ -63,6 +60,7 @@ export const deepTail: Experiment<{ tail: TailRow[]; fit: FitRow[] }> = {
       notes: [
         ...analysis.notes,
         ...choice.notes,
+        ...effortNotes,
         ...plans.flatMap(({ barred }) => (barred ? barredNote(barred, depth) : [])),
         ...refusalNotes(split),
         ...checks.map(checkNote),

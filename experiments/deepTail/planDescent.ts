@@ -5,6 +5,7 @@ import type { Route } from '../../src/simulation/splitting/scoutTask.ts';
 import type { Context } from '../experiment.ts';
 import { sizeAtDepth } from '../shared/depthSize.ts';
 import { scoutRoutes } from '../shared/splitting.ts';
+import { usualReplications } from './chooseEffort.ts';
 
 export interface Plan {
   /** One for each size, ascending. */
@@ -13,7 +14,6 @@ export interface Plan {
   barred: Route | null;
 }
 
-export const usualReplications = 100_000;
 const evenSizes = 9;
 
 /** The sizes for one ε, given or else chosen to reach `depth`, each with its route. */

@@ -52,7 +52,8 @@ export function splittingBatch(
   const requests = routes.map(({ size, epsilon, steps }) => ({
     parameters: { size, epsilon, steps, purpose },
     units,
-    cost: steps.reduce((total, { moves, redraws }) => total + moves * (1_000 + 10 * redraws), 0),
+    // In random draws, like that of a replication; it only paces the progress bar.
+    cost: steps.reduce((total, { moves, redraws }) => total + moves * (500 + 6 * redraws), 0),
   }));
   return { task: splittingTask, requests };
 }
