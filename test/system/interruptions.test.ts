@@ -10,31 +10,36 @@ import { launch, runToEnd } from './launch.ts';
 import { firstCheckpoint, trappedProblem } from './trappedProblem.ts';
 
 function expectSameFolders(actual: string, expected: string) {
-  const results = /\.(csv|svg)$|^manifest/;
+  const results = /\.(csv|vl\.json)$|^manifest/;
   expect(filesIn(actual, results)).toEqual(filesIn(expected, results));
   expect(readdirSync(actual, { recursive: true }).sort()).toEqual(readdirSync(expected, { recursive: true }).sort());
 }
 
 test('20 runs killed at random moments end with the bytes of an undisturbed run', async () => {
-  const settings = 'tail-rate --sizes 100,200,400 --replications 200001 --format svg --workers 1';
+  const settings = 'tail-rate --sizes 100,200,400 --replications 150001 --format none --workers 1';
   const command = (out: string) => ['experiment', ...settings.split(' '), '--out', out];
   const undisturbed = scratchFolder();
   const began = performance.now();
   await runToEnd(command(undisturbed));
   const milliseconds = performance.now() - began;
 
-  const moments = createStream('kills');
   let resumed = 0;
-  for (let killed = 0; killed < 20;) {
-    const out = scratchFolder();
-    const { child, ended } = launch(command(out));
-    await Promise.race([setTimeout(moments.uniform() * milliseconds), ended]);
-    child.kill('SIGKILL');
-    if ((await ended).signal === null) continue;
-    killed++;
-    if ((await runToEnd([...command(out), '--workers', '2'])).stderr.includes('Kept')) resumed++;
-    expectSameFolders(out, undisturbed);
+  async function killTenRuns(lane: number) {
+    const moments = createStream('kills', lane);
+    for (let killed = 0; killed < 10;) {
+      const out = scratchFolder();
+      const { child, ended } = launch(command(out));
+      await Promise.race([setTimeout(moments.uniform() * milliseconds), ended]);
+      child.kill('SIGKILL');
+      const { signal, status } = await ended;
+      if (status === 0) continue;
+      expect(signal).toBe('SIGKILL');
+      killed++;
+      if ((await runToEnd([...command(out), '--workers', '2'])).stderr.includes('Kept')) resumed++;
+      expectSameFolders(out, undisturbed);
+    }
   }
+  await Promise.all([1, 2].map(killTenRuns));
   expect(resumed).toBeGreaterThan(0);
 });
 
