@@ -16,7 +16,7 @@ export interface Execution extends Pick<EngineOptions, 'ledger' | 'shard' | 'sig
   workers?: number;
 }
 
-export function requireRandom({ experiment, problem }: Plan, model: Model): void {
+function requireRandom({ experiment, problem }: Plan, model: Model): void {
   if (!experiment.monteCarlo || model.drawsPerObservation > 0) return;
   throw new InputError(
     `${experiment.name} needs a random problem, and ${problem.name} has no randomness. ` +

@@ -37,8 +37,7 @@ export async function attendRun(plan: Plan, folder: string, options: FolderOptio
     const presentation = await runIntoFolder(plan, folder, attended).finally(() => bar.clear());
     const { shard } = options;
     if (presentation) console.log(`${terminalSummary(presentation)}\n\n${whereFilesAre(folder)}`);
-    if (shard)
-      console.log(`Shard ${shard.index}/${shard.count} is in ${shownPath(folder)}. Join the shards with merge.`);
+    if (shard) console.log(`Shard ${shard.index}/${shard.count} is in ${shownPath(folder)}, ready for merge.`);
   } catch (error) {
     if (error !== stop.signal.reason) {
       const message = plainMessage(error);

@@ -1,11 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Plan, planRun } from '../../experiments/planRun.ts';
-import { requireRandom } from '../../experiments/executePlan.ts';
+import { executePlan } from '../../experiments/executePlan.ts';
 import { countOf } from '../../src/output/format.ts';
-import { buildModel } from '../../src/problem/buildModel.ts';
 import { InputError } from '../../src/support/inputError.ts';
-import { analyse } from '../../src/theory/analyse.ts';
 import { defaultFolder } from '../folders/defaultFolder.ts';
 import { createManifest, settingFlags } from '../folders/manifest.ts';
 import { removeEmptyFolders } from '../folders/removeEmptyFolders.ts';
@@ -47,29 +45,32 @@ function jobLines(plan: Plan, flags: Flags, count: number, out: string): { shard
   };
 }
 
+/** Checks the folders and runs up to the first replication, so that no fault waits in the queue to be found. */
+async function rehearse(plan: Plan, count: number, out: string, force?: boolean): Promise<void> {
+  requireWritable(out, createManifest(plan, out), force);
+  for (let index = 1; index <= count; index++) {
+    const folder = join(shardsFolder(out, count), `${index}`);
+    requireWritable(folder, createManifest(plan, folder, { index, count }), force);
+  }
+  const stop = new AbortController();
+  await executePlan(plan, { workers: 1, signal: stop.signal, onProgress: () => stop.abort() }).catch((error) => {
+    if (!stop.signal.aborted) throw error;
+  });
+}
+
 export async function runSlurm(flags: Flags): Promise<void> {
-  if (flags.shards === undefined)
-    throw new InputError('slurm needs --shards, the number of tasks, such as --shards 16.');
+  if (!flags.shards) throw new InputError('slurm needs --shards, the number of tasks, such as --shards 16.');
   const count = parseCount('shards', flags.shards, 'shards');
   const shared = resources(flags);
   const { force } = folderOptions(flags);
   const plan = await planRun(requireName(flags), flags.problem, parseSettings(flags), userFolder());
   requireShardable(plan);
   const out = flags.out ? userPath(flags.out) : defaultFolder(plan);
-  if (out.includes('\\'))
-    throw new InputError('Slurm cannot write logs to a path with a backslash. Choose another --out.');
+  if (out.includes('\\')) throw new InputError('Slurm cannot log to a path with a backslash. Change --out.');
 
-  // A fault is better found now than in every task after a wait in the queue.
+  await rehearse(plan, count, out, force);
+
   const logs = shardsFolder(out, count);
-  requireWritable(out, createManifest(plan, out), force);
-  for (let index = 1; index <= count; index++) {
-    const folder = join(logs, `${index}`);
-    requireWritable(folder, createManifest(plan, folder, { index, count }), force);
-  }
-  const model = await buildModel(plan.problem);
-  requireRandom(plan, model);
-  analyse(plan.problem, model);
-
   const lines = jobLines(plan, flags, count, out);
   const enter = `cd ${shellWords([process.cwd()])} || exit`;
   const name = `--job-name=${plan.experiment.name}`;

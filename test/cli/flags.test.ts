@@ -55,6 +55,7 @@ test.each([
   ['merge nowhere', 'There is no folder nowhere'],
   ['report .', 'not a result folder'],
   ['slurm tail-rate', 'needs --shards'],
+  ['slurm tail-rate --shards 2 --epsilon 1e-300', 'ε'],
 ])('%s is refused with a message and leaves nothing', async (line, message) => {
   const folder = scratchFolder();
   const { status, stdout, stderr } = await runCli(folder, line);
