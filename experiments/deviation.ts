@@ -1,11 +1,9 @@
-import { roundLadder } from '../src/numerics/roundNumbers.ts';
 import { deviationColumns, type DeviationRow, type FitRow, type TailRow } from '../src/output/rows.ts';
 import { deviationTask } from '../src/simulation/deviationTask.ts';
-import { chooseGrid } from '../src/simulation/pilot.ts';
 import { replicationCost } from '../src/simulation/replications.ts';
-import type { SolutionSet } from '../src/theory/solutionSet.ts';
 import { convergence, type Slope } from './deviation/convergence.ts';
 import { bandFigure, cloudFigures, tailFigure } from './deviation/deviationFigures.ts';
+import { deviationGrid } from './deviation/deviationGrid.ts';
 import { deviationNotes } from './deviation/deviationNotes.ts';
 import { deviationRow } from './deviation/deviationRow.ts';
 import type { Experiment } from './experiment.ts';
@@ -16,19 +14,6 @@ export interface DeviationRows {
   tail: TailRow[];
   fit: FitRow[];
   slope: Slope | null;
-}
-
-/** Each vertex of a polytope, and each boundary point tried on a curved set, costs about as much as a solve. */
-function usualReplications({ span, corners }: SolutionSet): number {
-  if (span.length < 2) return 20_000;
-  return corners !== null && corners.vertices.length <= 16 ? 10_000 : 1_000;
-}
-
-/** A tail is gone within a decade or so of N, but a slope is better seen over two. */
-function widened(sizes: readonly number[]): number[] {
-  const last = sizes[sizes.length - 1];
-  const reach = Math.min(100 * sizes[0], 7 * last, 20_000);
-  return [...sizes, ...roundLadder(1.2 * last, reach).filter((size) => /^[125]0+$/.test(String(size)))];
 }
 
 /** Theorem 2: find all minimisers X_N of many SAA problems at each N, and watch their deviation from X* fall. */
@@ -42,17 +27,15 @@ export const deviation: Experiment<DeviationRows> = {
   async run(context) {
     const { model, settings, engine } = context;
     const analysis = context.analysis();
-    const task = deviationTask;
 
-    const grid = await chooseGrid({ engine, model, analysis, task }, settings, usualReplications(analysis.truth.set));
-    const { epsilon, replications } = grid;
-    const sizes = settings.sizes ?? widened(grid.sizes);
+    const grid = await deviationGrid(context);
+    const { sizes, epsilon, replications } = grid;
     const requests = sizes.map((size) => ({
       parameters: { size, epsilon },
       units: replications,
       cost: replicationCost(model, size),
     }));
-    const [tallies] = await engine.measure('Replications', { task, requests });
+    const [tallies] = await engine.measure('Replications', { task: deviationTask, requests });
 
     const rows = tallies.map((tally, index) => deviationRow(analysis, sizes[index], tally));
     const { slope, finding } = convergence(analysis, rows, tallies, settings.confidence);
@@ -68,7 +51,7 @@ export const deviation: Experiment<DeviationRows> = {
     };
     return {
       rows: { deviation: rows, tail, fit, slope },
-      chosen: { ...grid.chosen, ...(!settings.sizes && { sizes }) },
+      chosen: grid.chosen,
       findings: [finding, ...findings],
       notes: [...analysis.notes, ...grid.notes, ...deviationNotes(analysis, rows, tallies), ...notes],
       tables: [table, ...tables],

@@ -45,11 +45,14 @@ function chooseEstimates(
     : { statistic: 'mean', estimates: means };
 }
 
-/** True if D has reached 0, or has clearly fallen since the last size that is at most half the largest. */
-function fallsToTheEnd(estimates: readonly SizedEstimate[], last: DeviationRow): boolean {
+/** True if D has reached 0, or has clearly fallen both since the first size and since the last at half the largest. */
+function keepsFalling(estimates: readonly SizedEstimate[], last: DeviationRow): boolean {
   const end = estimates[estimates.length - 1];
-  const before = estimates.findLast(({ size }) => size <= end.size / 2) ?? estimates[0];
-  return last.q95_D === 0 || before.value - end.value > 2 * Math.hypot(before.standardError, end.standardError);
+  const earlier = [estimates[0], estimates.findLast(({ size }) => size <= end.size / 2) ?? estimates[0]];
+  return (
+    last.q95_D === 0 ||
+    earlier.every(({ value, standardError }) => value - end.value > 3 * Math.hypot(standardError, end.standardError))
+  );
 }
 
 /** The slope of D, and what the run says about Theorem 2. */
@@ -97,8 +100,7 @@ export function convergence(
     `The ${statistic} of ${subject} goes from ${formatNumber(first.value)} at N = ${formatCount(first.size)} ` +
     `to ${formatNumber(final.value)} at N = ${formatCount(final.size)}, ` +
     `with the log-log slope ${formatEstimate(slope.value, slope.lower, slope.upper)}`;
-  const heading = slope.upper < 0 || last.q95_D === 0;
-  if (!heading || !fallsToTheEnd(estimates, last)) {
+  if (!keepsFalling(estimates, last)) {
     return result(
       'inconclusive',
       `${course}, but it is not clearly falling at the end. Try larger sizes or more replications.`,

@@ -9,7 +9,7 @@ function tuple(entries: readonly string[]): string {
 }
 
 /** A point, rounded to the digits that are known and that matter at each variable's own scale. */
-export function describePoint(x: readonly number[], { scales, error }: Pick<Truth, 'scales' | 'error'>): string {
+function describePoint(x: readonly number[], { scales, error }: Pick<Truth, 'scales' | 'error'>): string {
   return tuple(
     x.map((value, j) => {
       const shown =

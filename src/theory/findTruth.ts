@@ -6,12 +6,21 @@ import { solve } from '../solver/solve.ts';
 import { Curvature } from './curvature.ts';
 import { deviationFrom } from './deviationFrom.ts';
 import { distanceToSet } from './distanceTo.ts';
-import { allMultipliers, evaluateAt, evaluateTowards } from './evaluateAt.ts';
+import { allMultipliers, evaluateAt, evaluateTowards, hessianAt } from './evaluateAt.ts';
 import { withPull } from './restrict.ts';
 import { findScales, type Scales } from './scales.ts';
 import { solutionSet, type SolutionSet } from './solutionSet.ts';
 import type { Truth } from './truth.ts';
-import { combination, genericVector, norm, pointAt, scaled } from './vectors.ts';
+import {
+  combination,
+  dot,
+  genericVector,
+  norm,
+  orthonormalise,
+  perpendicularPart,
+  pointAt,
+  scaled,
+} from './vectors.ts';
 
 type TruePieces = Pick<Population, 'pieces' | 'variants'>;
 
@@ -28,6 +37,19 @@ function middleOf(pieces: Pieces, { centre, span, corners }: SolutionSet): Solut
   return solve(pieces, { x: pointAt(centre, span, u) });
 }
 
+/** How large each entry of Σαᵢ∇fᵢ may be and still pass for 0, through the rounding of its terms and of x. */
+function gradientRounding(pieces: Pieces, solution: Solution): number[] {
+  const multipliers = allMultipliers(solution, pieces.count);
+  const { gradients } = evaluateAt(pieces, solution.x);
+  const terms = combination(
+    gradients.map((gradient) => gradient.map(Math.abs)),
+    multipliers,
+  );
+  return hessianAt(pieces, solution.x, multipliers).map(
+    (row, j) => Number.EPSILON * (64 * terms[j] + 4 * dot(row.map(Math.abs), solution.x.map(Math.abs))),
+  );
+}
+
 /**
  * How well a solve determines the set: how far from it solves end that start on opposite sides, with the gradients
  * tilted by as much as rounding could hide. That takes in a flat minimum, bad conditioning, and a plateau that was
@@ -35,13 +57,15 @@ function middleOf(pieces: Pieces, { centre, span, corners }: SolutionSet): Solut
  */
 function solveResolution(pieces: Pieces, solution: Solution, set: SolutionSet, { lengths }: Scales): number {
   const distance = distanceToSet(set, () => pieces);
-  const sizes = evaluateAt(pieces, solution.x).gradients.map((gradient) => gradient.map(Math.abs));
-  const terms = combination(sizes, allMultipliers(solution, pieces.count));
+  const hidden = gradientRounding(pieces, solution);
   // Along the set itself the least tilt would send a solve to its far end, and tell nothing.
-  const hidden = set.span.length + set.lines.length > 0 ? 0 : 64 * Number.EPSILON;
+  const within = orthonormalise([...set.lines, ...set.span]);
   const misses = [1, -1].map((side) => {
     const direction = scaled(genericVector(lengths.length, 0), side);
-    const tilt = terms.map((term, j) => -hidden * term * direction[j]);
+    const tilt = perpendicularPart(
+      hidden.map((size, j) => -size * direction[j]),
+      within,
+    );
     const step = lengths.map((length, j) => length * direction[j]);
     const tilted = withPull(pieces, { target: set.centre, weight: 0, tilt });
     const { status, x } = solve(tilted, { x: evaluateTowards(pieces, set.centre, step).x });

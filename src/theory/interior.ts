@@ -3,7 +3,7 @@ import { solve } from '../solver/solve.ts';
 import type { Evaluation } from './evaluateAt.ts';
 import { affinePieces, restrict, withConstant, withPull } from './restrict.ts';
 import type { Scales } from './scales.ts';
-import { dot, scaled } from './vectors.ts';
+import { dot, norm, scaled } from './vectors.ts';
 
 /** The flat through a minimiser that holds all the others, and the pieces that vary on it. */
 export interface Enclosure {
@@ -58,10 +58,12 @@ export function deepestPoint(pieces: Pieces, enclosure: Enclosure, { value: unit
 }
 
 /** The bounding pieces that are not below the optimal value by more than its error and their own rounding. */
-export function tightPieces({ here, bounding, level, levelError }: Enclosure, { lengths }: Scales): number[] {
+export function tightPieces({ here, bounding, level, levelError }: Enclosure, { lengths, value }: Scales): number[] {
   const sizes = here.x.map((coordinate, j) => Math.abs(coordinate) + Math.min(1, lengths[j]));
+  // At a perfect fit the value and the gradient are 0, but squares of this size have cancelled to make them so.
+  const squares = value * Math.min(1e3, norm(here.x.map((coordinate, j) => coordinate / lengths[j]))) ** 2;
   return bounding.filter((piece) => {
-    const terms = Math.abs(level) + dot(here.gradients[piece].map(Math.abs), sizes);
+    const terms = Math.abs(level) + squares + dot(here.gradients[piece].map(Math.abs), sizes);
     return !(here.values[piece] < level - levelError - 32 * Number.EPSILON * terms);
   });
 }

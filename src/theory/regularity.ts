@@ -1,7 +1,7 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { ModelPieces } from '../problem/model.ts';
 import type { Solution } from '../solver/solution.ts';
-import { allMultipliers, evaluateAt, evaluateTowards, hessianAt } from './evaluateAt.ts';
+import { allMultipliers, evaluateAt, evaluateTowards, hessianAt, type Evaluation } from './evaluateAt.ts';
 import { findScales, type Scales } from './scales.ts';
 import { directionsOf, inLengths, slopeError, splitBy, wholeSpace, type Subspace } from './subspace.ts';
 import { along, combination, dot, genericVector, norm, orthonormalise, scaled } from './vectors.ts';
@@ -27,6 +27,25 @@ export interface Regularity {
 function restricted(M: readonly number[][], basis: readonly number[][]): number[][] {
   const images = basis.map((vector) => M.map((row) => dot(row, vector)));
   return basis.map((_, a) => basis.map((_, b) => dot(basis[Math.min(a, b)], images[Math.max(a, b)])));
+}
+
+/**
+ * The differences ∇fᵢ − ∇f₀ in multiples of their errors. Values pin x down only to the root of their rounding, so what
+ * changes over such a step is error too: at a perfect fit it is all that there is of the gradients.
+ */
+function gradientDifferences(pieces: ModelPieces, here: Evaluation, active: number[], scales: Scales): number[][] {
+  const { lengths } = scales;
+  const [first, ...others] = active;
+  const whole = wholeSpace(scales);
+  const step = genericVector(lengths.length, 0).map((entry, j) => 1e-5 * entry * lengths[j]);
+  const near = evaluateTowards(pieces, here.x, step);
+  return others.map((piece) => {
+    const [difference, moved] = [here, near].map(({ gradients }) =>
+      along(gradients[piece], -1, gradients[first]).map((entry, j) => entry * lengths[j]),
+    );
+    const rounding = slopeError(here, piece, whole, scales) + slopeError(here, first, whole, scales);
+    return scaled(difference, 1 / (rounding + norm(along(moved, -1, difference))));
+  });
 }
 
 /**
@@ -72,12 +91,7 @@ export function regularity(
   const { lengths } = scales;
   const here = evaluateAt(pieces, solution.x);
   const whole = wholeSpace(scales);
-  const [first, ...others] = solution.active;
-  const differences = others.map((piece) => {
-    const error = slopeError(here, piece, whole, scales) + slopeError(here, first, whole, scales);
-    return along(here.gradients[piece], -1, here.gradients[first]).map((entry, j) => (entry * lengths[j]) / error);
-  });
-  const { level, sloping } = splitBy(whole, differences);
+  const { level, sloping } = splitBy(whole, gradientDifferences(pieces, here, solution.active, scales));
   const idle = inLengths(lines, scales);
   const smooth = splitBy(
     level,
@@ -90,7 +104,7 @@ export function regularity(
   const steepness = (piece: number): number => slopeError(here, piece, whole, scales);
   const pulls = solution.active.map((piece, index) => solution.multipliers[index] * steepness(piece));
   return {
-    independent: V.length === others.length,
+    independent: V.length === solution.active.length - 1,
     positiveMultipliers: Math.min(...pulls) > 1e-8 * Math.max(...pulls),
     positiveDefinite: isDefinite(pieces, solution, smooth, scales),
     dimV: V.length,

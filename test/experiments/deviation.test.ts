@@ -87,6 +87,11 @@ test('a sample that misses every row with a rare feature has an infinite D', asy
   expect(findings[0].verdict).toBe('inconclusive');
 });
 
+test('a sample that is fitted perfectly has one minimiser, and not a speck of rounding around it', async () => {
+  const { rows } = await run('penguins', { sizes: [1], replications: 300 });
+  expect(rows.deviation[0]).toMatchObject({ failures: 0, D_is_exact: true });
+});
+
 test('failures are counted, and rank above every quantile', async () => {
   const { rows, notes } = await run('softplus', { sizes: [4], replications: 2000 });
   const [row] = rows.deviation;

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { replicationSample } from '../../src/simulation/replications.ts';
 import { solve } from '../../src/solver/solve.ts';
 import { predictedDistance, predictedRate, predictedTail } from '../../src/theory/predictions.ts';
 import { regularity } from '../../src/theory/regularity.ts';
@@ -71,6 +72,14 @@ test('the VU-decomposition of a ridge', async () => {
   expect([V[0][0] * V[0][1], U[0][0] * U[0][1]]).toEqual([expect.closeTo(0.5, 12), expect.closeTo(-0.5, 12)]);
 });
 
+test('at a perfect fit the gradients vanish, and Assumption 4 fails', async () => {
+  const { model } = await analysed('penguins');
+  for (let index = 0; index < 10; index++) {
+    const { pieces } = replicationSample(model, 'fit', 1, index);
+    expect(regularity(pieces, solve(pieces, { x: [0, 0, 0] }))).toMatchObject({ independent: false, dimV: 0 });
+  }
+});
+
 describe('the error of X*', () => {
   const uniforms = Object.fromEntries([...'abcdefgh'].map((name) => [name, 'uniform(-1, 1)']));
   // By symmetry x* = 2. The loss does not separate, and has too many variables for quadrature.
@@ -113,7 +122,7 @@ describe('the error of X*', () => {
 
 test.each([
   [
-    [([x, y]) => y ** 2, ([x, y]) => y ** 2 + x - 1, ([x, y]) => y ** 2 - x - 1],
+    [([, y]) => y ** 2, ([x, y]) => y ** 2 + x - 1, ([x, y]) => y ** 2 - x - 1],
     /^the segment from \(−1, 0\) to \(1, 0\)$/,
   ],
   [[([x, y]) => Math.cosh(x + 2 * y)], /^the point \(0, 0\), extended along the direction \(1, −0.5\)/],

@@ -1,0 +1,44 @@
+import { roundLadder } from '../../src/numerics/roundNumbers.ts';
+import { deviationTask } from '../../src/simulation/deviationTask.ts';
+import { chooseGrid, type ChosenGrid } from '../../src/simulation/pilot.ts';
+import type { Engine } from '../../src/simulation/task.ts';
+import type { SolutionSet } from '../../src/theory/solutionSet.ts';
+import type { Context } from '../experiment.ts';
+
+/** Replications at each size, and in each probe of the pilot. Corners and curved boundaries cost many solves' worth. */
+function effort({ span, corners }: SolutionSet): { usual: number; probe: number } {
+  if (span.length < 2) return { usual: 20_000, probe: Infinity };
+  return corners !== null && corners.vertices.length <= 16
+    ? { usual: 5_000, probe: 2_000 }
+    : { usual: 1_000, probe: 500 };
+}
+
+function withShortPilots(engine: Engine, most: number): Engine {
+  return {
+    pilot: (label, { task, requests }) =>
+      engine.pilot(label, {
+        task,
+        requests: requests.map((request) => ({ ...request, units: Math.min(most, request.units) })),
+      }),
+    measure: engine.measure.bind(engine),
+  };
+}
+
+/** A tail is gone within a decade or so of N, but a slope is better seen over two. */
+function widened(sizes: readonly number[]): number[] {
+  const last = sizes[sizes.length - 1];
+  const reach = Math.min(100 * sizes[0], 7 * last, 20_000);
+  return [...sizes, ...roundLadder(1.2 * last, reach).filter((size) => /^[125]0+$/.test(String(size)))];
+}
+
+/** The sizes, ε and replications that the user left open: those that suit the tail of D, and a few larger sizes. */
+export async function deviationGrid(context: Context): Promise<ChosenGrid> {
+  const { model, settings } = context;
+  const analysis = context.analysis();
+  const { usual, probe } = effort(analysis.truth.set);
+  const engine = withShortPilots(context.engine, probe);
+  const grid = await chooseGrid({ engine, model, analysis, task: deviationTask }, settings, usual);
+  if (settings.sizes) return grid;
+  const sizes = widened(grid.sizes);
+  return { ...grid, sizes, chosen: { ...grid.chosen, sizes } };
+}
