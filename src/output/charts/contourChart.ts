@@ -1,5 +1,4 @@
 import type { TopLevelSpec } from 'vega-lite';
-import { formatNumber } from '../format.ts';
 import { series } from './series.ts';
 import { finishSpec, ink, plotSize, type Heading } from './theme.ts';
 
@@ -45,7 +44,7 @@ export function contourChart(picture: ContourPicture, variables: readonly string
   const dash = { ...strokeDash, legend: { ...strokeDash.legend, symbolSize: 300 } };
 
   const offset = (x: Point): number => Math.hypot(x[0] - centre[0], x[1] - centre[1]);
-  const iterates = steps.map(({ x }, k) => ({ ...place(x), details: { k, error: formatNumber(offset(x)) } }));
+  const iterates = steps.map(({ x }, k) => ({ ...place(x), details: { k } }));
   const beside = (x: Point, towards: Point): Point =>
     x.map((value, j) => value + (0.09 * halfWidth * towards[j]) / Math.hypot(...towards));
   // The label of x̄ goes between the lines, on the side away from the iterates.
