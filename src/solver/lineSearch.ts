@@ -9,7 +9,7 @@ import type { Trial } from './trial.ts';
 const sufficient = 0.01;
 const maxReturns = 6;
 const maxHalvings = 60;
-const longestExtension = 4096;
+const usualExtension = 4096;
 
 /** Moves the iterate along the subproblem's step, and keeps what the next iteration can learn from that. */
 export class LineSearch {
@@ -27,6 +27,8 @@ export class LineSearch {
   pushRatio = NaN;
   /** After backtracking: 1 for each piece that was undefined at the nearest point rejected. */
   readonly outOfDomain: Uint8Array;
+  /** The limit on `length`. It grows while searches reach it on an easing slope, as under too large a Hessian. */
+  private longest = usualExtension;
   private readonly bends: Float64Array;
   private readonly correction: Float64Array;
   private readonly trial: Trial;
@@ -48,6 +50,7 @@ export class LineSearch {
 
   reset(): void {
     this.push = Infinity;
+    this.length = 0;
   }
 
   search(): void {
@@ -59,7 +62,9 @@ export class LineSearch {
     this.pushRatio = push / this.push;
     this.push = push;
     // A longer step overshoots wherever Newton's was right. If that kept the residual up, a plain step must mend it.
-    const mending = this.pushRatio > 0.9 && this.length > 1 && this.length < longestExtension;
+    const mending = this.pushRatio > 0.9 && this.length > 1 && this.length < this.longest;
+    const crawling = this.pushRatio < 1 && this.length === this.longest;
+    this.longest = crawling ? Math.min(16 * this.longest, 2 ** 40) : usualExtension;
 
     const firstSlope = this.slope(trial.current);
     this.length = 1;
@@ -67,7 +72,7 @@ export class LineSearch {
     if (this.length === 0 || !(firstSlope < 0)) return;
     const slopeLeft = this.slope(trial.current) / firstSlope;
     if (this.length === 1 && slopeLeft > 0.25 && !mending) this.extend();
-    const bracketed = this.length === 1 ? slopeLeft < -0.5 : this.length < longestExtension;
+    const bracketed = this.length === 1 ? slopeLeft < -0.5 : this.length < this.longest;
     if (bracketed && -firstSlope > certificate.gap) this.centre(-0.1 * firstSlope);
   }
 
@@ -108,7 +113,7 @@ export class LineSearch {
   /** Doubles the step while f keeps falling. Newton's method alone crawls down an exponential or a quartic. */
   private extend(): void {
     const { trial } = this;
-    for (; this.length < longestExtension; this.length *= 2) {
+    for (; this.length < this.longest; this.length *= 2) {
       const slope = this.slope(trial.current);
       const falling = slope < 0 && this.pieceSlope(trial.current, trial.current.top) < 0.1 * slope;
       if (!(falling && trial.place(trial.current, this.length, this.direction) && trial.acceptIfLower(0))) return;

@@ -41,6 +41,14 @@ export class Point {
     return this.assess();
   }
 
+  /** The rounding error of f, which may be that of any piece tied for the top. */
+  valueNoise(): number {
+    const { levels, noise } = this;
+    let largest = 0;
+    for (let i = 0; i < levels.length; i++) if (levels[i] === 0 && noise[i] > largest) largest = noise[i];
+    return largest;
+  }
+
   /** Works out all that follows from the values, the gradients and the resolution. */
   assess(): boolean {
     const { x, values, gradients, noise, levels } = this;

@@ -113,31 +113,48 @@ export class Probe {
     // So far out that rounding in the curved directions has swallowed a slope that was plain to see on the way.
     const fall = this.progress.startValue - point.value;
     const swallowed = fall > 1e-3 * Math.abs(point.value) && curved > 1e10 * fall && curved < 1e6 * curvedAtFirst;
-    const farBehind = this.descentAt(point, -4);
-    const plain = 100 * (noise + dot(this.subproblem.multipliers, point.resolution.observedNoise));
+
+    let reach = 4;
+    while (!(this.visit(point, reach) && Number.isFinite(this.slope()))) if ((reach /= 4) < 0.01) return false;
+    const farBehind = this.descentAt(point, -reach, noise);
     // The second look stays short of a pole, such as that of 1/x.
-    if (!swallowed && farBehind <= plain && this.descentAt(point, -0.999) <= plain) return false;
+    if (!swallowed && farBehind === 0 && this.descentAt(point, -Math.min(reach, 0.999), noise) === 0) return false;
     // A slope that levels off behind is made of terms that cancel ahead, and there they leave their rounding.
-    if (farBehind > plain && farBehind < 4 * this.descentAt(point, -2)) noise += 1e-13 * farBehind;
-    return this.staysLowAhead(point, noise);
+    if (farBehind < 4 * this.descentAt(point, -reach / 2, noise)) noise += 1e-13 * farBehind;
+    return this.staysLow(point, reach, noise);
   }
 
-  private staysLowAhead(point: Point, noise: number): boolean {
+  private staysLow(point: Point, length: number, noise: number): boolean {
     const { probe, direction } = this;
-    let length = 4;
-    while (!this.visit(point, length)) if ((length /= 4) < 0.01) return false;
+    this.visit(point, length);
     if (this.slope() > noise) return false;
-    // Another piece may have taken over, and would put an end to the fall.
-    const risen = probe.value - point.value > 16 * probe.noise[probe.top] + 4 * this.certificate.noise;
-    if (!risen || this.subproblem.multipliers[probe.top] > 0) return true;
-    return dot(direction, probe.gradients, probe.top * direction.length) <= noise;
+    if (probe.value - point.value <= 16 * probe.noise[probe.top] + 4 * this.certificate.noise) return true;
+    // A piece that has taken over puts an end to the fall, unless it owes that to the error of the direction.
+    let slope = 0;
+    for (let j = 0; j < direction.length; j++) {
+      const term = direction[j] * probe.gradients[probe.top * direction.length + j];
+      slope += term - 1e-10 * Math.abs(term);
+    }
+    return slope <= noise;
   }
 
-  /** How steeply Σαᵢfᵢ falls along the direction, `length` times the direction away. Overflow counts as steep. */
-  private descentAt(point: Point, length: number): number {
+  /**
+   * How steeply Σαᵢfᵢ falls along the direction, `length` times the direction away, or 0 if that may be noise. Overflow
+   * counts as steep. A slope that the values could show must show in them: it may be the error of a finite difference.
+   */
+  private descentAt(point: Point, length: number, noise: number): number {
+    const { probe } = this;
+    const { multipliers } = this.subproblem;
     this.visit(point, length);
-    const slope = this.slope();
-    return Number.isNaN(slope) ? Infinity : -slope;
+    const descent = -this.slope();
+    if (Number.isNaN(descent)) return Infinity;
+    let rise = 0;
+    for (let i = 0; i < multipliers.length; i++) {
+      if (multipliers[i] === 0) continue;
+      rise += multipliers[i] * (probe.values[i] - point.values[i] - 100 * (probe.noise[i] + point.noise[i]));
+    }
+    const borneOut = !(rise <= 0) || descent < 1e-3 * this.certificate.noise;
+    return descent > 100 * noise && borneOut ? descent : 0;
   }
 
   private visit(point: Point, length: number): boolean {

@@ -70,8 +70,9 @@ export class Progress {
       if (change > stride) stride = change;
     }
     if (current.value < -horizon * horizon * Math.max(1, Math.abs(this.startValue))) this.ranAway = true;
-    // Still under way where the slope underflows.
-    if (stride > 1e-4 && push > 0 && push < 1e10 * underflow) this.ranAway = true;
+    // Still under way where the slope underflows, or its square does beside f.
+    const vanishing = push > 0 && push < Math.max(1e10 * underflow, 1e-140 * Math.abs(current.value));
+    if (stride > 1e-4 && vanishing) this.ranAway = true;
     if (stride > 0.01) copy(this.lastStride, origin);
     const negligible = predicted < 1e-4 * this.lastPredicted;
     this.lastPredicted = predicted;

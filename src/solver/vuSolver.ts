@@ -156,7 +156,7 @@ export class VuSolver {
     this.solveModel();
     if (metric.outweighs(multipliers)) metric.update(point, multipliers, leastDamping);
     const promised = certificate.gap + metric.newtonDecrease(certificate.residual);
-    if (promised <= 4 * this.progress.idle * Math.max(certificate.noise, point.noise[point.top])) return true;
+    if (promised <= 4 * this.progress.idle * Math.max(certificate.noise, point.valueNoise())) return true;
     metric.update(point, damping.weights, damping.value);
     this.solveModel();
     return false;

@@ -87,6 +87,7 @@ describe('with no minimiser', () => {
     ['log(1+exp(x)) - x + (y-1)^2', [0, 0]],
     ['sqrt(1+x^2) - x', [0]],
     ['exp(-x) | x^2 - y', [0, 0]],
+    ['1 + exp(-x) | x^2 - y', [0, 0]],
   ])('%s from %j is unbounded', async (formulas, start) => {
     expect((await solveFormulas(formulas, start)).status).toBe('unbounded');
   });

@@ -14,7 +14,8 @@ test.each(['wells', 'cosh', 'sharp', 'coin', 'heavy', 'valley', 'maxquad', 'peng
   async (name) => {
     const problem = await loadProblem(name);
     for (const size of [1, 2, 5, 100]) {
-      // One or two rows from each group may leave a regression with a line of minimisers.
+      // One or two rows from each group may leave a regression with a line of minimisers, or an exact fit whose
+      // pieces are all flat at 0, so that their rounding leaves x less than half its digits.
       const unique = name !== 'valley' && (name !== 'penguins' || size > 2);
       for await (const { statuses, warm, cold } of warmAndCold(problem, size, 150)) {
         expect(statuses).toEqual(['optimal', 'optimal']);
