@@ -36,17 +36,14 @@ export async function planDescent(context: Context, pilot: Pilot, epsilon: numbe
   }
 
   // The scout's probability is rough, so the sizes go a little further than it asks.
-  const even = evenlyUpTo((last.size * (1.04 * Math.log(depth) - 1)) / Math.min(-1, Math.log(last.roughProbability)));
+  const even = evenlyUpTo((last.size * (1.02 * Math.log(depth) - 1)) / Math.min(-1, Math.log(last.roughProbability)));
   // A few precise points near the top fix the factor N^γ, and with it the rate.
   const early: number[] = [];
   for (const size of roundSteps(1.3 * descent.top.size, 1 / 2)) {
-    if (size >= even[Math.min(1, even.length - 1)]) break;
-    early.push(size);
+    if (size > 0.85 * even[Math.min(1, even.length - 1)]) break;
+    if (Math.abs(size / even[0] - 1) > 0.15) early.push(size);
   }
-  return {
-    routes: await scout([...early.filter((size) => size < 0.9 * even[0] || size > 1.2 * even[0]), ...even]),
-    barred: null,
-  };
+  return { routes: await scout([...early, ...even]), barred: null };
 }
 
 /** About ten multiples of a round number, the last of them at least `greatest`. */
