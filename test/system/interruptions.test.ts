@@ -103,7 +103,7 @@ test('a second run aimed at the same folder is refused, even with --force', asyn
 });
 
 test.each([
-  ['throw', 'the piece broke .trapped.*mjs:\\d'],
+  ['throw', 'the piece broke .trapped problem.mjs:\\d'],
   ['exit', 'exited with code: 3'],
 ] as const)(
   'a worker that meets "%s" ends the run with a message and loses no finished work',

@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { unescape } from 'node:querystring';
 import { setImmediate } from 'node:timers/promises';
 import type { Problem } from '../../problem/problem.ts';
 import { RunError } from '../../support/runError.ts';
@@ -36,8 +37,10 @@ export function callingThread(study: Study): Pool {
 /** The message, and the file and line that it came from, which may well be in the user's own function. */
 function describeFailure(cause: unknown): string {
   if (!(cause instanceof Error)) return String(cause);
-  const [, path, line] = /\n\s+at .*?([^/\\]+):(\d+):\d+/.exec(cause.stack ?? '') ?? [];
-  return path && !cause.message.startsWith('worker exited') ? `${cause.message} (${path}:${line})` : cause.message;
+  const [, file, line] = /\n\s+at .*?([^/\\?\n]+)(?:\?\S*)?:(\d+):\d+/.exec(cause.stack ?? '') ?? [];
+  return file && !cause.message.startsWith('worker exited')
+    ? `${cause.message} (${unescape(file)}:${line})`
+    : cause.message;
 }
 
 export async function workerThreads(briefing: Briefing, size: number): Promise<Pool> {
