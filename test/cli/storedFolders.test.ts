@@ -2,7 +2,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../scratchFolder.ts';
-import { filesIn, runCli } from './runCli.ts';
+import { runCli } from './runCli.ts';
 
 // Release 1.0.0 wrote these folders. Users have more like them, so when a test here fails, mend the code: never write
 // the folders again. Only a new sampling scheme may turn "Kept" into a refusal that says so.
@@ -15,10 +15,10 @@ function copyOfStored(): string {
 }
 
 /** N, ε, replications, failures and exceedances: what was stored, and nothing that is computed from it. */
-const counts = (folder: string) =>
-  filesIn(folder)
-    ['tail.csv'].split('\n')
-    .map((line) => line.split(',', 5));
+function counts(folder: string): string[][] {
+  const lines = readFileSync(join(folder, 'tail.csv'), 'utf8').split('\n');
+  return lines.map((line) => line.split(',', 5));
+}
 
 test('a folder of format 1 can be reported', async () => {
   const home = copyOfStored();
