@@ -68,7 +68,7 @@ function assumptionLines(model: Model, analysis: Analysis): Line[] {
     ],
   ];
   return [
-    ['Convex pieces', 'holds where the solver went'],
+    ['Convex pieces', truth.samplesMayBend ? 'fails for some values of the noise' : 'holds where the solver went'],
     [
       'Bounded X*',
       set.corners === null && bounded ? 'not decided for a set of this shape' : judge(bounded, 'X* has no end'),

@@ -1,5 +1,4 @@
 import type { Outline } from '../output/charts/cloudData.ts';
-import { VuSolver } from '../solver/vuSolver.ts';
 import { addSums, Summation, type ExactSum } from '../statistics/exactSum.ts';
 import { mergeSketches, Sketcher, type QuantileSketch } from '../statistics/quantileSketch.ts';
 import { Curvature } from '../theory/curvature.ts';
@@ -13,6 +12,7 @@ import { exceedanceTask, type ExceedanceParameters, type ExceedanceTally } from 
 import { optimalValues } from './optimalValues.ts';
 import { threshold } from './reaches.ts';
 import { replications, replicationsPerChunk } from './replications.ts';
+import { SampleSolver } from './sampleSolver.ts';
 import type { Task } from './task.ts';
 
 const quantities = ['D', 'squaredD', 'd', 'gap', 'bias'] as const;
@@ -54,7 +54,7 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
     const { model, truth, seed } = study;
     const { sample, run } = replications(model, seed, size, purpose);
     const { pieces } = sample;
-    const solver = new VuSolver(pieces);
+    const solver = new SampleSolver(pieces, truth);
     // D is the same all along a line that X* and X_N share, so X_N need not be followed there.
     const lines = sharedLines(truth, model);
     const curvature = new Curvature(pieces, truth.scales, lines);
@@ -103,7 +103,7 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
 
       run(first, count, () => {
         const index = first + counts.replications++;
-        const solved = solver.minimise(truth.solution) === 'optimal';
+        const solved = solver.solve();
         const D = solved ? measure(index) : Infinity;
         for (let k = 0; k < thresholds.length && D >= thresholds[k]; k++) exceedances[k]++;
         if (D < vast) {

@@ -1,7 +1,7 @@
-import { VuSolver } from '../solver/vuSolver.ts';
 import { distanceTo } from '../theory/distanceTo.ts';
 import { threshold } from './reaches.ts';
 import { replications, replicationsPerChunk } from './replications.ts';
+import { SampleSolver } from './sampleSolver.ts';
 import type { Task } from './task.ts';
 
 export interface ExceedanceParameters {
@@ -28,7 +28,7 @@ export const exceedanceTask: Task<ExceedanceParameters, ExceedanceTally> = {
 
   prepare({ model, truth, seed }, { size, epsilon, purpose }) {
     const { sample, run } = replications(model, seed, size, purpose);
-    const solver = new VuSolver(sample.pieces);
+    const solver = new SampleSolver(sample.pieces, truth);
     const distance = distanceTo(truth, model);
     const thresholds = Float64Array.from(epsilon, (value) => threshold(value, truth));
 
@@ -36,7 +36,7 @@ export const exceedanceTask: Task<ExceedanceParameters, ExceedanceTally> = {
       const exceedances = new Float64Array(thresholds.length);
       let failures = 0;
       run(first, count, () => {
-        const solved = solver.minimise(truth.solution) === 'optimal';
+        const solved = solver.solve();
         if (!solved) failures++;
         const d = solved ? distance(solver.x) : Infinity;
         for (let index = 0; index < thresholds.length && d >= thresholds[index]; index++) exceedances[index]++;

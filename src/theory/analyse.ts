@@ -7,6 +7,7 @@ import { describeSet } from './describeSet.ts';
 import { distanceToSet } from './distanceTo.ts';
 import { findTruth } from './findTruth.ts';
 import { limitLaw } from './limitLaw.ts';
+import { samplesMayBend } from './samplesMayBend.ts';
 import { solveTrueProblem } from './solveTrueProblem.ts';
 import type { Analysis, Truth } from './truth.ts';
 import { norm } from './vectors.ts';
@@ -65,6 +66,12 @@ function caveats({ method }: Population, computed: Truth, truth: Truth): string[
         'and distances leave that out. If the problem is only badly conditioned, centre and scale its variables.',
     );
   }
+  if (truth.samplesMayBend) {
+    notes.push(
+      'The paper needs pieces that are convex for every value of the noise, and these are convex only on average. ' +
+        'A sample that curves downward at x* or at x_N has no certificate, and counts as a failure.',
+    );
+  }
   if (!set.certain) {
     notes.push(
       'A piece is flat at x* but not farther out. As it is a plain function, X* may be larger than was found.',
@@ -90,6 +97,7 @@ export function analyse(problem: Problem, model: Model): Analysis {
     );
   }
   const truth = withDeclaredSolution(problem, population, computed);
+  truth.samplesMayBend = samplesMayBend(model, truth.solution.x);
   const law = limitLaw(model, computed);
   return {
     truth,

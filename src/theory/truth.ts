@@ -13,6 +13,8 @@ export interface Truth {
   error: number;
   /** The part of that error which any solve has, even with exact expectations. Smaller distances are rounding. */
   resolution: number;
+  /** True if a sample can fail to be convex, although the true problem is. */
+  samplesMayBend?: boolean;
 }
 
 /** The normal law that √N(x_N − x*) tends to. */

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
+import { runExperiment } from '../../experiments/runExperiment.ts';
 import { buildModel } from '../../src/problem/buildModel.ts';
 import { exactTail } from '../../src/problem/exactTail.ts';
 import { loadProblem } from '../../src/problem/loadProblem.ts';
@@ -42,6 +43,7 @@ describe('problem files as people save them', () => {
       clean.replace('variables', 'Variables').replace('pieces', 'PIECES').replace('exactTail', 'exacttail'),
     ],
     ['a distribution in any case', clean.replace('normal', 'Normal')],
+    ['pasted from a web page', `\`\`\`yaml\n${clean.replaceAll(': ', ':\u00a0')}\`\`\`\n`],
     ['**', clean.replaceAll('^', '**')],
     ['pasted symbols', clean.replace('x - a', 'x − a').replace('4 *', '4 ×').replace('N *', 'N ·')],
     ['comments, a version and an empty key', `# mine\nversion: 1\nlet:\n${clean}`],
@@ -149,6 +151,16 @@ describe('faults in a problem file', () => {
     ['variables: [x]\npieces: [exp(x)]', /no minimiser/],
     ['variables: [x]\npieces: [x - log(x)]', /at the start \(x = 0\)/],
   ])('explains mathematics that does not fit: %s', (text, message) => expect(minimiser(text)).rejects.toThrow(message));
+
+  it('counts a sample that is not convex as a failure, even at a stationary point', async () => {
+    const problem = await load('variables: [x]\nrandom:\n  a: normal(0.5, 1)\npieces: [a * x^2]');
+    const { rows, notes } = await runExperiment('tail-rate', { problem, sizes: 4, epsilon: 0.1, replications: 2000 });
+    const negativeMean = 0.158655;
+    expect(Math.abs(rows.tail[0].failures / 2000 - negativeMean)).toBeLessThan(
+      4 * Math.sqrt((negativeMean * (1 - negativeMean)) / 2000),
+    );
+    expect(notes.join()).toContain('convex only on average');
+  });
 
   it('does not take rounding in a Hessian for a lack of convexity', async () => {
     const text =

@@ -19,7 +19,9 @@ const pathKey = (path: Path, part?: 'key'): string =>
   ]);
 
 /** Reads YAML or JSON. Scalars stay text, so that a variable may be called `null`, and mappings become Maps. */
-export function readYaml(text: string, label: string): { content: unknown; locate: Origin['locate'] } {
+export function readYaml(pasted: string, label: string): { content: unknown; locate: Origin['locate'] } {
+  // Text from a web page brings no-break spaces and code fences with it.
+  const text = pasted.replace(/[\u00a0\u202f]/g, ' ').replace(/^```\w*$/gm, '');
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { schema: 'failsafe', lineCounter, uniqueKeys: false, prettyErrors: false });
   const placeAt = (from: number, to = from): Place => {

@@ -1,10 +1,10 @@
 import type { EditableSample } from '../../problem/model.ts';
 import type { Stream } from '../../random/stream.ts';
-import { VuSolver } from '../../solver/vuSolver.ts';
 import { distanceTo } from '../../theory/distanceTo.ts';
 import type { Truth } from '../../theory/truth.ts';
 import { threshold } from '../reaches.ts';
 import type { Study } from '../task.ts';
+import { SampleSolver } from '../sampleSolver.ts';
 import { AmplifiedPieces } from './amplifiedPieces.ts';
 
 /** One sample that moves by redrawing observations, and is asked whether it reaches ε at some amplification. */
@@ -16,7 +16,7 @@ export class Walker {
   private solved = true;
   private changed = true;
   private readonly pieces: AmplifiedPieces;
-  private readonly solver: VuSolver;
+  private readonly solver: SampleSolver;
   private readonly truth: Truth;
   private readonly distance: (x: Float64Array) => number;
   private readonly threshold: number;
@@ -24,7 +24,7 @@ export class Walker {
   constructor({ model, truth }: Study, size: number, epsilon: number) {
     this.sample = model.createEditableSample(size);
     this.pieces = new AmplifiedPieces(this.sample.pieces, model.population().pieces, truth.solution.x);
-    this.solver = new VuSolver(this.pieces);
+    this.solver = new SampleSolver(this.pieces, truth);
     this.truth = truth;
     this.distance = distanceTo(truth, model);
     this.threshold = threshold(epsilon, truth);
@@ -51,7 +51,7 @@ export class Walker {
     if (this.changed) this.pieces.measureError();
     this.changed = false;
     this.pieces.amplification = amplification;
-    this.solved = this.solver.minimise(this.truth.solution) === 'optimal';
+    this.solved = this.solver.solve();
     this.solves++;
     if (!this.solved && amplification === 1) this.failures++;
     return !this.solved || this.distance(this.solver.x) >= this.threshold;
