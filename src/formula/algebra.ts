@@ -1,7 +1,7 @@
 import type { Arithmetic } from './arithmetic.ts';
 import type { MathFunction } from './graph.ts';
 
-export type Primitive = MathFunction | 'log1p' | 'quotient' | 'ifPositive';
+export type Primitive = MathFunction | 'log1p' | 'quotient' | 'ifPositive' | 'fence';
 
 /** A function's value and its first two derivatives. */
 export type Jet<Value> = [value: Value, slope: Value, curvature: Value];
@@ -33,6 +33,7 @@ export const doubles: Algebra<number> = {
   power: (base, exponent) => (exponent === 2 ? base * base : exponent === 1 ? base : base ** exponent),
   call(name, first, second, third) {
     if (name === 'ifPositive') return first > 0 ? second : third;
+    if (name === 'fence') return first > 0 ? 0 : NaN;
     return name === 'quotient' ? first / second : Math[name](first, second);
   },
   softplus: (t) => guardedSoftplus(doubles, t),
@@ -47,6 +48,8 @@ export function algebraOf<Value>(arithmetic: Arithmetic<Value>): Algebra<Value> 
     multiply: (left, right) => arithmetic.multiply(left, right),
     power: (base, exponent) => arithmetic.power(base, exponent),
     call(name, operand) {
+      // Many digits are used only near a minimiser, where no step is long.
+      if (name === 'fence') return arithmetic.from(0);
       if (name !== 'exp' && name !== 'log') throw new Error(`${name} was applied to a decision variable.`);
       return arithmetic[name](operand);
     },

@@ -2,7 +2,7 @@
 export type MathFunction = 'exp' | 'log' | 'abs' | 'sign' | 'min' | 'max' | 'sin' | 'cos' | 'pow';
 
 export type Operation =
-  'constant' | 'variable' | 'noise' | 'sum' | 'product' | 'quotient' | 'power' | 'softplus' | MathFunction;
+  'constant' | 'variable' | 'noise' | 'sum' | 'product' | 'quotient' | 'power' | 'softplus' | 'fence' | MathFunction;
 
 export interface Node {
   /** Larger than the id of every operand. */
@@ -107,6 +107,11 @@ export class Graph {
   call(name: MathFunction, ...operands: Node[]): Node {
     if (operands.every(isConstant)) return this.constant(Math[name](operands[0].numbers[0], operands[1]?.numbers[0]));
     return (name === 'log' && this.asSoftplus(operands[0])) || this.intern(name, operands, []);
+  }
+
+  /** 0 where the operand is positive, and undefined elsewhere. */
+  fence(operand: Node): Node {
+    return this.intern('fence', [operand], []);
   }
 
   /** log(1 + exp(t)) as one operation, which neither overflows for large t nor rounds to 0 for small t. */

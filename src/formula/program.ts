@@ -65,6 +65,7 @@ export class Program implements Algebra<Operand> {
     if (operands.every((operand) => typeof operand === 'number')) return doubles.call(name, ...operands);
     if (name === 'quotient') return this.emit('$0 / $1', operands);
     if (name === 'ifPositive') return this.emit('$0 > 0 ? $1 : $2', operands);
+    if (name === 'fence') return this.emit('$0 > 0 ? 0 : NaN', operands);
     return this.emit(`Math.${name}(${operands.length === 1 ? '$0' : '$0, $1'})`, operands);
   }
 

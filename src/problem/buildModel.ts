@@ -43,7 +43,7 @@ function formulaModel({ variables, start }: Problem, body: RandomPieces): Model 
   const { random, pieces } = body;
   const { graph, formulas } = parseBody(variables, body);
   const sources = [sourceOf(random)];
-  const [kernel, separation] = formulaKernel(graph, formulas, variables.length, sources, highestDegrees.formulas);
+  const [kernel, separation] = formulaKernel(graph, formulas, start, sources, highestDegrees.formulas);
   const describePiece = (piece: number): string => `${describePlace(pieces[piece])}: The expectation of piece ${piece}`;
   return modelOf(kernel, sources, () =>
     formulaPopulation(kernel, graph, separation, {
@@ -54,11 +54,11 @@ function formulaModel({ variables, start }: Problem, body: RandomPieces): Model 
   );
 }
 
-function dataModel({ variables }: Problem, body: GroupedLoss): Model {
+function dataModel({ variables, start }: Problem, body: GroupedLoss): Model {
   const { loss, groups } = body;
   const { graph, formulas } = parseBody(variables, body);
   const tables = groups.map(groupTable);
-  const [kernel] = formulaKernel(graph, formulas, variables.length, tables, highestDegrees.data);
+  const [kernel] = formulaKernel(graph, formulas, start, tables, highestDegrees.data);
   const describeGroup = (group: number): string => `${describePlace(loss)}: The mean loss of "${groups[group].label}"`;
   return modelOf(kernel, tables, () => dataPopulation(kernel, tables, describeGroup));
 }

@@ -1,6 +1,7 @@
 import { median, quantile } from 'simple-statistics';
 import { compileFormulas, compileSums, type RowSums } from '../formula/compile.ts';
-import { type Graph, type Node } from '../formula/graph.ts';
+import { fencePoles } from '../formula/fencePoles.ts';
+import type { Graph, Node } from '../formula/graph.ts';
 import type { RowFunctions } from '../formula/rowFunctions.ts';
 import { createRows, readRow, type Rows, singleRow } from '../formula/rows.ts';
 import { separate, type Separation } from '../formula/separate.ts';
@@ -34,32 +35,43 @@ export function partsOf({ reduced, remainder, count }: Kernel, means: Float64Arr
 
 const probeSize = 33;
 
-/** Finds, from a few fixed observations, the random subexpressions whose spread is small beside their size. */
-function centres(sources: Source[]): (noise: Node) => number {
+/** The values of a subexpression at the start, under a few fixed observations. */
+function probe(sources: Source[], start: number[]): (node: Node) => number[] {
   const { width } = sources[0];
   const [stream, rows] = [createStream('centres'), createRows(width, 1)];
   const observations = indices(probeSize).map((index) => {
     sources[index % sources.length].fill(stream, rows, 0, 1);
     return readRow(rows, 0, new Float64Array(width));
   });
-  return (noise) => {
-    const tape = new Tape([noise]);
-    const values = observations.map((observation) => tape.at(observation)[0]);
-    if (!values.every(Number.isFinite)) return 0;
-    const centre = median(values);
-    return Math.abs(centre) > 10 * (quantile(values, 0.9) - quantile(values, 0.1)) ? centre : 0;
+  return (node) => {
+    const tape = new Tape([node]);
+    return observations.map((observation) => tape.at(observation, start)[0]);
   };
 }
+
+/** A typical value if the spread is small beside it, and otherwise 0. */
+function centreOf(values: number[]): number {
+  if (!values.every(Number.isFinite)) return 0;
+  const centre = median(values);
+  return Math.abs(centre) > 10 * (quantile(values, 0.9) - quantile(values, 0.1)) ? centre : 0;
+}
+
+/** A denominator that is 0 at the start is taken to be meant as positive. */
+const sideOf = (values: number[]): number =>
+  values.every((value) => value >= 0) ? 1 : values.every((value) => value < 0) ? -1 : 0;
 
 export function formulaKernel(
   graph: Graph,
   formulas: Node[],
-  dimension: number,
+  start: number[],
   sources: Source[],
   highestDegree: number,
 ): [Kernel, Separation] {
   const { width } = sources[0];
-  const separation = separate(graph, formulas, { centreOf: centres(sources), highestDegree });
+  const dimension = start.length;
+  const valuesOf = probe(sources, start);
+  const fenced = fencePoles(graph, formulas, (denominator) => sideOf(valuesOf(denominator)));
+  const separation = separate(graph, fenced, { centreOf: (noise) => centreOf(valuesOf(noise)), highestDegree });
   const { features, reduced, remainders } = separation;
   const separates = remainders.every((remainder) => !remainder.hasNoise);
   const kernel = {

@@ -152,6 +152,12 @@ describe('faults in a problem file', () => {
     ['variables: [x]\npieces: [x - log(x)]', /at the start \(x = 0\)/],
   ])('explains mathematics that does not fit: %s', (text, message) => expect(minimiser(text)).rejects.toThrow(message));
 
+  it.each(['20, 1', '0.01, 3', '100, 100'])('stays on the branch of 1/x that it starts on, from %s', async (start) => {
+    const [x, y] = await minimiser(`variables: [x, y]\npieces: [1/x + 1/y, x + 2*y]\nstart: [${start}]`);
+    expect(Math.hypot(x - 1, y - Math.SQRT1_2)).toBeLessThan(1e-10);
+    expect((await minimiser('variables: [x]\npieces: [-1/x - 4*x]\nstart: [-30]'))[0]).toBeCloseTo(-0.5, 10);
+  });
+
   it('counts a sample that is not convex as a failure, even at a stationary point', async () => {
     const problem = await load('variables: [x]\nrandom:\n  a: normal(0.5, 1)\npieces: [a * x^2]');
     const { rows, notes } = await runExperiment('tail-rate', { problem, sizes: 4, epsilon: 0.1, replications: 2000 });
