@@ -56,7 +56,7 @@ function centreOf(values: number[]): number {
   return Math.abs(centre) > 10 * (quantile(values, 0.9) - quantile(values, 0.1)) ? centre : 0;
 }
 
-/** A denominator that is 0 at the start is taken to be meant as positive. */
+/** A factor that is 0 at the start is taken to be meant as positive. */
 const sideOf = (values: number[]): number =>
   values.every((value) => value >= 0) ? 1 : values.every((value) => value < 0) ? -1 : 0;
 
@@ -70,7 +70,7 @@ export function formulaKernel(
   const { width } = sources[0];
   const dimension = start.length;
   const valuesOf = probe(sources, start);
-  const fenced = fencePoles(graph, formulas, (denominator) => sideOf(valuesOf(denominator)));
+  const fenced = fencePoles(graph, formulas, (factor) => sideOf(valuesOf(factor)));
   const separation = separate(graph, fenced, { centreOf: (noise) => centreOf(valuesOf(noise)), highestDegree });
   const { features, reduced, remainders } = separation;
   const separates = remainders.every((remainder) => !remainder.hasNoise);

@@ -158,6 +158,16 @@ describe('faults in a problem file', () => {
     expect((await minimiser('variables: [x]\npieces: [-1/x - 4*x]\nstart: [-30]'))[0]).toBeCloseTo(-0.5, 10);
   });
 
+  it.each([
+    ['1/(x*y) + x + y', '156, 76', [1, 1]],
+    ['x - log(x) + 1/y^2 + 2*y', '26, 97', [1, 1]],
+    ['x + y - log(x*y)', '300, 200', [1, 1]],
+    ['((x + 1)^2)^1.5 + 3*x + y^2', '5, 5', [-2, 0]],
+  ])('finds the minimiser of %s on the branch of its start', async (piece, start, [xStar, yStar]) => {
+    const [x, y] = await minimiser(`variables: [x, y]\npieces: [${piece}]\nstart: [${start}]`);
+    expect(Math.hypot(x - xStar, y - yStar)).toBeLessThan(1e-10);
+  });
+
   it('counts a sample that is not convex as a failure, even at a stationary point', async () => {
     const problem = await load('variables: [x]\nrandom:\n  a: normal(0.5, 1)\npieces: [a * x^2]');
     const { rows, notes } = await runExperiment('tail-rate', { problem, sizes: 4, epsilon: 0.1, replications: 2000 });
