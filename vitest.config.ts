@@ -3,6 +3,8 @@ import { defineConfig } from 'vitest/config';
 // The time limits only catch a hang: no test measures speed.
 export default defineConfig({
   test: {
+    // The default would leave one of two cores idle.
+    maxWorkers: '100%',
     projects: [
       {
         test: {

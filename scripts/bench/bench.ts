@@ -14,7 +14,8 @@ function printHeader(cells: string[]): void {
 
 const [part = 'throughput', ...rest] = process.argv.slice(2);
 if (part === 'throughput') {
-  const python = findPython();
+  const { python, version } = findPython() ?? {};
+  if (python) console.log(`SciPy ${version}`);
   if (!python) console.error('SciPy was not found, so the peer is left out. Install it, or name its Python in PYTHON.');
   printHeader(python ? throughputHeader : throughputHeader.slice(0, 4));
   // A process for each problem, as in a real run: code that has met several problems is compiled less well.

@@ -43,8 +43,8 @@ export function* scalingRows(): Generator<string[]> {
     yield wells(100, '1e6', 2);
     yield wells(1000, '1e6', 2);
     yield wells(100, '1e7', 2);
+    yield wells(100, '1e7', 1);
     yield wells(100, '1e8', 2);
-    yield wells(100, '1e8', 1);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

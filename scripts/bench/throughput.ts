@@ -12,7 +12,7 @@ import { packageRoot } from '../../src/support/packageRoot.ts';
 import { analyse } from '../../src/theory/analyse.ts';
 
 const size = 100;
-const rounds = 3;
+const rounds = 5;
 
 /** Each ε is reached by a fair share of the replications, so that the two probabilities can be told apart. */
 const cases = [
@@ -26,9 +26,14 @@ interface PeerResult {
   probability: number;
 }
 
-export function findPython(): string | undefined {
-  const candidates = [process.env.PYTHON ?? 'python3', '/usr/bin/python3'];
-  return candidates.find((python) => spawnSync(python, ['-c', 'import scipy']).status === 0);
+/** The peer's own interpreter comes first, unless PYTHON names another. Later SciPy versions have a faster SLSQP. */
+export function findPython(): { python: string; version: string } | undefined {
+  for (const python of process.env.PYTHON ? [process.env.PYTHON] : ['/usr/bin/python3', 'python3']) {
+    const { status, stdout } = spawnSync(python, ['-c', 'import scipy; print(scipy.__version__)'], {
+      encoding: 'utf8',
+    });
+    if (status === 0) return { python, version: stdout.trim() };
+  }
 }
 
 function runPeer(python: string, name: string, replications: number, epsilon: number): PeerResult {

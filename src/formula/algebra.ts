@@ -1,7 +1,7 @@
 import type { Arithmetic } from './arithmetic.ts';
 import type { MathFunction } from './graph.ts';
 
-export type Primitive = MathFunction | 'log1p' | 'quotient' | 'ifPositive' | 'fence';
+export type Primitive = MathFunction | 'log1p' | 'quotient' | 'isPositive' | 'fence';
 
 /** A function's value and its first two derivatives. */
 export type Jet<Value> = [value: Value, slope: Value, curvature: Value];
@@ -13,15 +13,17 @@ export interface Algebra<Value> extends Pick<Arithmetic<Value>, 'from' | 'add' |
   softplus(t: Value): Jet<Value>;
 }
 
-/** For doubles: one exponential, of −|t|, so that nothing overflows. */
+/** For doubles: one exponential, of −|t|, so that nothing overflows, and no branch to mispredict. */
 export function guardedSoftplus<Value>(algebra: Algebra<Value>, t: Value): Jet<Value> {
   const one = algebra.from(1);
   const small = algebra.call('exp', algebra.multiply(algebra.from(-1), algebra.call('abs', t)));
   const upper = algebra.power(algebra.add(one, small), -1);
   const lower = algebra.multiply(small, upper);
+  const isPositive = algebra.call('isPositive', t);
+  const gap = algebra.add(upper, algebra.multiply(algebra.from(-1), lower));
   return [
-    algebra.add(algebra.call('ifPositive', t, t, algebra.from(0)), algebra.call('log1p', small)),
-    algebra.call('ifPositive', t, upper, lower),
+    algebra.add(algebra.multiply(isPositive, t), algebra.call('log1p', small)),
+    algebra.add(algebra.multiply(isPositive, gap), lower),
     algebra.multiply(upper, lower),
   ];
 }
@@ -31,8 +33,8 @@ export const doubles: Algebra<number> = {
   add: (left, right) => left + right,
   multiply: (left, right) => left * right,
   power: (base, exponent) => (exponent === 2 ? base * base : exponent === 1 ? base : base ** exponent),
-  call(name, first, second, third) {
-    if (name === 'ifPositive') return first > 0 ? second : third;
+  call(name, first, second) {
+    if (name === 'isPositive') return Number(first > 0);
     if (name === 'fence') return first > 0 ? 0 : NaN;
     return name === 'quotient' ? first / second : Math[name](first, second);
   },

@@ -18,6 +18,18 @@ function trace(tape: Tape, program: Program, columnOf: (input: number) => number
   });
 }
 
+function isQuadratic({ nodes, operands }: Tape): boolean {
+  const degrees: number[] = [];
+  return nodes.every(({ operation, numbers, hasVariable }, slot) => {
+    const below = operands[slot].map((operand) => degrees[operand]);
+    if (!hasVariable || operation === 'variable') degrees[slot] = Number(hasVariable);
+    else if (operation === 'sum') degrees[slot] = below.reduce((most, degree) => Math.max(most, degree));
+    else if (operation === 'product') degrees[slot] = below[0] + below[1];
+    else degrees[slot] = operation === 'power' && numbers[0] === 2 ? 2 * below[0] : Infinity;
+    return degrees[slot] <= 2;
+  });
+}
+
 /** For formulas without decision variables. */
 export function compileSums(formulas: readonly Node[]): RowSums {
   const [tape, program] = [new Tape(formulas), new Program()];
@@ -26,8 +38,13 @@ export function compileSums(formulas: readonly Node[]): RowSums {
   return program.compile<RowSums>(['sums'], outputs);
 }
 
-/** `inputs` names the random input that each column of the rows holds. */
-export function compileFormulas(formulas: readonly Node[], dimension: number, inputs: readonly number[]): RowFunctions {
+/** `inputs` names the random input that each column of the rows holds. `overOneRow` promises a `singleRow`. */
+export function compileFormulas(
+  formulas: readonly Node[],
+  dimension: number,
+  inputs: readonly number[],
+  overOneRow = false,
+): RowFunctions {
   const tape = new Tape(formulas);
   const supports = supportsOf(tape);
   const columns = new Map(inputs.map((input, column) => [input, column]));
@@ -62,11 +79,15 @@ export function compileFormulas(formulas: readonly Node[], dimension: number, in
     if (tape.nodes[slot].operation !== 'sum' && sizes.length > 0) hessianWork += sizes[0] * (sizes[1] ?? sizes[0]);
   });
   return {
-    addValues: gradientWork <= longestProgram ? generateValues(new Program()) : interpreter.addValues.bind(interpreter),
+    addValues:
+      gradientWork <= longestProgram
+        ? generateValues(new Program(overOneRow))
+        : interpreter.addValues.bind(interpreter),
     addHessian:
       gradientWork + hessianWork <= longestProgram
-        ? generateHessian(new Program())
+        ? generateHessian(new Program(overOneRow))
         : interpreter.addHessian.bind(interpreter),
+    isQuadratic: isQuadratic(tape),
     addPrecisely: interpreter.addPrecisely.bind(interpreter),
   };
 }

@@ -1,9 +1,10 @@
+import { exp, log1p } from '../numerics/elementary.ts';
 import { type Algebra, doubles, guardedSoftplus, type Jet, type Primitive } from './algebra.ts';
 
 interface Instruction {
   id: number;
   operands: Operand[];
-  /** JavaScript, with $0, $1 and $2 for the operands. */
+  /** JavaScript, with $0 and $1 for the operands. */
   template: string;
   /** False if it is the same in every row. */
   varies: boolean;
@@ -17,6 +18,16 @@ export type Output = [target: string, value: Operand];
 /** V8 does not optimise a function of much more than this. */
 const instructionsPerFunction = 2500;
 
+const templates: Partial<Record<Primitive, string>> = {
+  quotient: '$0 / $1',
+  exp: 'exp($0)',
+  log1p: 'log1p($0)',
+  isPositive: '($0 > 0) | 0',
+  fence: '$0 > 0 ? 0 : NaN',
+  // Math.sign branches, and the signs of data cannot be predicted.
+  sign: '$0 === $0 ? (($0 > 0) | 0) - (($0 < 0) | 0) : NaN',
+};
+
 const rowsHeader = 'const { data, stride, count, weights, scale } = rows;';
 const rowLoop = 'for (let row = 0; row < count; row++)';
 const rowWeight = 'const weight = weights === null ? 1 : weights[row];';
@@ -27,13 +38,18 @@ const rowWeight = 'const weight = weights === null ? 1 : weights[row];';
  */
 export class Program implements Algebra<Operand> {
   private readonly instructions = new Map<string, Instruction>();
+  private readonly overOneRow: boolean;
+
+  constructor(overOneRow = false) {
+    this.overOneRow = overOneRow;
+  }
 
   entry(array: string, index: number | string): Operand {
     return this.emit(`${array}[${index}]`, []);
   }
 
   column(index: number): Operand {
-    return this.emit(`data[${index} * stride + row]`, [], true);
+    return this.emit(`data[${index}${this.overOneRow ? '' : ' * stride + row'}]`, [], true);
   }
 
   from(value: number): Operand {
@@ -63,10 +79,7 @@ export class Program implements Algebra<Operand> {
 
   call(name: Primitive, ...operands: Operand[]): Operand {
     if (operands.every((operand) => typeof operand === 'number')) return doubles.call(name, ...operands);
-    if (name === 'quotient') return this.emit('$0 / $1', operands);
-    if (name === 'ifPositive') return this.emit('$0 > 0 ? $1 : $2', operands);
-    if (name === 'fence') return this.emit('$0 > 0 ? 0 : NaN', operands);
-    return this.emit(`Math.${name}(${operands.length === 1 ? '$0' : '$0, $1'})`, operands);
+    return this.emit(templates[name] ?? `Math.${name}(${operands.length === 1 ? '$0' : '$0, $1'})`, operands);
   }
 
   softplus(t: Operand): Jet<Operand> {
@@ -79,8 +92,10 @@ export class Program implements Algebra<Operand> {
     const needed = new Set(outputs.map(([, value]) => value));
     for (const value of needed) if (typeof value !== 'number') value.operands.forEach((operand) => needed.add(operand));
     const instructions = [...this.instructions.values()].filter((instruction) => needed.has(instruction));
-    const write = instructions.length + outputs.length <= instructionsPerFunction ? asOneLoop : inParts;
-    return new Function(write(['rows', ...parameters].join(', '), instructions, outputs))() as Routine;
+    const isShort = instructions.length + outputs.length <= instructionsPerFunction;
+    const write = !isShort ? inParts : this.overOneRow ? withoutLoop : asOneLoop;
+    const source = write(['rows', ...parameters].join(', '), instructions, outputs);
+    return new Function('exp', 'log1p', source)(exp, log1p) as Routine;
   }
 
   private emit(template: string, operands: Operand[], readsRow = false): Instruction {
@@ -97,11 +112,17 @@ const local = (operand: Operand): string => (typeof operand === 'number' ? `(${o
 const expression = ({ template, operands }: Instruction, name: (operand: Operand) => string): string =>
   template.replace(/\$(\d)/g, (_, index: string) => name(operands[Number(index)]));
 
+const definition = (line: Instruction): string => `const ${local(line)} = ${expression(line, local)};`;
+
+function withoutLoop(parameters: string, instructions: Instruction[], outputs: Output[]): string {
+  const additions = outputs.map(([target, value]) => `${target} += scale * ${local(value)};`);
+  return [`return function (${parameters}) { ${rowsHeader}`, ...instructions.map(definition), ...additions, '};'].join(
+    '\n',
+  );
+}
+
 function asOneLoop(parameters: string, instructions: Instruction[], outputs: Output[]): string {
-  const define = (varies: boolean): string[] =>
-    instructions
-      .filter((line) => line.varies === varies)
-      .map((line) => `const ${local(line)} = ${expression(line, local)};`);
+  const define = (varies: boolean): string[] => instructions.filter((line) => line.varies === varies).map(definition);
   return [
     `return function (${parameters}) { ${rowsHeader}`,
     ...define(false),

@@ -11,6 +11,8 @@ export interface Totals<Value> {
 
 /** Functions of x and a row. Each call adds their weighted sum over the rows, with function 0 as piece `first`. */
 export interface RowFunctions {
+  /** True if the Hessians are known to be the same at every x. */
+  readonly isQuadratic?: boolean;
   addValues(rows: Rows, x: Float64Array, first: number, values: Float64Array, gradients: Float64Array): void;
   /** Only the upper triangle. */
   addHessian(rows: Rows, x: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void;

@@ -20,9 +20,9 @@ export class UpdatedQr {
   }
 
   /** Takes from `vector` its part in the span of the columns. The second pass makes the rest orthogonal to rounding. */
-  project(vector: Float64Array): void {
+  project(vector: Float64Array, passes = 2): void {
     const { rows, size, q, coordinates } = this;
-    for (let pass = 0; pass < 2; pass++) {
+    for (let pass = 0; pass < passes; pass++) {
       for (let c = 0; c < size; c++) {
         const along = dot(vector, q, c * rows);
         addMultiple(vector, -along, q, c * rows);

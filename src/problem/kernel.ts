@@ -80,7 +80,7 @@ export function formulaKernel(
     width,
     featureCount: features.length,
     addFeatures: compileSums(features),
-    reduced: compileFormulas(reduced, dimension, indices(features.length)),
+    reduced: compileFormulas(reduced, dimension, indices(features.length), true),
     remainder: separates ? null : compileFormulas(remainders, dimension, indices(width)),
   };
   return [kernel, separation];

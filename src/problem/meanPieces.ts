@@ -16,6 +16,7 @@ export interface Part {
 export class MeanPieces implements ModelPieces {
   readonly dimension: number;
   readonly count: number;
+  readonly isQuadratic: boolean;
   readonly inArithmetic?: ModelPieces['inArithmetic'];
   private readonly parts: Part[];
 
@@ -23,6 +24,7 @@ export class MeanPieces implements ModelPieces {
     this.dimension = dimension;
     this.count = count;
     this.parts = parts;
+    this.isQuadratic = parts.every(({ functions }) => functions.isQuadratic);
     if (parts.every(({ functions }) => functions.addPrecisely)) this.inArithmetic = this.precise;
   }
 

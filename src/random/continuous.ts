@@ -2,7 +2,7 @@ import { betaQuantile, gammaQuantile, normalCdf, studentQuantile } from '../nume
 import { lognormalMoments, pearsonMoments } from './centralMoments.ts';
 import type { ContinuousDistribution } from './distribution.ts';
 import { logStandardGamma, standardGamma } from './standardGamma.ts';
-import { standardExponential, standardNormal } from './ziggurat.ts';
+import { fillNormal, standardExponential, standardNormal } from './ziggurat.ts';
 
 // Each law has its own loop in `fill`: a shared one would call many samplers, and could inline none of them.
 
@@ -13,9 +13,7 @@ export function normal(mean: number, sd: number): ContinuousDistribution {
     centralMoment: pearsonMoments(0, 0, sd ** 2, 1),
     heavyTailed: false,
     fromNormal: (z) => mean + sd * z,
-    fill(stream, out, offset, count) {
-      for (let i = offset; i < offset + count; i++) out[i] = mean + sd * standardNormal(stream);
-    },
+    fill: (stream, out, offset, count) => fillNormal(stream, out, offset, count, mean, sd),
   };
 }
 

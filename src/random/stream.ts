@@ -4,7 +4,7 @@ import seedrandom from 'seedrandom';
 /** A reproducible source of random numbers. */
 export interface Stream {
   /** 32 random bits, as a signed integer. */
-  int32(): number;
+  readonly int32: () => number;
   /** Uniform on (0, 1) with 52 random bits; never 0 or 1. */
   uniform(): number;
   /** Each of 0 … count − 1 with the same probability, for a count up to 2³¹. */

@@ -66,7 +66,7 @@ export class LineSearch {
     const crawling = this.pushRatio < 1 && this.length === this.longest;
     this.longest = crawling ? Math.min(16 * this.longest, 2 ** 40) : usualExtension;
 
-    const firstSlope = this.slope(trial.current);
+    const firstSlope = this.slopeOf(certificate.residual, 0);
     this.length = 1;
     if (!this.tryStep()) this.backtrack();
     if (this.length === 0 || !(firstSlope < 0)) return;
@@ -115,7 +115,7 @@ export class LineSearch {
     const { trial } = this;
     for (; this.length < this.longest; this.length *= 2) {
       const slope = this.slope(trial.current);
-      const falling = slope < 0 && this.pieceSlope(trial.current, trial.current.top) < 0.1 * slope;
+      const falling = slope < 0 && this.slopeOf(trial.current.gradients, trial.current.top) < 0.1 * slope;
       if (!(falling && trial.place(trial.current, this.length, this.direction) && trial.acceptIfLower(0))) return;
     }
   }
@@ -140,13 +140,13 @@ export class LineSearch {
     const { multipliers } = this.subproblem;
     let slope = 0;
     for (let i = 0; i < multipliers.length; i++) {
-      if (multipliers[i] > 0) slope += multipliers[i] * this.pieceSlope(point, i);
+      if (multipliers[i] > 0) slope += multipliers[i] * this.slopeOf(point.gradients, i);
     }
     return slope;
   }
 
   /** Leaves out the variables whose residual is only rounding: their noise would drown a slope that is fading. */
-  private pieceSlope({ gradients }: Point, piece: number): number {
+  private slopeOf(gradients: Float64Array, piece: number): number {
     const { direction } = this;
     const { residual, floor } = this.certificate;
     const n = direction.length;

@@ -4,6 +4,8 @@ export interface Pieces {
   readonly dimension: number;
   /** m, the number of pieces. */
   readonly count: number;
+  /** True if the Hessians are known to be the same at every x. */
+  readonly isQuadratic?: boolean;
   /** Writes the m values and the m × n gradients. Outside the domain, or on overflow, they are not finite. */
   evaluate(x: Float64Array, values: Float64Array, gradients: Float64Array): void;
   /** Writes the whole symmetric n × n matrix Σ weights[i]·∇²fᵢ(x). */

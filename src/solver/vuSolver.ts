@@ -27,6 +27,7 @@ export class VuSolver {
   readonly multipliers: Float64Array;
   value = NaN;
   private status: SolveStatus = 'stalled';
+  private readonly isQuadratic: boolean;
   private readonly metric: Metric;
   private readonly subproblem: Subproblem;
   private readonly certificate: Certificate;
@@ -40,6 +41,7 @@ export class VuSolver {
     const { dimension, count } = pieces;
     const resolution = { leastSize: new Float64Array(dimension), observedNoise: new Float64Array(count) };
     const newPoint = (): Point => new Point(pieces, resolution);
+    this.isQuadratic = pieces.isQuadratic ?? false;
     this.metric = new Metric(pieces);
     this.subproblem = new Subproblem(dimension, count, this.metric.cholesky);
     this.certificate = new Certificate(dimension, this.metric);
@@ -111,6 +113,7 @@ export class VuSolver {
     const { metric, trial, line, damping, progress } = this;
     while (!progress.ranAway) {
       const point = trial.current;
+      if (this.lastModelCertifies()) return this.classify();
       if (!progress.settled) metric.update(point, damping.weights, damping.value);
       if (progress.iterations === 0) copy(metric.firstStiffness, metric.stiffness);
       if (this.solveModel() && this.confirm()) return this.classify();
@@ -125,6 +128,20 @@ export class VuSolver {
       damping.adapt(line, this.multipliers);
     }
     return 'unbounded';
+  }
+
+  /**
+   * Tries for a certificate without a new model, where the last one is as good as new: after a tiny step, and after a
+   * step between quadratics that left them tied.
+   */
+  private lastModelCertifies(): boolean {
+    const { metric, multipliers, progress } = this;
+    const point = this.trial.current;
+    if (progress.iterations === 0 || !(progress.settled || this.isQuadratic)) return false;
+    for (let i = 0; i < multipliers.length; i++) if (multipliers[i] > 0 && point.levels[i] < 0) return false;
+    if (metric.outweighs(multipliers)) return false;
+    if (progress.settled && !this.subproblem.workingSet.rebalance(multipliers, point.gradients)) return false;
+    return this.certificate.check(point, multipliers);
   }
 
   /** Solves the model at the iterate, and says whether its multipliers are a certificate. */

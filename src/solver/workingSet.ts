@@ -1,6 +1,6 @@
 import type { FlooredCholesky } from '../numerics/flooredCholesky.ts';
 import { UpdatedQr } from '../numerics/updatedQr.ts';
-import { clear, copy, norm } from '../numerics/vectors.ts';
+import { addMultiple, clear, copy, norm } from '../numerics/vectors.ts';
 import { fewRoundings } from './rounding.ts';
 
 /**
@@ -87,6 +87,25 @@ export class WorkingSet {
     // Stationarity, step + h₀ + QRα = 0, along the columns of Q.
     for (let c = 0; c < differences.size; c++) vCoordinates[c] = differences.coordinates[c] - vCoordinates[c];
     this.combine(vCoordinates);
+  }
+
+  /** Corrects the members' multipliers for gradients that have barely changed. False if one would not stay positive. */
+  rebalance(multipliers: Float64Array, gradients: Float64Array): boolean {
+    const { members, column, differences, combination } = this;
+    clear(column);
+    for (let k = 0; k < this.size; k++)
+      addMultiple(column, -multipliers[members[k]], gradients, members[k] * column.length);
+    this.cholesky.solveLower(column, 0, column);
+    differences.project(column, 1);
+    differences.solve(differences.coordinates);
+    combination[0] = multipliers[members[0]];
+    for (let k = 1; k < this.size; k++) {
+      combination[k] = multipliers[members[k]] + differences.coordinates[k - 1];
+      combination[0] -= differences.coordinates[k - 1];
+    }
+    for (let k = 0; k < this.size; k++) if (!(combination[k] > 1e-6)) return false;
+    for (let k = 0; k < this.size; k++) multipliers[members[k]] = combination[k];
+    return true;
   }
 
   /** The shortest step that makes members with these values equal. */

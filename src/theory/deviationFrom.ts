@@ -23,7 +23,7 @@ function searchBoundary(bounds: Pieces, hint: number[], score: (u: number[]) => 
   if (norm(hint) > 0) visit(hint);
   compass.forEach(visit);
   compass.forEach((_, index) => visit(genericVector(bounds.dimension, index)));
-  for (const turn of [0.4, 0.15]) compass.forEach((side) => visit(along(best.direction, turn, side)));
+  for (const turn of [0.4, 0.2, 0.1, 0.05]) compass.forEach((side) => visit(along(best.direction, turn, side)));
   return best.score;
 }
 

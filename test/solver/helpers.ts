@@ -24,6 +24,7 @@ export function counted(pieces: Pieces) {
   const counting: Pieces = {
     dimension: pieces.dimension,
     count: pieces.count,
+    isQuadratic: pieces.isQuadratic,
     evaluate(...parameters) {
       calls.evaluate++;
       pieces.evaluate(...parameters);

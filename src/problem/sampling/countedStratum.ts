@@ -14,6 +14,8 @@ export class CountedStratum implements Stratum {
   private readonly table: Table;
   private readonly size: number;
   private readonly counts: Int32Array;
+  /** The rows whose count is not 0. */
+  private readonly drawn: Int32Array;
   private readonly weights: Float64Array;
   /** The row of each observation; empty unless editable. */
   private readonly picks: Int32Array;
@@ -27,6 +29,7 @@ export class CountedStratum implements Stratum {
     this.counts = new Int32Array(table.rows.count);
     this.picks = new Int32Array(editable ? size : 0);
     this.weights = new Float64Array(Math.min(size, table.rows.count));
+    this.drawn = new Int32Array(this.weights.length + 1);
     this.rows = createRows(table.width, this.weights.length, this.weights, 1 / size);
     this.means = new Float64Array(kernel.featureCount);
   }
@@ -71,13 +74,15 @@ export class CountedStratum implements Stratum {
   }
 
   private summarise(): void {
-    const { counts, rows, weights } = this;
+    const { counts, rows, weights, drawn } = this;
     let used = 0;
+    // Without a branch, since no processor can predict which rows were drawn.
     for (let row = 0; row < counts.length; row++) {
-      if (counts[row] === 0) continue;
-      weights[used] = counts[row];
-      this.table.copyRow(row, rows, used++);
+      drawn[used] = row;
+      used += -counts[row] >>> 31;
     }
+    for (let k = 0; k < used; k++) weights[k] = counts[drawn[k]];
+    this.table.gather(drawn, used, rows, 0);
     rows.count = used;
     clear(this.means);
     this.kernel.addFeatures(rows, this.means);

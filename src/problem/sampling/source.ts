@@ -1,7 +1,7 @@
 import type { Rows } from '../../formula/rows.ts';
-import { createDistribution } from '../../random/createDistribution.ts';
 import type { Distribution } from '../../random/distribution.ts';
 import { createStream, type Stream } from '../../random/stream.ts';
+import { standardNormal } from '../../random/ziggurat.ts';
 import { InputError } from '../../support/inputError.ts';
 import { requireWithinLimit } from '../../support/limits.ts';
 import type { Random, Sampler } from '../definition.ts';
@@ -25,15 +25,10 @@ export function independentSource(distributions: Distribution[]): Source {
 }
 
 export function samplerSource(sampler: Sampler): Source {
-  const standardNormal = createDistribution({ name: 'normal', parameters: [0, 1] });
-  const cell = new Float64Array(1);
   let current = createStream('width');
   const random: Random = {
     uniform: () => current.uniform(),
-    normal() {
-      standardNormal.fill(current, cell, 0, 1);
-      return cell[0];
-    },
+    normal: () => standardNormal(current),
   };
   const draw = (): readonly number[] => {
     const drawn = sampler(random);

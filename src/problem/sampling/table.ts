@@ -4,6 +4,8 @@ import type { Stream } from '../../random/stream.ts';
 import type { Group } from '../problem.ts';
 import type { Source } from './source.ts';
 
+const picked = new Int32Array(1024);
+
 /** A finite population: a group's rows, or the joint outcomes of discrete variables. */
 export class Table implements Source {
   readonly width: number;
@@ -30,15 +32,23 @@ export class Table implements Source {
     return low;
   }
 
-  copyRow(row: number, target: Rows, place: number): void {
+  /** Copies the first `count` of the chosen rows to the target's rows from `first` on. */
+  gather(chosen: Int32Array, count: number, target: Rows, first: number): void {
     const { data, stride } = this.rows;
+    const into = target.data;
     for (let column = 0; column < this.width; column++) {
-      target.data[column * target.stride + place] = data[column * stride + row];
+      const from = column * stride;
+      const to = column * target.stride + first;
+      for (let k = 0; k < count; k++) into[to + k] = data[from + chosen[k]];
     }
   }
 
   fill(stream: Stream, rows: Rows, first: number, count: number): void {
-    for (let place = first; place < first + count; place++) this.copyRow(this.pick(stream), rows, place);
+    for (let done = 0; done < count; done += picked.length) {
+      const batch = Math.min(picked.length, count - done);
+      for (let k = 0; k < batch; k++) picked[k] = this.pick(stream);
+      this.gather(picked, batch, rows, first + done);
+    }
   }
 }
 

@@ -10,6 +10,7 @@ import type { Pieces } from '../../solver/pieces.ts';
 export class AmplifiedPieces implements Pieces {
   readonly dimension: number;
   readonly count: number;
+  readonly isQuadratic?: boolean;
   amplification = 1;
   private readonly centre: Float64Array;
   private readonly truth: FirstOrder;
@@ -22,6 +23,7 @@ export class AmplifiedPieces implements Pieces {
   ) {
     this.dimension = sample.dimension;
     this.count = sample.count;
+    this.isQuadratic = sample.isQuadratic;
     this.centre = Float64Array.from(centre);
     this.truth = firstOrder(sample);
     this.sampled = firstOrder(sample);
