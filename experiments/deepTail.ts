@@ -6,12 +6,12 @@ import { exceedanceTask } from '../src/simulation/exceedanceTask.ts';
 import { chooseEpsilon } from '../src/simulation/pilotEpsilon.ts';
 import { InputError } from '../src/support/inputError.ts';
 import { predictedTail } from '../src/theory/predictions.ts';
+import { tailResults } from './common/tailResults.ts';
 import { chooseEffort } from './deepTail/chooseEffort.ts';
 import { barredNote, checkNote, depthSentence, refusalNotes } from './deepTail/descentWords.ts';
 import { measureDescent, plainFloor } from './deepTail/measureDescent.ts';
 import { planDescent, type Plan } from './deepTail/planDescent.ts';
 import type { Experiment, Settings } from './experiment.ts';
-import { tailResults } from './shared/tailResults.ts';
 
 /** Theorem 3 at large N: follow Prob{d ≥ ε} with plain replications while they see it, and with splitting from there. */
 export const deepTail: Experiment<{ tail: TailRow[]; fit: FitRow[] }> = {

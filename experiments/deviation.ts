@@ -1,13 +1,13 @@
 import { deviationColumns, type DeviationRow, type FitRow, type TailRow } from '../src/output/rows.ts';
 import { deviationTask } from '../src/simulation/deviationTask.ts';
 import { replicationCost } from '../src/simulation/replications.ts';
+import { countedTail, tailResults } from './common/tailResults.ts';
 import { convergence, type Slope } from './deviation/convergence.ts';
 import { bandFigure, cloudFigures, tailFigure } from './deviation/deviationFigures.ts';
 import { deviationGrid } from './deviation/deviationGrid.ts';
 import { deviationNotes } from './deviation/deviationNotes.ts';
 import { deviationRow } from './deviation/deviationRow.ts';
 import type { Experiment } from './experiment.ts';
-import { countedTail, tailResults } from './shared/tailResults.ts';
 
 export interface DeviationRows {
   deviation: DeviationRow[];

@@ -4,12 +4,12 @@ import { sampleSizeColumns, type FitRow, type SampleSizeRow, type TailRow } from
 import { exactTail } from '../src/problem/exactTail.ts';
 import { exceedanceTask } from '../src/simulation/exceedanceTask.ts';
 import { chooseEpsilon } from '../src/simulation/pilotEpsilon.ts';
+import { tailResults, tailRows } from './common/tailResults.ts';
+import { failureNotes } from './common/tailWords.ts';
 import type { Experiment } from './experiment.ts';
 import { answer, type Answer } from './sampleSize/answer.ts';
 import { measureSearches } from './sampleSize/measureSearches.ts';
 import { planSearch, type Search } from './sampleSize/planSearch.ts';
-import { tailResults, tailRows } from './shared/tailResults.ts';
-import { failureNotes } from './shared/tailWords.ts';
 
 /** Find roughly where Prob{d ≥ ε} passes α, measure closely around that size, and check the answer afresh. */
 export const sampleSize: Experiment<{ sampleSize: SampleSizeRow[]; tail: TailRow[]; fit: FitRow[] }> = {

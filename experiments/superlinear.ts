@@ -6,10 +6,10 @@ import { nearbyStarts } from '../src/theory/vu/nearbyStarts.ts';
 import { ratioRows, type Run } from '../src/theory/vu/trace.ts';
 import { traceAlgorithm7 } from '../src/theory/vu/traceAlgorithm7.ts';
 import { methodsInDoubles, mostIterations, traceInDoubles } from '../src/theory/vu/traceInDoubles.ts';
+import { chooseDigits, hypothesesTable, singleProblem, type HypothesesRow } from './common/singleProblem.ts';
+import { convergenceFigures, convergenceTables } from './common/superlinearResults.ts';
+import { superlinearFinding } from './common/superlinearWords.ts';
 import type { Experiment } from './experiment.ts';
-import { chooseDigits, hypothesesTable, singleProblem, type HypothesesRow } from './shared/singleProblem.ts';
-import { convergenceFigures, convergenceTables } from './shared/superlinearResults.ts';
-import { superlinearFinding } from './shared/superlinearWords.ts';
 
 const baselinesNote = (limit: number): string =>
   'BFGS and the subgradient method see only f and one subgradient, and the latter is told the optimal value. ' +

@@ -5,8 +5,8 @@ import { exactTail } from '../src/problem/exactTail.ts';
 import { exceedanceTask } from '../src/simulation/exceedanceTask.ts';
 import { chooseGrid } from '../src/simulation/pilot.ts';
 import { replicationCost } from '../src/simulation/replications.ts';
+import { countedTail, tailResults } from './common/tailResults.ts';
 import type { Experiment } from './experiment.ts';
-import { countedTail, tailResults } from './shared/tailResults.ts';
 
 /** Theorem 3: solve many SAA problems at each N, count those that miss X* by ε, and fit C·exp(−βN) to the counts. */
 export const tailRate: Experiment<{ tail: TailRow[]; fit: FitRow[] }> = {

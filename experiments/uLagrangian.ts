@@ -6,14 +6,13 @@ import { frameInDoubles, refinedFrame } from '../src/theory/vu/frames.ts';
 import { contourPicture, profile } from '../src/theory/vu/landscape.ts';
 import { nearbyStarts } from '../src/theory/vu/nearbyStarts.ts';
 import { distanceCount, expandAround } from '../src/theory/vu/uLagrangian.ts';
-import type { Experiment } from './experiment.ts';
 import {
   arithmeticOf,
   chooseDigits,
   hypothesesTable,
   singleProblem,
   type HypothesesRow,
-} from './shared/singleProblem.ts';
+} from './common/singleProblem.ts';
 import {
   decompositionFindings,
   expansionRows,
@@ -22,7 +21,8 @@ import {
   slopesFigure,
   type ExpansionRow,
   type SlopeRow,
-} from './shared/uLagrangianResults.ts';
+} from './common/uLagrangianResults.ts';
+import type { Experiment } from './experiment.ts';
 
 type Rows = { hypotheses: HypothesesRow[]; slopes: SlopeRow[]; expansion: ExpansionRow[]; profile: ProfileRow[] };
 

@@ -2,7 +2,7 @@ import { formatCount, formatEstimate, formatSetting } from '../../src/output/for
 import type { TailRow } from '../../src/output/rows.ts';
 import type { Route } from '../../src/simulation/splitting/scoutTask.ts';
 import type { Interval } from '../../src/statistics/interval.ts';
-import type { SplitMeasurement } from '../shared/splitting.ts';
+import type { SplitMeasurement } from '../common/splitting.ts';
 import type { CrossCheck } from './crossCheck.ts';
 
 const shown = ({ value, lower, upper }: Interval): string => formatEstimate(value, lower, upper);

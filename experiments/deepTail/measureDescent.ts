@@ -1,9 +1,9 @@
 import { exceedanceTask } from '../../src/simulation/exceedanceTask.ts';
 import { replicationCost } from '../../src/simulation/replications.ts';
 import type { Route } from '../../src/simulation/splitting/scoutTask.ts';
+import { splitMeasurement, splittingBatch, type SplitMeasurement } from '../common/splitting.ts';
+import { countedTail, type TailMeasurement } from '../common/tailResults.ts';
 import type { Context } from '../experiment.ts';
-import { splitMeasurement, splittingBatch, type SplitMeasurement } from '../shared/splitting.ts';
-import { countedTail, type TailMeasurement } from '../shared/tailResults.ts';
 import { crossCheck, type CrossCheck } from './crossCheck.ts';
 
 interface Measurements {

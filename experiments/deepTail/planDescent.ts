@@ -2,9 +2,9 @@ import { roundLadder, roundSteps } from '../../src/numerics/roundNumbers.ts';
 import type { Pilot } from '../../src/simulation/pilotProbe.ts';
 import { sizeAt, sizesAlong, traceDescent } from '../../src/simulation/pilotSizes.ts';
 import type { Route } from '../../src/simulation/splitting/scoutTask.ts';
+import { sizeAtDepth } from '../common/depthSize.ts';
+import { scoutRoutes } from '../common/splitting.ts';
 import type { Context } from '../experiment.ts';
-import { sizeAtDepth } from '../shared/depthSize.ts';
-import { scoutRoutes } from '../shared/splitting.ts';
 import { usualReplications } from './chooseEffort.ts';
 
 export interface Plan {

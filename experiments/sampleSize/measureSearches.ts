@@ -1,9 +1,9 @@
 import { exceedanceTask } from '../../src/simulation/exceedanceTask.ts';
 import { defaultReplications } from '../../src/simulation/pilot.ts';
 import { replicationCost } from '../../src/simulation/replications.ts';
+import { scoutRoutes, splitMeasurement, splittingBatch } from '../common/splitting.ts';
+import { countedTail, type TailMeasurement } from '../common/tailResults.ts';
 import type { Context } from '../experiment.ts';
-import { scoutRoutes, splitMeasurement, splittingBatch } from '../shared/splitting.ts';
-import { countedTail, type TailMeasurement } from '../shared/tailResults.ts';
 import { leastExceedances, type Search } from './planSearch.ts';
 
 /** Every shard leaves the confirmation to the merge, so it must stay small. */

@@ -10,9 +10,9 @@ import {
 import { measureSawtooth } from '../../src/simulation/pilotSawtooth.ts';
 import { sizeAt, sizesAlong, traceDescent, type Descent } from '../../src/simulation/pilotSizes.ts';
 import type { Route } from '../../src/simulation/splitting/scoutTask.ts';
+import { sizeAtDepth } from '../common/depthSize.ts';
+import { scoutRoutes } from '../common/splitting.ts';
 import type { Context } from '../experiment.ts';
-import { sizeAtDepth } from '../shared/depthSize.ts';
-import { scoutRoutes } from '../shared/splitting.ts';
 
 /** Where to measure, to find the N from which on Prob{d ≥ ε} ≤ α for one ε. */
 export interface Search {

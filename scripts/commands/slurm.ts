@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Plan, planRun } from '../../experiments/planRun.ts';
 import { executePlan } from '../../experiments/executePlan.ts';
+import { type Plan, planRun } from '../../experiments/planRun.ts';
 import { countOf } from '../../src/output/format.ts';
 import { InputError } from '../../src/support/inputError.ts';
 import { defaultFolder } from '../folders/defaultFolder.ts';

@@ -1,5 +1,5 @@
 // Math.exp and Math.log1p are calls out of compiled code, and branch on their argument in a way that data makes
-// unpredictable. These are inlined and do not, which halves the time of a logistic loss. They are good to two ulps.
+// unpredictable. These are inlined and do not, which takes a sixth off the time of a logistic loss. They are good to two ulps.
 
 const steps = 64;
 const stepsPerUnit = steps / Math.LN2;

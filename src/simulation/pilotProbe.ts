@@ -1,8 +1,8 @@
+import { formatCount, formatPercent, formatSetting } from '../output/format.ts';
 import type { Model } from '../problem/model.ts';
 import { InputError } from '../support/inputError.ts';
 import { predictedDistance } from '../theory/predictions.ts';
 import type { Analysis } from '../theory/truth.ts';
-import { formatCount, formatPercent, formatSetting } from '../output/format.ts';
 import type { ExceedanceParameters, ExceedanceTally } from './exceedanceTask.ts';
 import { replicationCost } from './replications.ts';
 import type { Engine, Task } from './task.ts';

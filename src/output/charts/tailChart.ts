@@ -1,9 +1,9 @@
 import type { TopLevelSpec } from 'vega-lite';
 import type { FitRow, TailRow } from '../rows.ts';
+import { fittedCurves } from './fittedCurves.ts';
 import { logAxis } from './logAxis.ts';
 import { series } from './series.ts';
 import { curveData, pointData, seriesLabel, type CurveDatum, type TailCurve, type TailLaw } from './tailData.ts';
-import { fittedCurves } from './fittedCurves.ts';
 import { dashes, finishSpec, ink, palette, type Heading } from './theme.ts';
 
 export interface TailChartOptions extends Partial<Heading> {

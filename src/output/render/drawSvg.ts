@@ -1,8 +1,8 @@
 import * as vega from 'vega';
 import { compile, type TopLevelSpec } from 'vega-lite';
+import { finishSvg } from './finishSvg.ts';
 import { font } from './font.ts';
 import { hotspots, type Hotspot, type SceneMark } from './hotspots.ts';
-import { finishSvg } from './finishSvg.ts';
 
 export interface Drawing {
   /** A whole SVG file, with its font inside. */

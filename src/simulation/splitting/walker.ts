@@ -3,8 +3,8 @@ import type { Stream } from '../../random/stream.ts';
 import { distanceTo } from '../../theory/distanceTo.ts';
 import type { Truth } from '../../theory/truth.ts';
 import { threshold } from '../reaches.ts';
-import type { Study } from '../task.ts';
 import { SampleSolver } from '../sampleSolver.ts';
+import type { Study } from '../task.ts';
 import { AmplifiedPieces } from './amplifiedPieces.ts';
 
 /** One sample that moves by redrawing observations, and is asked whether it reaches ε at some amplification. */
