@@ -52,7 +52,7 @@ export function referenceRule(source: Source, budget: number, ...key: number[]):
 }
 
 /** The best rule of about `budget` rows for these inputs. `limit` keeps it within that radius in z. */
-function ruleFor(axes: Axis[], inputs: number[], kinks: Kink[], budget: number, limit = Infinity): Rule {
+export function ruleFor(axes: Axis[], inputs: number[], kinks: Kink[], budget: number, limit = Infinity): Rule {
   const used = inputs.map((input) => axes[input]);
   const dimension = used.filter((axis) => !axis.outcomes).length;
   const outcomes = used.reduce((count, axis) => count * Math.max(1, likelyOutcomes(axis, used.length).length), 1);

@@ -7,7 +7,7 @@ import { covarianceOverRows, influence, type Optimum } from './covariance.ts';
 import { divergentAxis } from './divergence.ts';
 import { observe } from './observe.ts';
 import type { Kink } from './quadrature.ts';
-import { finiteRule, type Rule } from './rule.ts';
+import { finiteRule, type Rule, ruleFor, visibleRadius } from './rule.ts';
 
 /** The independent random variables of a problem, and what its messages need. */
 export interface Noise {
@@ -65,8 +65,7 @@ export function covarianceByRule(
   const square = (observation: Float64Array): number =>
     influence(respond(observation), optimum).reduce((total, entry) => total + entry ** 2, 0);
   if (divergentAxis(axes, square)) return null;
-  let covariance: number[][] | null = null;
-  const sum = (rows: Rows): number => ((covariance = covarianceOverRows(kernel, [rows], optimum)) ? 0 : NaN);
-  const { rows } = finiteRule(axes, [...axes.keys()], kinks, budget, sum);
-  return covariance ?? covarianceOverRows(kernel, [rows], optimum);
+  const within = (limit: number): number[][] | null =>
+    covarianceOverRows(kernel, [ruleFor(axes, [...axes.keys()], kinks, budget, limit).rows], optimum);
+  return within(Infinity) ?? within(visibleRadius);
 }

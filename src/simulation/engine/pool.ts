@@ -53,6 +53,8 @@ export async function workerThreads(briefing: Briefing, size: number): Promise<P
     minThreads: size,
     maxThreads: size,
     recordTiming: false,
+    // V8 would otherwise keep enlarging this space for as long as a run lasts.
+    resourceLimits: { maxYoungGenerationSizeMb: 12 },
   });
   // A worker that dies between two slices has no slice to fail, so the next one fails in its place.
   let idleFailure: unknown;
