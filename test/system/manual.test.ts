@@ -53,7 +53,8 @@ describe.each(pages)('%s', (page) => {
 
   it.runIf(problems.length + programs.length + commands.length > 0)('has examples that run as shown', () => {
     const folder = scratchFolder();
-    cpSync(join(packageRoot, 'experiments/problems/penguins.csv'), join(folder, 'penguins.csv'));
+    const penguins = 'experiments/problems/penguins.csv';
+    for (const copy of [penguins, 'penguins.csv']) cpSync(join(packageRoot, penguins), join(folder, copy));
     if (page !== 'README.md') cpSync(join(packageRoot, 'results'), join(folder, 'results'), { recursive: true });
     for (const problem of problems) {
       const name = /^# (\S+\.yaml)/.exec(problem)?.[1] ?? 'example.yaml';
