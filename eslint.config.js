@@ -35,7 +35,7 @@ const downwardOnly = layers.slice(1).map((layer, index) => ({
 }));
 
 export default defineConfig(
-  { ignores: ['dist', 'runs', 'results'] },
+  { ignores: ['dist', 'runs', 'results', '.ci'] },
   js.configs.recommended,
   typescript.configs.strict,
   {

@@ -42,12 +42,13 @@ export const deepTail: Experiment<{ tail: TailRow[]; fit: FitRow[] }> = {
       caption:
         'Above, Prob{d(x_N, X*) ≥ ε} against the sample size. Below, the slope between neighbouring sizes, which ' +
         'settles at the rate of an exponential tail and falls to zero for a heavy one.',
-      spec: deepTailChart(tail, fit, {
-        subtitle: `${problem.name}: ${formatPercent(settings.confidence, 6)} intervals`,
-        exact: exactTail(problem),
-        predicted: (size, value) => predictedTail(analysis, size, value),
-        plainFloor: plainFloor(replications),
-      }),
+      chart: () =>
+        deepTailChart(tail, fit, {
+          subtitle: `${problem.name}: ${formatPercent(settings.confidence, 6)} intervals`,
+          exact: exactTail(problem),
+          predicted: (size, value) => predictedTail(analysis, size, value),
+          plainFloor: plainFloor(replications),
+        }),
     };
     return {
       rows: { tail, fit },

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { makeFigures } from '../src/output/result.ts';
 import { buildModel } from '../src/problem/buildModel.ts';
 import type { Model } from '../src/problem/model.ts';
 import { defaultWorkers } from '../src/simulation/engine/defaultWorkers.ts';
@@ -31,6 +32,7 @@ export async function executePlan(plan: Plan, execution: Execution): Promise<Out
   signal?.throwIfAborted();
   const model = await buildModel(problem);
   requireRandom(plan, model);
+  for (const size of settings.sizes ?? []) model.requireRoom(size);
 
   let analysed: Analysis | undefined;
   const analysis = (): Analysis => (analysed ??= analyse(problem, model));
@@ -52,7 +54,9 @@ export async function executePlan(plan: Plan, execution: Execution): Promise<Out
 
   const engine = new PooledEngine({ ...execution, model, openPool });
   try {
-    return await experiment.run({ problem, model, settings, analysis, engine, progress });
+    const outcome = await experiment.run({ problem, model, settings, analysis, engine, progress });
+    const { figures, notes } = makeFigures(outcome.figures);
+    return { ...outcome, figures, notes: [...outcome.notes, ...notes] };
   } finally {
     await engine.close();
   }

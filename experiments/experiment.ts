@@ -1,4 +1,4 @@
-import type { Presentation } from '../src/output/result.ts';
+import type { PlannedFigure, Presentation } from '../src/output/result.ts';
 import type { Model } from '../src/problem/model.ts';
 import type { Problem } from '../src/problem/problem.ts';
 import type { Engine } from '../src/simulation/task.ts';
@@ -51,5 +51,5 @@ export interface Experiment<Rows> {
   accepts: readonly (keyof Settings)[];
   /** True if it needs a random problem and runs on the engine, and so can be resumed and sharded. */
   monteCarlo: boolean;
-  run(context: Context): Promise<Outcome<Rows>>;
+  run(context: Context): Promise<Omit<Outcome<Rows>, 'figures'> & { figures: PlannedFigure[] }>;
 }

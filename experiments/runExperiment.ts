@@ -1,7 +1,7 @@
 import type { Problem } from '../src/problem/problem.ts';
 import type { Progress } from '../src/simulation/engine/pooledEngine.ts';
 import { executePlan } from './executePlan.ts';
-import type { Settings } from './experiment.ts';
+import type { Outcome, Settings } from './experiment.ts';
 import { planRun } from './planRun.ts';
 import type { ExperimentName, experiments } from './registry.ts';
 
@@ -20,8 +20,8 @@ export interface RunOptions extends Omit<Settings, 'sizes' | 'epsilon' | 'seed'>
 }
 
 /** What the named experiment returns, its typed rows included. */
-export type OutcomeOf<Name extends ExperimentName> = Awaited<
-  ReturnType<Awaited<ReturnType<(typeof experiments)[Name]>>['run']>
+export type OutcomeOf<Name extends ExperimentName> = Outcome<
+  Awaited<ReturnType<Awaited<ReturnType<(typeof experiments)[Name]>>['run']>>['rows']
 >;
 
 /** Runs an experiment and returns its rows, findings and chart specs. It writes nothing to the disk. */

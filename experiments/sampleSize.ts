@@ -49,17 +49,18 @@ export const sampleSize: Experiment<{ sampleSize: SampleSizeRow[]; tail: TailRow
     const figure = {
       name: 'sample-size',
       caption: 'Prob{d(x_N, X*) ≥ ε} against the sample size, and the N from which on it stays below α.',
-      spec: sampleSizeChart(
-        rows,
-        [
-          ...tail,
-          ...tailRows(
-            context,
-            answers.flatMap(({ beyond }) => beyond),
-          ),
-        ],
-        { subtitle: `${problem.name}: ${level} intervals`, exact: exactTail(problem) },
-      ),
+      chart: () =>
+        sampleSizeChart(
+          rows,
+          [
+            ...tail,
+            ...tailRows(
+              context,
+              answers.flatMap(({ beyond }) => beyond),
+            ),
+          ],
+          { subtitle: `${problem.name}: ${level} intervals`, exact: exactTail(problem) },
+        ),
     };
     const refused = rows.some(({ N }) => N === null);
     const notes = [

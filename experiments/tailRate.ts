@@ -35,7 +35,7 @@ export const tailRate: Experiment<{ tail: TailRow[]; fit: FitRow[] }> = {
     const figure = {
       name: 'tail',
       caption: 'Prob{d(x_N, X*) ≥ ε} against the sample size. On this axis an exponential tail is a straight line.',
-      spec: tailChart(tail, fit, { subtitle, exact: exactTail(problem) }),
+      chart: () => tailChart(tail, fit, { subtitle, exact: exactTail(problem) }),
     };
     return {
       rows: { tail, fit },

@@ -1,6 +1,7 @@
+import type { TopLevelSpec } from 'vega-lite';
 import { contourChart } from '../src/output/charts/contourChart.ts';
 import { profileChart, profileColumns, type ProfileRow } from '../src/output/charts/profileChart.ts';
-import type { Figure } from '../src/output/result.ts';
+import type { PlannedFigure } from '../src/output/result.ts';
 import { describeSet } from '../src/theory/describeSet.ts';
 import { frameInDoubles, refinedFrame } from '../src/theory/vu/frames.ts';
 import { contourPicture, profile } from '../src/theory/vu/landscape.ts';
@@ -9,18 +10,18 @@ import { distanceCount, expandAround } from '../src/theory/vu/uLagrangian.ts';
 import {
   arithmeticOf,
   chooseDigits,
+  type HypothesesRow,
   hypothesesTable,
   singleProblem,
-  type HypothesesRow,
 } from './common/singleProblem.ts';
 import {
   decompositionFindings,
+  type ExpansionRow,
   expansionRows,
   expansionTables,
+  type SlopeRow,
   slopeRows,
   slopesFigure,
-  type ExpansionRow,
-  type SlopeRow,
 } from './common/uLagrangianResults.ts';
 import type { Experiment } from './experiment.ts';
 
@@ -55,19 +56,20 @@ export const uLagrangian: Experiment<Rows> = {
       profile: rough ? profile(rough, radius) : [],
     };
 
-    const figures: Figure[] = slopesFigure(expansions, rows.slopes, `${label}, ${arithmeticOf(digits)}.`);
+    const figures: PlannedFigure[] = slopesFigure(expansions, rows.slopes, `${label}, ${arithmeticOf(digits)}.`);
     if (rough) {
-      const spec = profileChart(rows.profile, { title: 'The shape of f through x̄', subtitle: label });
-      figures.unshift({ name: 'profile', caption: 'f along a line in V, a line in U, and the track χ(u).', spec });
+      const chart = (): TopLevelSpec =>
+        profileChart(rows.profile, { title: 'The shape of f through x̄', subtitle: label });
+      figures.unshift({ name: 'profile', caption: 'f along a line in V, a line in U, and the track χ(u).', chart });
     }
     if (rough && problem.variables.length === 2) {
       const heading = { title: 'The level curves of f around x̄', subtitle: label };
-      const spec = contourChart(contourPicture(rough, starts[0]), problem.variables, heading);
+      const chart = (): TopLevelSpec => contourChart(contourPicture(rough, starts[0]), problem.variables, heading);
       figures.push({
         name: 'contours',
         caption:
           'Level curves, the track, U and V. Each step of Algorithm 7 goes along V to the track, and then along U.',
-        spec,
+        chart,
       });
     }
 

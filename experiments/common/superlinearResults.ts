@@ -1,5 +1,5 @@
 import { convergenceChart } from '../../src/output/charts/convergenceChart.ts';
-import type { Figure, Table } from '../../src/output/result.ts';
+import type { PlannedFigure, Table } from '../../src/output/result.ts';
 import { ratioColumns } from '../../src/output/rows.ts';
 import { magnitudeOf } from '../../src/theory/precise/precision.ts';
 import { ratioRows, type Run } from '../../src/theory/vu/trace.ts';
@@ -49,7 +49,7 @@ export function convergenceTables(runs: Run[], variables: string[], solution: nu
   ];
 }
 
-export function convergenceFigures(runs: Run[], label: string, digits: number): Figure[] {
+export function convergenceFigures(runs: Run[], label: string, digits: number): PlannedFigure[] {
   const rows = runs.flatMap(ratioRows);
   const bounds = runs.flatMap(({ method, start, logErrors, logNextBelow }) =>
     logNextBelow === null || logErrors.length === 0
@@ -61,19 +61,20 @@ export function convergenceFigures(runs: Run[], label: string, digits: number): 
     : 'All in doubles.';
   const faint = rows.some(({ start }) => start > 1) ? 'Faint lines are further starts. ' : '';
   const subtitle = [label, arithmetic, `${faint}Both axes are compressed.`];
-  const figures: Figure[] = [];
+  const figures: PlannedFigure[] = [];
   if (rows.length > 0) {
     figures.push({
       name: 'errors',
       caption: 'The distance of each iterate from x̄. An error that is lost in rounding is drawn as an upper limit.',
-      spec: convergenceChart(rows, 'error', { title: 'How fast each method closes in on x̄', subtitle }, bounds),
+      chart: () => convergenceChart(rows, 'error', { title: 'How fast each method closes in on x̄', subtitle }, bounds),
     });
   }
   if (rows.some(({ ratio }) => ratio !== null)) {
     figures.push({
       name: 'ratios',
       caption: 'The ratio of successive errors, which tends to 0 for a superlinear method and for no other.',
-      spec: convergenceChart(rows, 'ratio', { title: 'Does the ratio of successive errors tend to 0?', subtitle }),
+      chart: () =>
+        convergenceChart(rows, 'ratio', { title: 'Does the ratio of successive errors tend to 0?', subtitle }),
     });
   }
   return figures;

@@ -1,10 +1,11 @@
 import { formatPercent } from '../../src/output/format.ts';
 import type { Finding, Table } from '../../src/output/result.ts';
-import { fitColumns, tailColumns, type FitRow, type TailRow } from '../../src/output/rows.ts';
+import { fitColumns, type FitRow, tailColumns, type TailRow } from '../../src/output/rows.ts';
 import { exactTail } from '../../src/problem/exactTail.ts';
 import type { ExceedanceTally } from '../../src/simulation/exceedanceTask.ts';
 import { fitTail, type TailFit } from '../../src/statistics/tailFit.ts';
 import { isCount, probabilityOf, type TailPoint } from '../../src/statistics/tailPoint.ts';
+import { groupBy } from '../../src/support/groupBy.ts';
 import { predictedRate } from '../../src/theory/predictions.ts';
 import type { Context } from '../experiment.ts';
 import { failureNotes, tailFinding, tailNotes } from './tailWords.ts';
@@ -58,8 +59,8 @@ export function tailResults(
   const analysis = context.analysis();
   const sorted = measurements.toSorted((left, right) => left.epsilon - right.epsilon || left.size - right.size);
   const tail = tailRows(context, sorted);
-  const fit = [...new Set(sorted.map(({ epsilon }) => epsilon))].map((epsilon) => {
-    const points = sorted.flatMap((row) => (row.epsilon === epsilon && row.point ? [row.point] : []));
+  const fit = [...groupBy(sorted, ({ epsilon }) => epsilon)].map(([epsilon, rows]) => {
+    const points = rows.flatMap(({ point }) => point ?? []);
     const result = fitTail(points, { confidence, heavyTailReason: analysis.heavyTailReason });
     return fitRow(epsilon, result, predictedRate(analysis, epsilon));
   });

@@ -1,10 +1,10 @@
 import { slopesChart } from '../../src/output/charts/slopesChart.ts';
 import { formatNumber } from '../../src/output/format.ts';
-import type { Figure, Finding, Table } from '../../src/output/result.ts';
+import type { Finding, PlannedFigure, Table } from '../../src/output/result.ts';
 import type { Magnitude } from '../../src/output/rows.ts';
 import { magnitudeOf } from '../../src/theory/precise/precision.ts';
 import type { Minimum } from '../../src/theory/vu/minimum.ts';
-import { quantities, slopeOf, type Expansion, type Quantity } from '../../src/theory/vu/uLagrangian.ts';
+import { type Expansion, quantities, type Quantity, slopeOf } from '../../src/theory/vu/uLagrangian.ts';
 import { arithmeticOf, dependentGradients } from './singleProblem.ts';
 
 export type ExpansionRow = { t: number } & Record<Quantity, Magnitude | null>;
@@ -84,7 +84,7 @@ export function expansionTables(expansion: ExpansionRow[], slopes: SlopeRow[]): 
 
 const slopeText = (slope: number): string => (slope + 0).toFixed(2).replace('-0.00', '0.00').replace('-', '−');
 
-export function slopesFigure(expansions: Expansion[], slopes: SlopeRow[], subtitle: string): Figure[] {
+export function slopesFigure(expansions: Expansion[], slopes: SlopeRow[], subtitle: string): PlannedFigure[] {
   const laws = slopes.flatMap(({ quantity, slope }) => {
     const points = expansions.flatMap(({ t, [quantity]: logValue }) => (logValue === null ? [] : { t, logValue }));
     return slope === null ? [] : { label: `${claims[quantity].label}: slope ${slopeText(slope)}`, points };
@@ -93,7 +93,11 @@ export function slopesFigure(expansions: Expansion[], slopes: SlopeRow[], subtit
   const caption =
     'How the kinks and the remainders shrink near x̄. A quantity that is zero to all the digits used is left out.';
   return [
-    { name: 'slopes', caption, spec: slopesChart(laws, { title: 'What vanishes at x̄, and how fast', subtitle }) },
+    {
+      name: 'slopes',
+      caption,
+      chart: () => slopesChart(laws, { title: 'What vanishes at x̄, and how fast', subtitle }),
+    },
   ];
 }
 

@@ -19,6 +19,30 @@ function denseProblem(): string {
   return JSON.stringify({ variables, pieces: Array.from({ length: 50 }, quadratic) });
 }
 
+const many = 5000;
+
+/** The smallest circle around points that fill a disc and move with the noise. */
+function manyPieces(): string {
+  const pieces = Array.from({ length: many }, (_, k) => {
+    const [radius, angle] = [Math.sqrt((k + 1) / many), k * Math.PI * (3 - Math.sqrt(5))];
+    const [east, north] = [Math.cos(angle), Math.sin(angle)].map((entry) => (radius * entry).toFixed(6));
+    return `(x - a - ${east})^2 + (y - b - ${north})^2`;
+  });
+  return JSON.stringify({ variables: ['x', 'y'], random: { a: 'normal(0, 1)', b: 'normal(0, 1)' }, pieces });
+}
+
+/** Five points near a line in each group. */
+function manyGroups(): string {
+  const stream = createStream('groups');
+  const rows = Array.from({ length: 5 * many }, (_, row) => {
+    const u = 2 * stream.uniform() - 1;
+    return `g${row % many},${u.toFixed(4)},${(2 * u + stream.uniform()).toFixed(4)}`;
+  });
+  return ['group,u,v', ...rows].join('\n');
+}
+
+const lineFit = { variables: ['a', 'b'], data: { file: 'groups.csv', groupBy: 'group' }, loss: '(a + b * u - v)^2' };
+
 /** Whole commands of the compiled package, start-up included. */
 export function* scalingRows(): Generator<string[]> {
   const folder = mkdtempSync(join(tmpdir(), 'saa-lab-bench-'));
@@ -37,9 +61,21 @@ export function* scalingRows(): Generator<string[]> {
     );
   try {
     writeFileSync(join(folder, 'dense.json'), denseProblem());
+    writeFileSync(join(folder, 'pieces.json'), manyPieces());
+    writeFileSync(join(folder, 'groups.csv'), manyGroups());
+    writeFileSync(join(folder, 'groups.json'), JSON.stringify(lineFit));
     yield timed('--help', '--help');
     yield timed('the default tail-rate run', 'experiment tail-rate');
     yield timed('solve, dense: 100 variables, 50 pieces', 'solve dense.json');
+    for (const [kind, epsilon] of Object.entries({ pieces: 0.3, groups: 0.02 })) {
+      const run = `experiment tail-rate --problem ${kind}.json --epsilon ${epsilon} --sizes 10,20,40,80 --replications 200`;
+      yield timed(`check, 5,000 ${kind}`, `check ${kind}.json`);
+      yield timed(`tail-rate, 5,000 ${kind}, N = 10, 20, 40 and 80, 200 replications`, run);
+    }
+    yield timed(
+      'wells, 1,000 sizes by 1,000 values of ε, 10 replications',
+      'experiment tail-rate --sizes 1:1000:1 --epsilon 0.001:1:0.001 --replications 10',
+    );
     yield wells(100, '1e6', 2);
     yield wells(1000, '1e6', 2);
     yield wells(100, '1e7', 2);

@@ -3,7 +3,6 @@ import { samplingScheme } from '../../src/simulation/storage/checkpointFile.ts';
 import { InputError } from '../../src/support/inputError.ts';
 import { defaultFolder } from '../folders/defaultFolder.ts';
 import { gatherShards } from '../folders/gatherShards.ts';
-import { recordedProblem } from '../folders/recordedProblem.ts';
 import { shownPath, userPath } from '../userPath.ts';
 import { attendRun } from './attendRun.ts';
 import type { Flags } from './flags.ts';
@@ -12,14 +11,10 @@ import { typedFolders } from './typedFolders.ts';
 
 export async function runMerge(words: string[], flags: Flags): Promise<void> {
   const options = folderOptions(flags);
-  const folders = typedFolders(words);
-  const { manifest, folder, shards } = gatherShards(folders);
+  const { manifest, problem, change, folders, shards } = await gatherShards(typedFolders(words), flags.problem);
   if (manifest.samplingScheme !== samplingScheme) {
     throw new InputError(`The shards are from saa-lab ${manifest.version}, which drew other samples. Merge with it.`);
   }
-  const { problem, change } = await recordedProblem(manifest, folder, flags.problem);
-  if (problem.hash !== manifest.problem.hash)
-    throw new InputError(`${change} Merging needs the one that the shards had.`);
   if (change) console.error(`warning: ${change}`);
 
   const plan = await planRun(manifest.experiment, problem, manifest.settings);

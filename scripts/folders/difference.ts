@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Settings } from '../../experiments/experiment.ts';
 import type { Manifest } from './manifest.ts';
+import { isSameProblem } from '../../src/problem/reading/hashProblem.ts';
 
 function shardName({ shard }: Manifest): string {
   return shard ? `shard ${shard.index}/${shard.count}` : 'a whole run';
@@ -12,7 +13,7 @@ function shownSetting(name: string, value: unknown): string {
 
 function describe(stored: Manifest, wanted: Manifest, agrees: (name: keyof Settings) => boolean): string | null {
   if (stored.experiment !== wanted.experiment) return `it is ${stored.experiment}, not ${wanted.experiment}`;
-  if (stored.problem.hash !== wanted.problem.hash) {
+  if (!isSameProblem(stored.problem, wanted.problem)) {
     return stored.problem.name === wanted.problem.name
       ? `the problem ${stored.problem.name} or its data has changed`
       : `its problem is ${stored.problem.name}, not ${wanted.problem.name}`;

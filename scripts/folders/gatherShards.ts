@@ -1,21 +1,22 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { isSameProblem } from '../../src/problem/reading/hashProblem.ts';
+import type { Shard } from '../../src/simulation/engine/job.ts';
 import type { ShardSource } from '../../src/simulation/storage/joinedShards.ts';
 import { fingerprint } from '../../src/support/fingerprint.ts';
+import { groupBy } from '../../src/support/groupBy.ts';
 import { InputError, isInputError } from '../../src/support/inputError.ts';
 import { shownPath } from '../userPath.ts';
 import { difference } from './difference.ts';
-import { checkpointFolder, unfinishedFile } from './layout.ts';
+import { checkpointFolder, manifestFile, unfinishedFile } from './layout.ts';
 import { type Manifest, studyKey } from './manifest.ts';
 import { readManifest } from './readManifest.ts';
 import { finishedManifest } from './readRun.ts';
+import { type RecordedProblem, recordedProblem } from './recordedProblem.ts';
 
-/** The folders that hold shards of one run, by the shard's number. */
-interface Family {
-  manifest: Manifest;
-  /** Where the manifest is from. */
+interface ShardFolder extends Shard {
   folder: string;
-  count: number;
-  members: Map<number, string[]>;
+  manifest: Manifest;
 }
 
 /** "1-3, 7" for 1, 2, 3 and 7. */
@@ -25,59 +26,88 @@ function compactList(numbers: readonly number[]): string {
   return starts.map((start, at) => (start === ends[at] ? start : `${start}-${ends[at]}`)).join(', ');
 }
 
-function sortIntoFamilies(folders: readonly string[], faults: string[]): Family[] {
-  const families = new Map<string, Family>();
-  for (const folder of folders) {
+/** A folder of numbered folders, as Slurm's tasks leave, stands for them: a command line could not hold them all. */
+function membersOf(folder: string): string[] {
+  if (!existsSync(folder) || existsSync(manifestFile(folder)) || existsSync(unfinishedFile(folder))) return [folder];
+  const numbered = readdirSync(folder).filter((name) => /^\d+$/.test(name));
+  return numbered.length > 0 ? numbered.map((name) => join(folder, name)) : [folder];
+}
+
+function readShards(folders: readonly string[], faults: string[]): ShardFolder[] {
+  return folders.flatMap((folder) => {
     try {
       const isUnfinished = existsSync(unfinishedFile(folder));
       const manifest = isUnfinished ? readManifest(unfinishedFile(folder)) : finishedManifest(folder);
       if (!manifest.shard) throw new InputError(`${shownPath(folder)} holds a whole run, not a shard.`);
       const { index, count } = manifest.shard;
       if (isUnfinished) faults.push(`Shard ${index}/${count} (${shownPath(folder)}) has not finished. Run it again.`);
-      const key = fingerprint([manifest.experiment, studyKey(manifest), manifest.settings, count]);
-      const family = families.get(key) ?? { manifest, folder, count, members: new Map<number, string[]>() };
-      family.members.set(index, [...(family.members.get(index) ?? []), folder]);
-      families.set(key, family);
+      return { folder, manifest, index, count };
     } catch (error) {
       if (!isInputError(error)) throw error;
       faults.push(error.message);
+      return [];
     }
-  }
-  return [...families.values()].sort((left, right) => right.members.size - left.members.size);
+  });
 }
 
-function faultsOf({ manifest, count, members }: Family, strangers: readonly Family[]): string[] {
+/** A shard of the run that has the most. */
+function commonest(shards: readonly ShardFolder[]): ShardFolder {
+  const runs = groupBy(shards, ({ manifest, count }) =>
+    fingerprint([manifest.experiment, studyKey(manifest), manifest.settings, count]),
+  );
+  const size = (run: ShardFolder[]): number => new Set(run.map(({ index }) => index)).size;
+  return [...runs.values()].sort((left, right) => size(right) - size(left))[0][0];
+}
+
+function faultsOf(shards: readonly ShardFolder[], wanted: Manifest, count: number): string[] {
+  const strangers: string[] = [];
+  const own = shards.filter(({ folder, manifest, count: theirs }) => {
+    const reason = difference(manifest, wanted) ?? (theirs !== count && `it is one of ${theirs} shards, not ${count}`);
+    if (reason) strangers.push(`${shownPath(folder)} is from another run: ${reason}.`);
+    return !reason;
+  });
+  const members = groupBy(own, ({ index }) => index);
   const missing = Array.from({ length: count }, (_, at) => at + 1).filter((index) => !members.has(index));
+  const listed = (copies: ShardFolder[]): string => copies.map(({ folder }) => shownPath(folder)).join(' and ');
   return [
-    ...strangers.flatMap((stranger) => {
-      const reason = difference(stranger.manifest, manifest) ?? `it is one of ${stranger.count} shards, not ${count}`;
-      return [...stranger.members.values()]
-        .flat()
-        .map((folder) => `${shownPath(folder)} is from another run: ${reason}.`);
-    }),
+    ...strangers,
     ...[...members]
-      .filter(([, folders]) => folders.length > 1)
-      .map(([index, folders]) => `Shard ${index}/${count} is duplicated: ${folders.map(shownPath).join(' and ')}.`),
+      .filter(([, copies]) => copies.length > 1)
+      .map(([index, copies]) => `Shard ${index}/${count} is duplicated: ${listed(copies)}.`),
     ...(missing.length === 1 ? [`Shard ${missing[0]}/${count} is missing.`] : []),
     ...(missing.length > 1 ? [`Shards ${compactList(missing)} of ${count} are missing.`] : []),
   ];
 }
 
-/** Puts the shards of one run in order, or names every fault at once. The run meant is the one with the most shards. */
-export function gatherShards(folders: readonly string[]): {
-  manifest: Manifest;
-  folder: string;
-  shards: ShardSource[];
-} {
+const cannotMerge = (faults: string[]): InputError =>
+  new InputError(['The shards cannot be merged.', ...faults].join('\n  '));
+
+/**
+ * Puts the shards of one run in order and finds their problem, or names every fault at once. The run meant is the one
+ * with the most shards.
+ */
+export async function gatherShards(
+  folders: readonly string[],
+  typedProblem?: string,
+): Promise<RecordedProblem & { manifest: Manifest; folders: string[]; shards: ShardSource[] }> {
   const faults: string[] = [];
-  const [run, ...strangers] = sortIntoFamilies(folders, faults);
-  if (run) faults.push(...faultsOf(run, strangers));
-  if (faults.length > 0) throw new InputError(['The shards cannot be merged.', ...faults].join('\n  '));
-  const shards = [...run.members]
-    .sort(([left], [right]) => left - right)
-    .map(([index, [folder]]) => ({
-      label: `shard ${index}/${run.count} (${shownPath(folder)})`,
+  const found = readShards(folders.flatMap(membersOf), faults);
+  if (found.length === 0) throw cannotMerge(faults);
+  const { manifest, folder, count } = commonest(found);
+  const { problem, change } = await recordedProblem(manifest, folder, typedProblem);
+  if (!isSameProblem(problem, manifest.problem)) {
+    throw new InputError(`${change} Merging needs the one that the shards had.`);
+  }
+
+  const aliases = [problem.hash, ...problem.aliases];
+  const all = faults.concat(faultsOf(found, { ...manifest, problem: { ...manifest.problem, aliases } }, count));
+  if (all.length > 0) throw cannotMerge(all);
+  const shards = found
+    .sort((left, right) => left.index - right.index)
+    .map(({ index, folder, manifest }) => ({
+      label: `shard ${index}/${count} (${shownPath(folder)})`,
       checkpointFolder: checkpointFolder(folder),
+      study: studyKey(manifest),
     }));
-  return { manifest: run.manifest, folder: run.folder, shards };
+  return { manifest, problem, change, folders: found.map(({ folder }) => folder), shards };
 }

@@ -8,6 +8,7 @@ import { samplingScheme, type StudyKey } from '../../src/simulation/storage/chec
 import { shellWords } from '../shellWords.ts';
 import { shownPath } from '../userPath.ts';
 import { version } from '../version.ts';
+import { isSameProblem } from '../../src/problem/reading/hashProblem.ts';
 
 export const manifestFormat = 1;
 
@@ -19,7 +20,7 @@ export interface Manifest {
   command: string;
   experiment: string;
   /** `file` is relative to the result folder, and null for a built-in. */
-  problem: { name: string; description: string; file: string | null; hash: string; text: string };
+  problem: { name: string; description: string; file: string | null; hash: string; aliases?: string[]; text: string };
   settings: Context['settings'];
   chosen: Settings;
   shard: Shard | null;
@@ -44,14 +45,21 @@ export function createManifest({ experiment, problem, settings }: Plan, folder: 
   const file = problem.builtIn ? null : problem.file;
   const problemWord = file ? shownPath(file) : problem.name;
   const flags = [...settingFlags(settings), ...(shard ? ['--shard', `${shard.index}/${shard.count}`] : [])];
-  const { name, description, hash, text } = problem;
+  const { name, description, hash, aliases, text } = problem;
   return {
     format: manifestFormat,
     version,
     samplingScheme,
     command: shellWords(['saa-lab', 'experiment', '--name', experiment.name, '--problem', problemWord, ...flags]),
     experiment: experiment.name,
-    problem: { name, description, file: file && relative(folder, file), hash, text },
+    problem: {
+      name,
+      description,
+      file: file && relative(folder, file),
+      hash,
+      ...(aliases.length > 0 && { aliases }),
+      text,
+    },
     settings,
     chosen: {},
     shard: shard ?? null,
@@ -64,6 +72,16 @@ export function withOutcome(manifest: Manifest, outcome: Outcome<unknown>): Mani
   const tables = outcome.tables.map(({ name, caption, columns, summary }) => ({ name, caption, columns, summary }));
   const figures = outcome.figures.map(({ name, caption }) => ({ name, caption }));
   return { ...manifest, chosen, results: { findings, notes, tables, figures } };
+}
+
+/** Stored work is keyed by a hash, so a folder keeps the one under which it first knew its problem. */
+export function withStoredHash(manifest: Manifest, stored: Manifest | null): Manifest {
+  const { problem } = manifest;
+  if (stored === null || stored.problem.hash === problem.hash || !isSameProblem(stored.problem, problem))
+    return manifest;
+  const { hash } = stored.problem;
+  const aliases = [problem.hash, ...(problem.aliases ?? [])].filter((alias) => alias !== hash);
+  return { ...manifest, problem: { ...problem, hash, aliases } };
 }
 
 export function studyKey({ problem, settings, samplingScheme }: Manifest): StudyKey {

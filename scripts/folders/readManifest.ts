@@ -33,6 +33,7 @@ const schema: z.ZodType<Manifest> = z.object({
     description: z.string(),
     file: z.string().nullable(),
     hash: z.string(),
+    aliases: z.array(z.string()).optional(),
     text: z.string(),
   }),
   settings,

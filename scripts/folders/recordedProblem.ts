@@ -7,8 +7,9 @@ import type { Problem } from '../../src/problem/problem.ts';
 import { InputError, isInputError } from '../../src/support/inputError.ts';
 import { userFolder } from '../userPath.ts';
 import type { Manifest } from './manifest.ts';
+import { isSameProblem } from '../../src/problem/reading/hashProblem.ts';
 
-interface RecordedProblem {
+export interface RecordedProblem {
   problem: Problem;
   /** What has changed since the run, in a sentence; null if nothing has. */
   change: string | null;
@@ -26,15 +27,15 @@ function changeIn(file: string, recordedText: string): string {
   return `The data of ${basename(file)} have changed since the run, or are missing.`;
 }
 
-async function firstWithHash(
-  hash: string,
+async function firstMatch(
+  recorded: Manifest['problem'],
   places: string[],
   load: (place: string) => Problem | Promise<Problem>,
 ): Promise<Problem | null> {
   for (const place of places) {
     try {
       const problem = await load(place);
-      if (problem.hash === hash) return problem;
+      if (isSameProblem(problem, recorded)) return problem;
     } catch (error) {
       if (!isInputError(error)) throw error;
     }
@@ -44,18 +45,18 @@ async function firstWithHash(
 
 /** The problem of a recorded run: from its file if that is unchanged, else from the manifest. `typed` overrides both. */
 export async function recordedProblem(manifest: Manifest, folder: string, typed?: string): Promise<RecordedProblem> {
-  const { name, file, hash, text } = manifest.problem;
+  const { name, file, text } = manifest.problem;
   if (typed !== undefined) {
     const problem = await loadProblem(typed, userFolder());
-    return { problem, change: problem.hash === hash ? null : changeIn(problem.file ?? typed, text) };
+    return { problem, change: isSameProblem(problem, manifest.problem) ? null : changeIn(problem.file ?? typed, text) };
   }
 
   const places = placesOf(manifest.problem, folder);
-  const unchanged = await firstWithHash(hash, file === null ? [name] : places.filter(existsSync), loadProblem);
+  const unchanged = await firstMatch(manifest.problem, file === null ? [name] : places.filter(existsSync), loadProblem);
   if (unchanged) return { problem: unchanged, change: null };
 
   const change = changeIn(places.find(existsSync) ?? places[0], text);
-  const restored = await firstWithHash(hash, places, (place) => problemFromText(text, place));
+  const restored = await firstMatch(manifest.problem, places, (place) => problemFromText(text, place));
   if (restored) return { problem: restored, change: `${change} The manifest's copy of it is used.` };
   throw new InputError(
     `${change} The recorded problem cannot be rebuilt. Restore its files, or name the problem to use with --problem.`,

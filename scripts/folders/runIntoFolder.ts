@@ -1,18 +1,25 @@
 import { existsSync } from 'node:fs';
 import { cpus, hostname } from 'node:os';
 import { join } from 'node:path';
-import { type Execution, executePlan } from '../../experiments/executePlan.ts';
+import { executePlan, type Execution } from '../../experiments/executePlan.ts';
 import type { Outcome } from '../../experiments/experiment.ts';
 import type { Plan } from '../../experiments/planRun.ts';
-import { type FigureFormat, figureFormats, presentationFiles } from '../../src/output/presentationFiles.ts';
-import type { Presentation } from '../../src/output/result.ts';
+import {
+  type FigureFormat,
+  figureFormats,
+  pictureFiles,
+  presentationFiles,
+} from '../../src/output/presentationFiles.ts';
+import type { Figure, Presentation } from '../../src/output/result.ts';
 import { defaultWorkers } from '../../src/simulation/engine/defaultWorkers.ts';
 import { ShardFinished } from '../../src/simulation/engine/pooledEngine.ts';
 import { JoinedShards, type ShardSource } from '../../src/simulation/storage/joinedShards.ts';
 import { isInputError } from '../../src/support/inputError.ts';
 import { difference } from './difference.ts';
-import { createManifest, type Manifest, studyKey, withOutcome } from './manifest.ts';
+import { manifestFile, unfinishedFile } from './layout.ts';
+import { createManifest, type Manifest, withOutcome, withStoredHash } from './manifest.ts';
 import { readPresentation } from './readRun.ts';
+import { storedManifest } from './requireWritable.ts';
 import { jsonText, ResultFolder } from './resultFolder.ts';
 
 export interface FolderOptions extends Omit<Execution, 'ledger'> {
@@ -51,7 +58,7 @@ async function compute(
   options: FolderOptions,
 ): Promise<Outcome<unknown> | null> {
   const { checkpoints } = folder;
-  const ledger = options.shards ? new JoinedShards(options.shards, studyKey(manifest), checkpoints) : checkpoints;
+  const ledger = options.shards ? new JoinedShards(options.shards, checkpoints) : checkpoints;
   folder.begin(manifest);
   try {
     const outcome = await executePlan(plan, { ...options, ledger }).finally(() => ledger.flush());
@@ -71,19 +78,28 @@ export async function runIntoFolder(
 ): Promise<Presentation | null> {
   const { formats = figureFormats, notify = () => {} } = options;
   const started = new Date();
-  const manifest = createManifest(plan, path, options.shard);
+  const stored = storedManifest(unfinishedFile(path)) ?? storedManifest(manifestFile(path));
+  const manifest = withStoredHash(createManifest(plan, path, options.shard), stored);
   const folder = await ResultFolder.claim(path, manifest, options.force, notify);
+  async function draw(figures: readonly Figure[]): Promise<void> {
+    const { files, missing } = await pictureFiles(figures, formats);
+    folder.add(files);
+    for (const sentence of missing) notify(`warning: ${sentence}`);
+  }
+
   try {
     if (folder.finished && lacksOnlyPictures(path, folder.finished, manifest, options)) {
       notify('Kept all the results from before, and drew only the figures.');
       const presentation = readPresentation(path, folder.finished);
-      folder.add(await presentationFiles({ ...presentation, tables: [] }, formats));
+      await draw(presentation.figures);
       return presentation;
     }
     const outcome = await compute(plan, folder, manifest, options);
-    const files = outcome ? await presentationFiles(outcome, formats) : new Map<string, string>();
+    const files = outcome ? presentationFiles(outcome) : new Map<string, string>();
     const facts = hostFacts(started, options.workers);
     folder.publish(outcome ? withOutcome(manifest, outcome) : manifest, new Map([...files, ['run.json', facts]]));
+    // Only now, so that nothing that goes wrong in a picture can cost the tables.
+    await draw(outcome?.figures ?? []);
     return outcome;
   } finally {
     folder.release();

@@ -1,5 +1,6 @@
 import type { Arithmetic } from './arithmetic.ts';
 import type { MathFunction } from './graph.ts';
+import { pow } from '../numerics/pow.ts';
 
 export type Primitive = MathFunction | 'log1p' | 'quotient' | 'isPositive' | 'fence';
 
@@ -32,11 +33,13 @@ export const doubles: Algebra<number> = {
   from: (value) => value,
   add: (left, right) => left + right,
   multiply: (left, right) => left * right,
-  power: (base, exponent) => (exponent === 2 ? base * base : exponent === 1 ? base : base ** exponent),
+  power: pow,
   call(name, first, second) {
     if (name === 'isPositive') return Number(first > 0);
     if (name === 'fence') return first > 0 ? 0 : NaN;
-    return name === 'quotient' ? first / second : Math[name](first, second);
+    if (name === 'pow') return pow(first, second);
+    if (name === 'quotient') return first / second;
+    return name === 'min' || name === 'max' ? Math[name](first, second) : Math[name](first);
   },
   softplus: (t) => guardedSoftplus(doubles, t),
 };

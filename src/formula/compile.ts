@@ -1,32 +1,21 @@
+import { Bytecode } from './bytecode.ts';
 import { Derivatives, supportsOf } from './derivatives.ts';
 import type { Node } from './graph.ts';
 import { Interpreter } from './interpreter.ts';
 import { type Operand, type Output, Program } from './program.ts';
 import type { RowFunctions } from './rowFunctions.ts';
-import type { Rows } from './rows.ts';
-import { Tape } from './tape.ts';
+import { type Rows, weightOf } from './rows.ts';
+import { inputs, Tape } from './tape.ts';
 
 export type RowSums = (rows: Rows, sums: Float64Array) => void;
 
-/** Beyond this many operations, generating code takes longer than a few solves on the tape itself. */
+/** Beyond this many operations, generating and optimising code takes longer than it saves. */
 const longestProgram = 60_000;
 
 function trace(tape: Tape, program: Program, columnOf: (input: number) => number): Operand[] {
   return tape.values<Operand>(program, ({ operation, numbers: [index] }) => {
     if (operation === 'variable') return program.entry('x', index);
     return operation === 'noise' ? program.column(columnOf(index)) : undefined;
-  });
-}
-
-function isQuadratic({ nodes, operands }: Tape): boolean {
-  const degrees: number[] = [];
-  return nodes.every(({ operation, numbers, hasVariable }, slot) => {
-    const below = operands[slot].map((operand) => degrees[operand]);
-    if (!hasVariable || operation === 'variable') degrees[slot] = Number(hasVariable);
-    else if (operation === 'sum') degrees[slot] = below.reduce((most, degree) => Math.max(most, degree));
-    else if (operation === 'product') degrees[slot] = below[0] + below[1];
-    else degrees[slot] = operation === 'power' && numbers[0] === 2 ? 2 * below[0] : Infinity;
-    return degrees[slot] <= 2;
   });
 }
 
@@ -38,22 +27,37 @@ export function compileSums(formulas: readonly Node[]): RowSums {
   return program.compile<RowSums>(['sums'], outputs);
 }
 
-/** `inputs` names the random input that each column of the rows holds. `overOneRow` promises a `singleRow`. */
-export function compileFormulas(
-  formulas: readonly Node[],
-  dimension: number,
-  inputs: readonly number[],
-  overOneRow = false,
-): RowFunctions {
-  const tape = new Tape(formulas);
-  const supports = supportsOf(tape);
-  const columns = new Map(inputs.map((input, column) => [input, column]));
-  const interpreter = new Interpreter(tape, supports, dimension, inputs);
-  const differentiate = (program: Program): Derivatives<Operand> =>
-    new Derivatives<Operand>(tape, supports, program).at(trace(tape, program, (input) => columns.get(input) as number));
+/** Formulas on a tape, whose routines are generated as code unless that would be too long. */
+class Compiler {
+  readonly tape: Tape;
+  readonly interpreter: Interpreter;
+  private readonly supports: number[][];
+  private gradientWork = 0;
+  private hessianWork = 0;
 
-  const generateValues = (program: Program): RowFunctions['addValues'] => {
-    const { values, gradients } = differentiate(program);
+  constructor(
+    formulas: readonly Node[],
+    private readonly dimension: number,
+    private readonly inputs: readonly number[],
+    private readonly overOneRow: boolean,
+  ) {
+    const tape = new Tape(formulas);
+    this.tape = tape;
+    this.supports = supportsOf(tape);
+    this.interpreter = new Interpreter(tape, this.supports, dimension, inputs);
+    tape.operands.forEach((operands, slot) => {
+      const sizes = operands.map((operand) => this.supports[operand].length);
+      this.gradientWork += sizes.reduce((total, size) => total + size + 1, 0);
+      if (tape.nodes[slot].operation === 'sum' || sizes.length === 0) return;
+      this.hessianWork += sizes[0] * (sizes[1] ?? sizes[0]);
+    });
+  }
+
+  values(): RowFunctions['addValues'] {
+    const { tape, supports, dimension } = this;
+    if (this.gradientWork > longestProgram) return this.valuesByMachine();
+    const program = new Program(this.overOneRow);
+    const { values, gradients } = this.differentiate(program);
     const outputs = tape.outputs.flatMap((slot, piece): Output[] => [
       [`values[first + ${piece}]`, values[slot]],
       ...supports[slot].map((variable, k): Output => [
@@ -62,32 +66,105 @@ export function compileFormulas(
       ]),
     ]);
     return program.compile(['x', 'first', 'values', 'gradients'], outputs);
-  };
+  }
 
-  const generateHessian = (program: Program): RowFunctions['addHessian'] => {
+  hessian(longest: number): RowFunctions['addHessian'] {
+    const { tape, dimension, interpreter } = this;
+    if (this.gradientWork + this.hessianWork > longest) return interpreter.addHessian.bind(interpreter);
+    const program = new Program(this.overOneRow);
     const multipliers = tape.outputs.map((_, piece) => program.entry('multipliers', `first + ${piece}`));
     const hessian = new Array<Operand>(dimension ** 2).fill(0);
-    differentiate(program).addHessian(multipliers, hessian, dimension);
+    this.differentiate(program).addHessian(multipliers, hessian, dimension);
     const outputs = hessian.map((value, entry): Output => [`hessian[${entry}]`, value]);
     return program.compile(['x', 'first', 'multipliers', 'hessian'], outputs);
-  };
+  }
 
-  let [gradientWork, hessianWork] = [0, 0];
-  tape.operands.forEach((operands, slot) => {
-    const sizes = operands.map((operand) => supports[operand].length);
-    gradientWork += sizes.reduce((total, size) => total + size + 1, 0);
-    if (tape.nodes[slot].operation !== 'sum' && sizes.length > 0) hessianWork += sizes[0] * (sizes[1] ?? sizes[0]);
-  });
+  private valuesByMachine(): RowFunctions['addValues'] {
+    const { tape, supports, dimension } = this;
+    const bytecode = new Bytecode();
+    const [xAt, noiseAt] = [dimension, this.inputs.length].map((length) =>
+      Array.from({ length }, () => bytecode.input()),
+    );
+    const noise: number[] = [];
+    this.inputs.forEach((input, column) => (noise[input] = noiseAt[column]));
+    const traced = new Derivatives<number>(tape, supports, bytecode).at(
+      tape.values<number>(bytecode, inputs(xAt, noise)),
+    );
+    const valueAt = Int32Array.from(tape.outputs, (slot) => traced.values[slot]);
+    const slopeAt = Int32Array.from(tape.outputs.flatMap((slot) => traced.gradients[slot]));
+    const entries = Int32Array.from(
+      tape.outputs.flatMap((slot, piece) => supports[slot].map((j) => piece * dimension + j)),
+    );
+    const { registers, run } = bytecode.assemble();
+
+    return (rows, x, first, values, gradients) => {
+      for (let j = 0; j < dimension; j++) registers[xAt[j]] = x[j];
+      for (let row = 0; row < rows.count; row++) {
+        for (let k = 0; k < noiseAt.length; k++) registers[noiseAt[k]] = rows.data[k * rows.stride + row];
+        run();
+        const weight = weightOf(rows, row);
+        for (let i = 0; i < valueAt.length; i++) values[first + i] += weight * registers[valueAt[i]];
+        for (let k = 0; k < slopeAt.length; k++)
+          gradients[first * dimension + entries[k]] += weight * registers[slopeAt[k]];
+      }
+    };
+  }
+
+  private differentiate(program: Program): Derivatives<Operand> {
+    const values = trace(this.tape, program, (input) => this.inputs.indexOf(input));
+    return new Derivatives<Operand>(this.tape, this.supports, program).at(values);
+  }
+}
+
+type Hessians = Pick<RowFunctions, 'addHessian' | 'addHessianOf'>;
+
+/** Up to this many formulas, one pass over them all costs little more than a pass over one, as they share nodes. */
+const fewFormulas = 100;
+
+function hessiansTogether(addHessian: RowFunctions['addHessian'], count: number): Hessians {
+  const multipliers = new Float64Array(count);
   return {
-    addValues:
-      gradientWork <= longestProgram
-        ? generateValues(new Program(overOneRow))
-        : interpreter.addValues.bind(interpreter),
-    addHessian:
-      gradientWork + hessianWork <= longestProgram
-        ? generateHessian(new Program(overOneRow))
-        : interpreter.addHessian.bind(interpreter),
-    isQuadratic: isQuadratic(tape),
-    addPrecisely: interpreter.addPrecisely.bind(interpreter),
+    addHessian,
+    addHessianOf(rows, x, index, multiplier, hessian) {
+      multipliers.fill(0)[index] = multiplier;
+      addHessian(rows, x, 0, multipliers, hessian);
+    },
+  };
+}
+
+/** Of many formulas few have a multiplier, so each gets a routine of its own when it is first needed. */
+function hessiansApart(formulas: readonly Node[], compile: (formula: Node) => RowFunctions['addHessian']): Hessians {
+  const routines: RowFunctions['addHessian'][] = [];
+  const weight = new Float64Array(1);
+  const addHessianOf: RowFunctions['addHessianOf'] = (rows, x, index, multiplier, hessian) => {
+    weight[0] = multiplier;
+    (routines[index] ??= compile(formulas[index]))(rows, x, 0, weight, hessian);
+  };
+  return {
+    addHessianOf,
+    addHessian(rows, x, first, multipliers, hessian) {
+      for (let index = 0; index < formulas.length; index++) {
+        if (multipliers[first + index] !== 0) addHessianOf(rows, x, index, multipliers[first + index], hessian);
+      }
+    },
+  };
+}
+
+/** `inputs` names the random input that each column of the rows holds. `overOneRow` promises a `singleRow`. */
+export function compileFormulas(
+  formulas: readonly Node[],
+  dimension: number,
+  inputs: readonly number[],
+  overOneRow = false,
+): RowFunctions {
+  const compilerOf = (roots: readonly Node[]): Compiler => new Compiler(roots, dimension, inputs, overOneRow);
+  const whole = compilerOf(formulas);
+  return {
+    addValues: whole.values(),
+    ...(formulas.length <= fewFormulas
+      ? hessiansTogether(whole.hessian(longestProgram), formulas.length)
+      : hessiansApart(formulas, (formula) => compilerOf([formula]).hessian(longestProgram / fewFormulas))),
+    isQuadratic: whole.tape.isQuadratic,
+    addPrecisely: whole.interpreter.addPrecisely.bind(whole.interpreter),
   };
 }

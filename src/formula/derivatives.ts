@@ -40,7 +40,7 @@ export class Derivatives<Value> {
     this.zero = zero;
     this.gradients = supports.map((support) => support.map(() => one));
     this.partials = tape.nodes.map((node) =>
-      node.operation === 'sum' ? node.numbers.map(algebra.from) : [zero, zero],
+      node.operation === 'sum' ? node.numbers.map((coefficient) => algebra.from(coefficient)) : [zero, zero],
     );
     this.curvatures = tape.nodes.map(() => zero);
   }

@@ -1,3 +1,5 @@
+import { pow, type Power } from '../numerics/pow.ts';
+
 /** Each is the function of that name in `Math`. */
 export type MathFunction = 'exp' | 'log' | 'abs' | 'sign' | 'min' | 'max' | 'sin' | 'cos' | 'pow';
 
@@ -28,6 +30,8 @@ export const termsOf = (sum: Node): Term[] => sum.operands.map((operand, index) 
 export class Graph {
   private readonly nodes = new Map<string | number, Node>();
   readonly one: Node = this.constant(1);
+
+  constructor(private readonly constantPower: Power = pow) {}
 
   constant(value: number): Node {
     return this.intern('constant', [], [value]);
@@ -94,7 +98,7 @@ export class Graph {
   power(base: Node, exponent: number): Node {
     if (exponent === 0) return this.one;
     if (exponent === 1) return base;
-    if (isConstant(base)) return this.constant(base.numbers[0] ** exponent);
+    if (isConstant(base)) return this.constant(this.constantPower(base.numbers[0], exponent));
     return this.intern('power', [base], [exponent]);
   }
 

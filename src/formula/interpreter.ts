@@ -1,12 +1,12 @@
 import { type Algebra, algebraOf, doubles } from './algebra.ts';
 import type { Arithmetic } from './arithmetic.ts';
 import { Derivatives } from './derivatives.ts';
-import type { RowFunctions, Totals } from './rowFunctions.ts';
+import type { Totals } from './rowFunctions.ts';
 import { type Rows, weightOf } from './rows.ts';
 import { inputs, type Tape } from './tape.ts';
 
-/** Works on the tape itself: for many digits, and for formulas too large to be worth generating code for. */
-export class Interpreter implements RowFunctions {
+/** Works on the tape itself: for many digits, and for a Hessian that is too long to generate code for. */
+export class Interpreter {
   private readonly tape: Tape;
   private readonly supports: number[][];
   private readonly dimension: number;
@@ -20,16 +20,9 @@ export class Interpreter implements RowFunctions {
     this.columns = columns;
   }
 
-  addValues(rows: Rows, x: Float64Array, first: number, values: Float64Array, gradients: Float64Array): void {
-    const totals = { values: Array.from(values), gradients: Array.from(gradients), hessian: [] };
-    this.sum(doubles, rows, first, totals, (noise) => this.inDoubles(x, noise, rows.count === 1));
-    values.set(totals.values);
-    gradients.set(totals.gradients);
-  }
-
   addHessian(rows: Rows, x: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void {
     const totals = { values: [], gradients: [], hessian: Array.from(hessian), multipliers: Array.from(multipliers) };
-    this.sum(doubles, rows, first, totals, (noise) => this.inDoubles(x, noise, rows.count === 1));
+    this.sum(doubles, rows, first, totals, (noise) => this.inDoubles(x, noise));
     hessian.set(totals.hessian);
   }
 
@@ -49,10 +42,10 @@ export class Interpreter implements RowFunctions {
     });
   }
 
-  /** The Hessians at a point follow its values, and reuse their forward pass. */
-  private inDoubles(x: Float64Array, noise: number[], isOnlyRow: boolean): Derivatives<number> {
-    const key = isOnlyRow ? `${x.join()} ${noise.join()}` : '';
-    if (isOnlyRow && this.last?.key === key) return this.last.derivatives;
+  /** The forward pass is kept for as long as what the Hessian depends on stays the same. */
+  private inDoubles(x: Float64Array, noise: number[]): Derivatives<number> {
+    const key = `${this.tape.isQuadratic ? '' : x.join()} ${noise.join()}`;
+    if (this.last?.key === key) return this.last.derivatives;
     const derivatives = this.last?.derivatives ?? new Derivatives(this.tape, this.supports, doubles);
     this.last = { key, derivatives };
     return derivatives.at(this.tape.values(doubles, inputs(x, noise)));

@@ -1,5 +1,6 @@
 import { exp, log1p } from '../numerics/elementary.ts';
 import { type Algebra, doubles, guardedSoftplus, type Jet, type Primitive } from './algebra.ts';
+import { pow } from '../numerics/pow.ts';
 
 interface Instruction {
   id: number;
@@ -68,7 +69,7 @@ export class Program implements Algebra<Operand> {
   }
 
   power(base: Operand, exponent: number): Operand {
-    if (typeof base === 'number') return base ** exponent;
+    if (typeof base === 'number') return pow(base, exponent);
     if (exponent === 0) return 1;
     if (exponent === 0.5) return this.emit('Math.sqrt($0)', [base]);
     if (exponent < 0) return this.call('quotient', 1, this.power(base, -exponent));

@@ -16,5 +16,7 @@ export interface RowFunctions {
   addValues(rows: Rows, x: Float64Array, first: number, values: Float64Array, gradients: Float64Array): void;
   /** Only the upper triangle. */
   addHessian(rows: Rows, x: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void;
+  /** The same for one function alone. */
+  addHessianOf(rows: Rows, x: Float64Array, index: number, multiplier: number, hessian: Float64Array): void;
   addPrecisely?<Value>(arithmetic: Arithmetic<Value>, rows: Rows, x: Value[], first: number, to: Totals<Value>): void;
 }

@@ -9,6 +9,8 @@ export class Tape {
   readonly outputs: number[];
   /** The slots of the operations on decision variables. */
   readonly differentiable: number[];
+  /** True if no formula has a degree above 2 in the decision variables. */
+  readonly isQuadratic: boolean;
 
   constructor(roots: readonly Node[]) {
     this.nodes = reachable(roots);
@@ -17,6 +19,7 @@ export class Tape {
     this.operands = this.nodes.map((node) => node.operands.map(slotOf));
     this.outputs = roots.map(slotOf);
     this.differentiable = this.nodes.filter((node) => node.hasVariable && node.operands.length > 0).map(slotOf);
+    this.isQuadratic = isQuadratic(this);
   }
 
   /** The value in every slot. `given` supplies the inputs, and may supply any other node. */
@@ -63,4 +66,16 @@ export class Tape {
 export function inputs<Value>(x: ArrayLike<Value>, noise: ArrayLike<Value>): (node: Node) => Value | undefined {
   return ({ operation, numbers }) =>
     operation === 'variable' ? x[numbers[0]] : operation === 'noise' ? noise[numbers[0]] : undefined;
+}
+
+function isQuadratic({ nodes, operands }: Tape): boolean {
+  const degrees: number[] = [];
+  return nodes.every(({ operation, numbers, hasVariable }, slot) => {
+    const below = operands[slot].map((operand) => degrees[operand]);
+    if (!hasVariable || operation === 'variable') degrees[slot] = Number(hasVariable);
+    else if (operation === 'sum') degrees[slot] = below.reduce((most, degree) => Math.max(most, degree));
+    else if (operation === 'product') degrees[slot] = below[0] + below[1];
+    else degrees[slot] = operation === 'power' && numbers[0] === 2 ? 2 * below[0] : Infinity;
+    return degrees[slot] <= 2;
+  });
 }

@@ -1,3 +1,5 @@
+import { pow } from './pow.ts';
+
 // Math.exp and Math.log1p are calls out of compiled code, and branch on their argument in a way that data makes
 // unpredictable. These are inlined and do not, which takes a sixth off the time of a logistic loss. They are good to two ulps.
 
@@ -7,7 +9,7 @@ const stepsPerUnit = steps / Math.LN2;
 const stepHigh = Math.floor((Math.LN2 / steps) * 2 ** 40) / 2 ** 40;
 const stepLow = 2.5310172166650877e-13;
 
-const fractionalPowers = Float64Array.from({ length: steps }, (_, j) => 2 ** (j / steps));
+const fractionalPowers = Float64Array.from({ length: steps }, (_, j) => pow(2, j / steps));
 const wholePowers = Float64Array.from({ length: 2047 }, (_, m) => 2 ** (m - 1023));
 
 /** 2^(k/64) from tables, times a Taylor series for what is left. */

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { pow } from './pow.ts';
 
 const require = createRequire(import.meta.url);
 
@@ -51,7 +52,7 @@ export function studentQuantile(p: number, df: number): number {
   const share = betaQuantile(2 * p, df / 2, 0.5);
   if (share > 1e-30) return -Math.sqrt((df * betaQuantile(2 * p, 0.5, df / 2, true)) / share);
   const beta = Math.exp(logGamma(df / 2) + logGamma(0.5) - logGamma((df + 1) / 2));
-  return -Math.sqrt(df) * (p * df * beta) ** (-1 / df);
+  return -Math.sqrt(df) * pow(p * df * beta, -1 / df);
 }
 
 /**

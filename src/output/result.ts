@@ -1,4 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
+import { oneLine } from './wrapText.ts';
 
 /** `null` is an unknown value, and is written as an empty cell. */
 export type Cell = number | string | boolean | null;
@@ -38,4 +39,28 @@ export interface Presentation {
   notes: string[];
   tables: Table[];
   figures: Figure[];
+}
+
+/** A figure whose chart is still to be made. */
+export interface PlannedFigure extends Omit<Figure, 'spec'> {
+  chart(): TopLevelSpec;
+}
+
+export function missingFigure(name: string, cause: unknown): string {
+  const reason = oneLine(cause instanceof Error ? cause.message : String(cause)).replace(/\.$/, '');
+  return `The figure ${name} is missing, because it could not be drawn (${reason}). The tables are complete.`;
+}
+
+/** A chart that cannot be made becomes a note, so that it never costs the numbers. */
+export function makeFigures(planned: readonly PlannedFigure[]): Pick<Presentation, 'figures' | 'notes'> {
+  const notes: string[] = [];
+  const figures = planned.flatMap(({ name, caption, chart }) => {
+    try {
+      return { name, caption, spec: chart() };
+    } catch (error) {
+      notes.push(missingFigure(name, error));
+      return [];
+    }
+  });
+  return { figures, notes };
 }

@@ -14,7 +14,7 @@ import { formulaPopulation } from './population/formulaPopulation.ts';
 import { functionPopulation } from './population/functionPopulation.ts';
 import type { FunctionBody, GroupedLoss, Problem, RandomPieces, RandomVariable } from './problem.ts';
 import { independentSource, samplerSource, type Source } from './sampling/source.ts';
-import { StratifiedSample } from './sampling/stratifiedSample.ts';
+import { requireRoom, StratifiedSample } from './sampling/stratifiedSample.ts';
 import { groupTable, outcomeTable } from './sampling/table.ts';
 
 /** How far powers are expanded. A fit to data leaves residuals far smaller than its terms, and so cancels much more. */
@@ -28,6 +28,7 @@ function modelOf(kernel: Kernel, sources: Source[], buildPopulation: () => Popul
     drawsPerObservation: sources.length > 1 ? sources.length : kernel.width,
     numbersPerObservation: sources.length * kernel.width,
     population: () => (population ??= buildPopulation()),
+    requireRoom: (size) => requireRoom(kernel, sources, size),
     createSample: (size) => new StratifiedSample(kernel, sources, size, false),
     createEditableSample: (size) => new StratifiedSample(kernel, sources, size, true),
   };

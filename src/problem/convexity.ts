@@ -1,24 +1,22 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { FlooredCholesky } from '../numerics/flooredCholesky.ts';
 import { dot } from '../numerics/vectors.ts';
-import type { Pieces } from '../solver/pieces.ts';
+import type { SeparatePieces } from '../solver/pieces.ts';
 
 /** Of an eigenvalue, once each variable is scaled to unit curvature. */
 const roundingAllowance = 1e-7;
 
 /** Looks for downward curvature at a point. It can refute convexity, and never prove it. */
 export class Convexity {
-  private readonly pieces: Pieces;
-  private readonly weights: Float64Array;
+  private readonly pieces: SeparatePieces;
   private readonly hessian: Float64Array;
   private readonly scales: Float64Array;
   private readonly noFloors: Float64Array;
   private readonly cholesky: FlooredCholesky;
 
-  constructor(pieces: Pieces) {
+  constructor(pieces: SeparatePieces) {
     const n = pieces.dimension;
     this.pieces = pieces;
-    this.weights = new Float64Array(pieces.count);
     this.hessian = new Float64Array(n * n);
     this.scales = new Float64Array(n);
     this.noFloors = new Float64Array(n);
@@ -28,8 +26,7 @@ export class Convexity {
   /** The first piece that curves downward at x, or null. */
   brokenAt(x: Float64Array): number | null {
     for (let piece = 0; piece < this.pieces.count; piece++) {
-      this.weights.fill(0)[piece] = 1;
-      this.pieces.hessian(x, this.weights, this.hessian);
+      this.pieces.hessianOf(x, piece, this.hessian);
       if (this.isIndefinite() && this.slopeFalls(piece, x)) return piece;
     }
     return null;

@@ -52,6 +52,6 @@ export async function loadProblem(nameOrPath: string, folder: string = process.c
 
 /** Reads YAML or JSON text as if it stood in `file`. */
 export function problemFromText(text: string, file: string): Problem {
-  const { content, locate } = readYaml(text, basename(file));
-  return readProblem(content, { ...originOf(file, text), locate });
+  const { content, ...found } = readYaml(text, basename(file));
+  return readProblem(content, { ...originOf(file, text), ...found });
 }

@@ -2,6 +2,7 @@ import type { Arithmetic } from '../formula/arithmetic.ts';
 import type { RowFunctions, Totals } from '../formula/rowFunctions.ts';
 import type { Rows } from '../formula/rows.ts';
 import { clear } from '../numerics/vectors.ts';
+import { groupBy } from '../support/groupBy.ts';
 import type { ModelPieces, PrecisePieces } from './model.ts';
 
 /** Functions averaged over rows, which add to the pieces from `first` on. */
@@ -19,6 +20,7 @@ export class MeanPieces implements ModelPieces {
   readonly isQuadratic: boolean;
   readonly inArithmetic?: ModelPieces['inArithmetic'];
   private readonly parts: Part[];
+  private partsByFirst?: Map<number, Part[]>;
 
   constructor(dimension: number, count: number, parts: Part[]) {
     this.dimension = dimension;
@@ -35,11 +37,25 @@ export class MeanPieces implements ModelPieces {
   }
 
   hessian(x: Float64Array, weights: Float64Array, hessian: Float64Array): void {
-    const n = this.dimension;
     clear(hessian);
     for (const { functions, rows, first, count } of this.parts) {
       if (count > 1 || weights[first] !== 0) functions.addHessian(rows, x, first, weights, hessian);
     }
+    this.fillLowerTriangle(hessian);
+  }
+
+  hessianOf(x: Float64Array, piece: number, hessian: Float64Array): void {
+    this.partsByFirst ??= groupBy(this.parts, ({ first }) => first);
+    const index = piece % this.parts[0].count;
+    clear(hessian);
+    for (const { functions, rows } of this.partsByFirst.get(piece - index) ?? []) {
+      functions.addHessianOf(rows, x, index, 1, hessian);
+    }
+    this.fillLowerTriangle(hessian);
+  }
+
+  private fillLowerTriangle(hessian: Float64Array): void {
+    const n = this.dimension;
     for (let j = 1; j < n; j++) for (let k = 0; k < j; k++) hessian[j * n + k] = hessian[k * n + j];
   }
 

@@ -1,6 +1,6 @@
 import type { Arithmetic } from '../formula/arithmetic.ts';
 import type { Stream } from '../random/stream.ts';
-import type { Pieces } from '../solver/pieces.ts';
+import type { Pieces, SeparatePieces } from '../solver/pieces.ts';
 
 /** The same functions as a `Pieces`, in another arithmetic. */
 export interface PrecisePieces<Value> {
@@ -8,7 +8,7 @@ export interface PrecisePieces<Value> {
   hessian(x: Value[], weights: Value[]): Value[][];
 }
 
-export interface ModelPieces extends Pieces {
+export interface ModelPieces extends SeparatePieces {
   /** Absent where the pieces are plain functions, which work in doubles only. */
   inArithmetic?<Value>(arithmetic: Arithmetic<Value>): PrecisePieces<Value>;
 }
@@ -63,6 +63,8 @@ export interface Model {
   readonly numbersPerObservation: number;
   /** Built on the first call. Throws an InputError if an expectation is infinite. */
   population(): Population;
+  /** Throws an InputError if a sample of this size is beyond the limits. */
+  requireRoom(size: number): void;
   createSample(size: number): Sample;
   createEditableSample(size: number): EditableSample;
 }

@@ -65,6 +65,8 @@ export interface Problem {
   hash: string;
   /** For the user to see, such as a count of skipped rows. */
   warnings: string[];
+  /** @internal Other hashes that name this problem, under another version of Node. */
+  aliases: string[];
   /** @internal The absolute path of the problem file; null for a problem defined in a program. */
   file: string | null;
   /** @internal */

@@ -1,11 +1,11 @@
-import type { Pieces } from '../solver/pieces.ts';
+import type { SeparatePieces } from '../solver/pieces.ts';
 import { InputError } from '../support/inputError.ts';
 import { Convexity } from './convexity.ts';
 import { describePlace } from './locate.ts';
 import type { Problem } from './problem.ts';
 
 /** The theory and the solver's certificate both need convex pieces, so one that is not is refused where it is met. */
-export function requireConvex(problem: Problem, pieces: Pieces, x: ArrayLike<number>): void {
+export function requireConvex(problem: Problem, pieces: SeparatePieces, x: ArrayLike<number>): void {
   const piece = new Convexity(pieces).brokenAt(Float64Array.from(x));
   if (piece === null) return;
   const { body, variables, pieceNames } = problem;

@@ -1,3 +1,5 @@
+import { pow } from '../numerics/pow.ts';
+
 /**
  * The central moments of a member of Pearson's family, which has E[y·g(y)] = E[(a·y² + b·y + c)·g′(y)] / divisor for
  * y = ξ − mean and every smooth g. Taking g = yᵏ gives each moment from the two before it, without the cancellation
@@ -24,10 +26,10 @@ export function lognormalMoments(mean: number, sigma: number): (order: number) =
     for (let k = 1; k < order; k++) {
       let next = Math.expm1(k * sigma ** 2) * moments[k];
       for (let j = 0, choices = 1; j < k; choices *= (k - j) / ++j) {
-        next += choices * (1 + variance) ** j * variance ** (k - j) * moments[j];
+        next += choices * pow(1 + variance, j) * pow(variance, k - j) * moments[j];
       }
       moments.push(next);
     }
-    return mean ** order * moments[order];
+    return pow(mean, order) * moments[order];
   };
 }

@@ -3,6 +3,7 @@ import { lognormalMoments, pearsonMoments } from './centralMoments.ts';
 import type { ContinuousDistribution } from './distribution.ts';
 import { logStandardGamma, standardGamma } from './standardGamma.ts';
 import { fillNormal, standardExponential, standardNormal } from './ziggurat.ts';
+import { pow } from '../numerics/pow.ts';
 
 // Each law has its own loop in `fill`: a shared one would call many samplers, and could inline none of them.
 
@@ -49,7 +50,7 @@ export function gamma(shape: number, scale: number): ContinuousDistribution {
     heavyTailed: false,
     fromNormal(z) {
       // Wilson and Hilferty's cube becomes the more accurate of the two where the inversion becomes slow.
-      if (shape > 1e7) return scale * shape * (1 - 1 / (9 * shape) + z / Math.sqrt(9 * shape)) ** 3;
+      if (shape > 1e7) return scale * shape * pow(1 - 1 / (9 * shape) + z / Math.sqrt(9 * shape), 3);
       return scale * gammaQuantile(normalCdf(-Math.abs(z)), shape, z > 0);
     },
     fill(stream, out, offset, count) {

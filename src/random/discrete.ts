@@ -1,6 +1,7 @@
 import { sum } from 'simple-statistics';
 import type { DiscreteDistribution } from './distribution.ts';
 import type { Stream } from './stream.ts';
+import { pow } from '../numerics/pow.ts';
 
 type Outcomes = ReturnType<DiscreteDistribution['outcomes']>;
 
@@ -51,7 +52,7 @@ function tabulated(mean: number, tabulate: () => Outcomes): DiscreteDistribution
     centralMoment(order) {
       if (order < 2) return 1 - order;
       const { values, probabilities } = outcomes();
-      return sum(values.map((value, i) => probabilities[i] * (value - mean) ** order));
+      return sum(values.map((value, i) => probabilities[i] * pow(value - mean, order)));
     },
     fill(stream, out, offset, count) {
       sampler ??= new Inversion(table ?? tabulate());

@@ -49,6 +49,7 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
   name: 'deviation',
 
   unitsPerChunk: ({ size }, model) => Math.min(4096, replicationsPerChunk(model, size)),
+  requireFeasible: exceedanceTask.requireFeasible,
 
   prepare(study, { size, epsilon, purpose }) {
     const { model, truth, seed } = study;

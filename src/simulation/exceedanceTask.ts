@@ -25,6 +25,7 @@ export const exceedanceTask: Task<ExceedanceParameters, ExceedanceTally> = {
   name: 'exceedance',
 
   unitsPerChunk: ({ size }, model) => replicationsPerChunk(model, size),
+  requireFeasible: ({ size }, model) => model.requireRoom(size),
 
   prepare({ model, truth, seed }, { size, epsilon, purpose }) {
     const { sample, run } = replications(model, seed, size, purpose);

@@ -1,5 +1,5 @@
 import { Convexity } from '../problem/convexity.ts';
-import type { Pieces } from '../solver/pieces.ts';
+import type { SeparatePieces } from '../solver/pieces.ts';
 import { VuSolver } from '../solver/vuSolver.ts';
 import type { Truth } from '../theory/truth.ts';
 
@@ -9,7 +9,7 @@ export class SampleSolver extends VuSolver {
   private readonly origin: Float64Array;
   private readonly convexity: Convexity | null;
 
-  constructor(pieces: Pieces, truth: Truth) {
+  constructor(pieces: SeparatePieces, truth: Truth) {
     super(pieces);
     this.truth = truth;
     this.origin = Float64Array.from(truth.solution.x);

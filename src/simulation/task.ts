@@ -16,6 +16,8 @@ export interface Task<Parameters, Tally> {
   readonly name: string;
   /** Units are handed out, stored and shared in chunks of this many; the last chunk of a request may be short. */
   unitsPerChunk(parameters: Parameters, model: Model): number;
+  /** Throws an InputError if the work is beyond a limit. It is asked of a whole batch before any of it starts. */
+  requireFeasible?(parameters: Parameters, model: Model): void;
   /** Allocates what the units need, and returns the function that runs one chunk of them. */
   prepare(study: Study, parameters: Parameters): (first: number, count: number) => Tally;
   /** Exactly associative and commutative, so that the order in which chunks finish leaves no trace. */

@@ -4,6 +4,7 @@ import type { Metric } from './metric.ts';
 import type { Point } from './point.ts';
 import type { Subproblem } from './subproblem.ts';
 import type { Trial } from './trial.ts';
+import { pow } from '../numerics/pow.ts';
 
 /** The share of the predicted decrease that a step must achieve. */
 const sufficient = 0.01;
@@ -97,7 +98,9 @@ export class LineSearch {
     }
     workingSet.equalise(bends, correction);
     // The V-steps must shrink fast, or the step was too long for them to find the track.
-    return metric.size(correction) < 0.05 ** returns * metric.size(trial.move) && trial.place(candidate, 1, correction);
+    return (
+      metric.size(correction) < pow(0.05, returns) * metric.size(trial.move) && trial.place(candidate, 1, correction)
+    );
   }
 
   private backtrack(): void {

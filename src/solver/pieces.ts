@@ -11,3 +11,9 @@ export interface Pieces {
   /** Writes the whole symmetric n × n matrix Σ weights[i]·∇²fᵢ(x). */
   hessian(x: Float64Array, weights: Float64Array, hessian: Float64Array): void;
 }
+
+/** Pieces that can also be examined one at a time. */
+export interface SeparatePieces extends Pieces {
+  /** Writes ∇²fᵢ(x) for one piece, at a cost that does not grow with the number of the others. */
+  hessianOf(x: Float64Array, piece: number, hessian: Float64Array): void;
+}

@@ -10,6 +10,8 @@ export const exponential: Curve = (size) => [1, -size];
 
 /** Far more than the ten or so that a fit takes. */
 const mostSteps = 500;
+/** A shorter step would not change a double. */
+const mostHalvings = 50;
 
 export interface ExponentialFit {
   logC: Interval;
@@ -60,9 +62,11 @@ function maximiseLikelihood(counts: readonly TailCount[]): LinearFit {
   for (let step = 1; ; step++) {
     const target = newtonStep(counts, line);
     const goal = deviance(counts, line) * (1 - 1e-13) - 1e-10;
-    const better = Array.from({ length: 50 }, (_, halvings) =>
-      line.map((value, index) => value + (target.coefficients[index] - value) / 2 ** halvings),
-    ).find((trial) => deviance(counts, trial) < goal);
+    let better: number[] | undefined;
+    for (let halvings = 0; !better && halvings < mostHalvings; halvings++) {
+      const trial = line.map((value, index) => value + (target.coefficients[index] - value) / 2 ** halvings);
+      if (deviance(counts, trial) < goal) better = trial;
+    }
     if (!better || step === mostSteps) return { ...target, coefficients: line };
     line = better;
   }

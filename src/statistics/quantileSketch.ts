@@ -1,3 +1,5 @@
+import { pow } from '../numerics/pow.ts';
+
 /**
  * How often each value occurred, once rounded to three significant digits, as [value, count] in ascending order.
  * Rounding keeps the order, so a quantile of the sketch is the sample's own, rounded: at most 0.5% off. It has at most
@@ -13,7 +15,7 @@ export class Sketcher {
 
   add(value: number): void {
     const decade = Math.floor(Math.log10(value));
-    const bin = value < 1e-300 ? -Infinity : perDecade * decade + Math.round(value / 10 ** (decade - 2)) - 100;
+    const bin = value < 1e-300 ? -Infinity : perDecade * decade + Math.round(value / pow(10, decade - 2)) - 100;
     this.counts.set(bin, (this.counts.get(bin) ?? 0) + 1);
   }
 

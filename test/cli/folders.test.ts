@@ -1,18 +1,9 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../scratchFolder.ts';
 import { filesIn, runCli } from './runCli.ts';
-
-// Starting a thread takes longer than any of these runs. Threads have tests of their own.
-vi.mock(import('../../src/simulation/engine/pool.ts'), async (original) => {
-  const pool = await original();
-  const { buildModel } = await import('../../src/problem/buildModel.ts');
-  return {
-    ...pool,
-    workerThreads: async ({ problem, ...rest }) => pool.callingThread({ model: await buildModel(problem), ...rest }),
-  };
-});
+import './withoutThreads.ts';
 
 const bowl = 'variables: [x]\nrandom:\n  a: normal(0, 1)\npieces:\n  - (x - a)^2\n';
 const run = 'experiment tail-rate --epsilon 0.3 --sizes 10,20 --replications 500 --workers 1';

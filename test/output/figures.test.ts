@@ -6,7 +6,7 @@ import { fittedCurves } from '../../src/output/charts/fittedCurves.ts';
 import { logAxis } from '../../src/output/charts/logAxis.ts';
 import { tailChart } from '../../src/output/charts/tailChart.ts';
 import { finishSpec, plotSize } from '../../src/output/charts/theme.ts';
-import { presentationFiles } from '../../src/output/presentationFiles.ts';
+import { figureFormats, pictureFiles, presentationFiles } from '../../src/output/presentationFiles.ts';
 import { drawSvg } from '../../src/output/render/drawSvg.ts';
 import { awkwardText, examplePresentation, fitRows, tailRows } from './examples.ts';
 
@@ -109,14 +109,16 @@ describe('the tail chart', () => {
 
 describe('the files', async () => {
   const presentation = examplePresentation(`${awkwardText}\u0000`);
-  const files = await presentationFiles(presentation, ['svg', 'png', 'pdf']);
+  const allFiles = async () =>
+    new Map([...presentationFiles(presentation), ...(await pictureFiles(presentation.figures, figureFormats)).files]);
+  const files = await allFiles();
   const svg = files.get('tail.svg');
   const width = Number(/ width="(\d+)"/.exec(svg)[1]);
 
   test('are those asked for, and the same bytes each time', async () => {
-    const names = [...(await presentationFiles(presentation, [])).keys()].filter((name) => name.startsWith('tail'));
+    const names = [...presentationFiles(presentation).keys()].filter((name) => name.startsWith('tail'));
     expect(names).toEqual(['tail.csv', 'tail.tex', 'tail.md', 'tail.vl.json']);
-    const again = await presentationFiles(presentation, ['svg', 'png', 'pdf']);
+    const again = await allFiles();
     for (const [name, content] of files)
       expect(Buffer.from(content).equals(Buffer.from(again.get(name))), name).toBe(true);
   });

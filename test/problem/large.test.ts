@@ -45,3 +45,19 @@ describe('large formulas', () => {
     expect((await solved({ let: lets, pieces: ['l0^2'] })).x[0]).toBeCloseTo(2 - 10_000, 7);
   });
 });
+
+describe('many pieces', () => {
+  const bowls = (count) => range(count, (k) => `(x - a - ${k / (count - 1)})^2 + exp(y - a) - y`);
+
+  it('are solved: the two outer bowls decide', async () => {
+    const { x, active } = await solved({ variables: ['x', 'y'], pieces: bowls(3000) });
+    expect(active).toEqual([0, 2999]);
+    expect(x[0]).toBeCloseTo(2.5, 10);
+    expect(x[1]).toBeCloseTo(1.5, 10);
+  });
+
+  it('are each checked for convexity', async () => {
+    const pieces = bowls(300).with(211, '-x^2 - 100');
+    await expect(solved({ variables: ['x', 'y'], pieces })).rejects.toThrow('Piece 211 is not convex');
+  });
+});

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { runExperiment } from '../../experiments/runExperiment.ts';
-import { presentationFiles } from '../../src/output/presentationFiles.ts';
+import { pictureFiles, presentationFiles } from '../../src/output/presentationFiles.ts';
 
 const published = (names) =>
   names.split(' ').map((name) => fileURLToPath(new URL(`../fixtures/published/${name}.yaml`, import.meta.url)));
@@ -40,7 +40,10 @@ test.each(kinds.flatMap(([verdicts, problems]) => problems.map((problem) => [pro
     ];
     expect(outcomes.flatMap(({ findings }) => findings.map(({ verdict }) => verdict))).toEqual(verdicts);
     for (const outcome of outcomes) {
-      for (const [name, text] of await presentationFiles(outcome, ['svg'])) {
+      for (const [name, text] of [
+        ...presentationFiles(outcome),
+        ...(await pictureFiles(outcome.figures, ['svg'])).files,
+      ]) {
         expect(String(text).replace(/base64,[^)"']*/g, ''), name).not.toMatch(/NaN|Infinity|undefined/);
       }
     }

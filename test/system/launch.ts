@@ -5,9 +5,9 @@ import { expect, onTestFinished } from 'vitest';
 import { packageRoot } from '../../src/support/packageRoot.ts';
 
 /** Starts the command line as a process of its own, which does not outlive the test. */
-export function launch(words: string[], env = process.env) {
+export function launch(words: string[], env = process.env, node = process.execPath) {
   const cli = join(packageRoot, 'scripts', 'cli.ts');
-  const child = spawn(process.execPath, ['--import', 'tsx', cli, ...words], { cwd: packageRoot, env });
+  const child = spawn(node, ['--import', 'tsx', cli, ...words], { cwd: packageRoot, env });
   onTestFinished(() => void child.kill('SIGKILL'));
   const output = { stdout: '', stderr: '' };
   child.stdout.on('data', (text) => (output.stdout += text));
@@ -18,8 +18,8 @@ export function launch(words: string[], env = process.env) {
   return { child, ended };
 }
 
-export async function runToEnd(words: string[], env = process.env) {
-  const result = await launch(words, env).ended;
+export async function runToEnd(words: string[], env = process.env, node = process.execPath) {
+  const result = await launch(words, env, node).ended;
   expect(result.status, result.stderr).toBe(0);
   return result;
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { filesIn } from '../cli/runCli.ts';
@@ -47,4 +47,43 @@ test('a job that Slurm refuses leaves no folder', async () => {
     stderr: expect.stringContaining('invalid partition'),
   });
   expect(readdirSync(home)).toEqual([]);
+});
+
+const small = 'tail-rate --epsilon 0.3 --sizes 10,20 --replications 1e5 --format none'.split(' ');
+
+test('more shards than an array may hold go into several arrays', async () => {
+  const home = scratchFolder();
+  const out = join(home, 'slurm');
+  const { stdout } = await runToEnd(
+    ['slurm', ...small, '--shards', '7', '--partition', 'long', '--out', out],
+    cluster.env,
+  );
+  expect(stdout).toMatch(/3 shards, 1 to 3\.\n.*3 shards, 4 to 6\.\n.*1 shard, 7 to 7\./);
+  await cluster.drained();
+  expect(readFileSync(join(out, 'shards-7', '7.log'), 'utf8')).toContain('Shard 7/7');
+  await runToEnd(['experiment', ...small, '--out', join(home, 'here')]);
+  expect(filesIn(out)).toEqual(filesIn(join(home, 'here')));
+});
+
+test('more shards than the cluster has jobs are refused at once', async () => {
+  const home = scratchFolder();
+  expect(
+    await launch(['slurm', ...small, '--shards', '50', '--out', join(home, 'out')], cluster.env).ended,
+  ).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('MaxJobCount leaves room for 49'),
+  });
+  expect(readdirSync(home)).toEqual([]);
+});
+
+test('if only the merge is refused, the message says how to merge', async () => {
+  const home = scratchFolder();
+  const fussy = `#!/bin/sh\ncase "$*" in *--dependency*) echo 'job limit' >&2; exit 1;; esac\nPATH=\${PATH#*:} exec sbatch "$@"`;
+  writeFileSync(join(home, 'sbatch'), fussy, { mode: 0o755 });
+  const words = ['slurm', ...small, '--shards', '2', '--partition', 'long', '--out', join(home, 'out')];
+  const { status, stderr } = await launch(words, { ...cluster.env, PATH: `${home}:${cluster.env.PATH}` }).ended;
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/job limit\n.*the array of shards is running/)]);
+  await cluster.drained();
+  await runToEnd(/saa-lab (merge .*)/.exec(stderr)[1].split(' '));
+  expect(filesIn(join(home, 'out'))).toHaveProperty(['tail.csv']);
 });

@@ -46,6 +46,8 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
+MaxArraySize=4
+MaxJobCount=50
 NodeName=${host} NodeAddr=${address} CPUs=6
 PartitionName=other Nodes=ALL Default=YES State=DOWN
 PartitionName=long Nodes=ALL State=UP

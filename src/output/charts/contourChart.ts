@@ -54,7 +54,7 @@ export function contourChart(picture: ContourPicture, variables: readonly string
   const names = [
     { ...place(beside(centre, between)), name: 'x̄' },
     ...steps.flatMap(({ x }, k) =>
-      k < 2 && offset(x) > 0.1 * halfWidth
+      k < 2 && offset(x) > 0.1 * halfWidth && offset(x) < halfWidth
         ? {
             ...place(
               beside(

@@ -118,8 +118,8 @@ export function deepTailChart(
   const epsilons = fit.slice(0, palette.length).map(({ epsilon }) => epsilon);
   const rows = tail.filter(({ epsilon }) => epsilons.includes(epsilon));
   const omitted = fit.length > epsilons.length ? [`The ${epsilons.length} least values of ε are drawn.`] : [];
-  const { layer } = tailPanel(rows, fit, { exact, curves });
   const splits = tail.some(({ method, probability }) => method === 'splitting' && probability !== null);
+  const { layer } = tailPanel(rows, fit, { exact, curves }, { logP: splits ? [Math.log10(plainFloor)] : [] });
   return finishSpec(
     {
       vconcat: [{ layer: splits ? [plainBand(plainFloor), ...layer] : layer }, ratePanel(rows, fit, epsilons)],

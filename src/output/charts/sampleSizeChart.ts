@@ -17,7 +17,7 @@ export function sampleSizeChart(
   tail: readonly TailRow[],
   options: TailChartOptions,
 ): TopLevelSpec {
-  const { layer } = tailPanel(nearAnswers(tail, answers), [], options);
+  const { layer } = tailPanel(nearAnswers(tail, answers), [], options, { N: answers.flatMap(({ N }) => N ?? []) });
   const { alpha } = answers[0];
   const logP = Math.log10(alpha);
   const level = { data: { values: [{ logP, label: `α = ${formatSetting(alpha)}` }] } };

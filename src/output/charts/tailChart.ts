@@ -40,15 +40,26 @@ function curveDashes(kinds: readonly TailCurve[], drawn: readonly CurveDatum[]):
   };
 }
 
-/** The layers of the tail chart, to build on. Their fields are `N` and `logP`, the log₁₀ of the probability. */
-export function tailPanel(tail: readonly TailRow[], fit: readonly FitRow[], options: TailChartOptions = {}): Panel {
+/**
+ * The layers of the tail chart, to build on. Their fields are `N` and `logP`, the log₁₀ of the probability. The axes
+ * hold the points, and the places where a caller will put a label.
+ */
+export function tailPanel(
+  tail: readonly TailRow[],
+  fit: readonly FitRow[],
+  options: TailChartOptions = {},
+  labelled: { N?: number[]; logP?: number[] } = {},
+): Panel {
   const epsilons = shownEpsilons(tail);
   const rows = tail.filter((row) => epsilons.includes(row.epsilon));
   const points = pointData(rows);
   const tabulated: TailLaw = (size, epsilon) =>
     rows.find((row) => row.N === size && row.epsilon === epsilon)?.exact ?? null;
   const exact = { label: 'exact law', probability: options.exact ?? tabulated };
-  const [line, bent] = fittedCurves(rows, fit);
+  const [line, bent] = fittedCurves(
+    rows,
+    fit.filter(({ epsilon }) => epsilons.includes(epsilon)),
+  );
   const fits = curveData(rows, [line, bent]);
   const laws = curveData(rows, [exact, ...(options.curves ?? [])]);
   const estimates = points.filter(({ bound }) => !bound);
@@ -59,13 +70,16 @@ export function tailPanel(tail: readonly TailRow[], fit: readonly FitRow[], opti
   const strokeDash = curveDashes([line, exact, bent, ...(options.curves ?? [])], [...fits, ...laws]);
   const distance = options.quantity === 'D' ? 'D(X_N, X*)' : 'd(x_N, X*)';
   const axis = logAxis(
-    [0, -1, ...points.flatMap(({ logLower, logUpper }) => [logLower, logUpper])],
+    [0, -1, ...(labelled.logP ?? []), ...points.flatMap(({ logLower, logUpper }) => [logLower, logUpper])],
     `Prob{${distance} ≥ ε}`,
   );
   const x = {
     field: 'N',
     type: 'quantitative',
-    scale: { domain: [0, 1.04 * rows.reduce((greatest, { N }) => Math.max(greatest, N), 1)], nice: false },
+    scale: {
+      domain: [0, 1.04 * rows.reduce((greatest, { N }) => Math.max(greatest, N), Math.max(1, ...(labelled.N ?? [])))],
+      nice: false,
+    },
     axis: { title: 'Sample size N', tickMinStep: 1 },
   } satisfies Encoding['x'];
   const y = { field: 'logP', ...axis };

@@ -108,14 +108,23 @@ function headingLines(text: string, width: number): string[] {
   return lines.length <= 3 ? lines : [lines[0], lines[1], `${lines[2]}…`];
 }
 
+/**
+ * A JSON copy in which text stays text. Vega's expression parser takes the strings "if", "constructor" and the other
+ * members of every object for names, so these get a space, which is not drawn.
+ */
+export function withPlainText(spec: TopLevelSpec): TopLevelSpec {
+  const isMisread = (value: unknown): boolean => typeof value === 'string' && (value === 'if' || value in {});
+  return JSON.parse(JSON.stringify(spec, (_, value: unknown) => (isMisread(value) ? `${value} ` : value)));
+}
+
 /** Makes a chart self-contained: adds the schema, the theme with its size, and a wrapped title. */
 export function finishSpec(spec: TopLevelSpec, { title, subtitle = [] }: Heading): TopLevelSpec {
   const subtitleLines = [subtitle].flat().flatMap((paragraph) => headingLines(paragraph, 68));
-  return {
+  return withPlainText({
     $schema: 'https://vega.github.io/schema/vega-lite/v6.json',
     description: title,
     title: { text: headingLines(title, 54), ...(subtitleLines.length > 0 && { subtitle: subtitleLines }) },
     ...spec,
     config: theme,
-  };
+  });
 }

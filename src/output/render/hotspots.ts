@@ -1,14 +1,10 @@
+import type { SceneMark } from './clipScene.ts';
+
 /** A place in a figure, in its pixels, and the tooltip that belongs there: pairs of label and text. */
 export interface Hotspot {
   x: number;
   y: number;
   lines: [string, string][];
-}
-
-/** A mark of Vega's scene graph. The items of a group mark hold further marks. */
-export interface SceneMark {
-  marktype: string;
-  items: { x?: number; y?: number; tooltip?: unknown; items?: SceneMark[] }[];
 }
 
 function tooltipLines(tooltip: NonNullable<unknown>): Hotspot['lines'] {

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { countOf } from '../format.ts';
-import type { Presentation } from '../result.ts';
+import { missingFigure, type Presentation } from '../result.ts';
 import { claimsTable } from './claimsTable.ts';
 import { figureSection } from './figureSection.ts';
-import { markup, prose, type Markup } from './html.ts';
+import { type Markup, markup, prose } from './html.ts';
 import { pageScript } from './pageScript.ts';
 import { pageStyle } from './pageStyle.ts';
 import { tableSection } from './tableSection.ts';
@@ -34,7 +34,10 @@ const runId = (run: ReportedRun, index: number): string =>
 async function runSection(run: ReportedRun, id: string): Promise<Markup> {
   const { findings, notes, figures, tables } = run.presentation;
   const drawn: Markup[] = [];
-  for (const figure of figures) drawn.push(await figureSection(figure, id));
+  for (const figure of figures) {
+    const inItsPlace = (error: unknown): Markup => markup`<p class="note">${missingFigure(figure.name, error)}</p>`;
+    drawn.push(await figureSection(figure, id).catch(inItsPlace));
+  }
   return markup`<section id="${id}">
 <h2>${runTitle(run)}</h2>
 <p class="aside">${prose(run.problem.description)}</p>

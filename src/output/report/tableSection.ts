@@ -15,13 +15,13 @@ export function tableSection(table: Table, runId: string): Markup {
   const size = countOf(table.rows.length, 'row');
   if (!table.summary) return markup`<p class="downloads">${prose(table.caption)} (${size}) ${csv}</p>`;
 
-  const { columns, rows } = summaryGrid(table);
+  const { caption, columns, rows } = summaryGrid(table);
   const kinds = columns.map(({ numeric }) => (numeric ? 'number' : 'text'));
   const headings = columns.map(({ heading }, index) => markup`<th scope="col" class="${kinds[index]}">${heading}</th>`);
   const cells = (row: string[]): Markup[] =>
     row.map((text, index) => markup`<td class="${kinds[index]}">${prose(text)}</td>`);
   return markup`<details${rows.length <= mostOpenRows ? ' open' : ''}>
-<summary>${prose(table.caption)} <span class="aside">${size}</span></summary>
+<summary>${prose(caption)} <span class="aside">${size}</span></summary>
 <div class="scrolls" tabindex="0"><table>
 <thead><tr>${headings}</tr></thead>
 <tbody>${rows.map((row) => markup`<tr>${cells(row)}</tr>\n`)}</tbody>

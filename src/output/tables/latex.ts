@@ -21,7 +21,7 @@ function fontSize(grid: Grid): string {
 
 /** A floating table that needs only the booktabs package. */
 export function latexTable(table: Table): string {
-  const { columns, rows } = summaryGrid(table);
+  const { caption, columns, rows } = summaryGrid(table);
   const alignment = columns.map(({ numeric }, index) => {
     if (numeric) return 'r';
     return rows.some((row) => row[index].length > longestUnwrapped) ? 'p{0.3\\linewidth}' : 'l';
@@ -35,7 +35,7 @@ export function latexTable(table: Table): string {
     [
       '\\begin{table}',
       `  \\centering${size}\\setlength{\\tabcolsep}{4pt}`,
-      `  \\caption{${latexText(table.caption)}${part > 0 ? ' (continued)' : ''}}`,
+      `  \\caption{${latexText(caption)}${part > 0 ? ' (continued)' : ''}}`,
       '  \\smallskip',
       `  \\begin{tabular}{@{}${alignment.join('')}@{}}`,
       '    \\toprule',

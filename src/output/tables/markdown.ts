@@ -9,7 +9,7 @@ export function markdownText(text: string): string {
 }
 
 export function markdownTable(table: Table): string {
-  const { columns, rows } = summaryGrid(table);
+  const { caption, columns, rows } = summaryGrid(table);
   const [headings, ...body] = alignColumns({
     columns: columns.map((column) => ({
       ...column,
@@ -19,5 +19,5 @@ export function markdownTable(table: Table): string {
   });
   const rule = headings.map(({ length }, index) => (columns[index].numeric ? '-:' : '--').padStart(length, '-'));
   const lines = [headings, rule, ...body].map((cells) => `| ${cells.join(' | ')} |`);
-  return [markdownText(table.caption), '', ...lines, ''].join('\n');
+  return [markdownText(caption), '', ...lines, ''].join('\n');
 }

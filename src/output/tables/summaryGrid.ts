@@ -8,6 +8,9 @@ export interface Grid {
   rows: string[][];
 }
 
+/** Some two hundred pages. Nobody reads more, and setting a million rows takes a minute. */
+const mostRows = 10_000;
+
 type Row = Table['rows'][number];
 
 const headings = new Map(
@@ -66,7 +69,10 @@ function intervalTexts(rows: readonly Row[], lowerColumn: string, upperColumn: s
 }
 
 /** The summary columns, with readable headings and numbers. A lower limit and the upper one after it become one column. */
-export function summaryGrid({ summary = [], rows }: Table): Grid {
+export function summaryGrid(table: Table): Grid & { caption: string } {
+  const { summary = [], name } = table;
+  const rows = table.rows.slice(0, mostRows);
+  const cut = ` (the first ${formatCount(mostRows)} of the ${formatCount(table.rows.length)} rows of ${name}.csv)`;
   const isPair = (index: number): boolean =>
     /(^|_)lower$/.test(summary[index] ?? '') && summary[index + 1] === summary[index].replace(/lower$/, 'upper');
   const columns = summary.flatMap((column, index) => {
@@ -80,6 +86,7 @@ export function summaryGrid({ summary = [], rows }: Table): Grid {
     };
   });
   return {
+    caption: table.caption + (rows.length < table.rows.length ? cut : ''),
     columns: columns.map(({ heading, numeric }) => ({ heading, numeric })),
     rows: rows.map((_, index) => columns.map(({ texts }) => texts[index])),
   };

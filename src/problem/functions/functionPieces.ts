@@ -24,12 +24,14 @@ export class FunctionPieces implements RowFunctions {
   }
 
   addHessian(rows: Rows, point: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void {
-    const x = Array.from(point);
-    this.pieces.forEach((piece, index) => {
-      const multiplier = multipliers[first + index];
-      if (multiplier === 0) return;
-      this.hessian(piece, rows, x).forEach((entry, place) => (hessian[place] += multiplier * entry));
+    this.pieces.forEach((_, index) => {
+      if (multipliers[first + index] !== 0) this.addHessianOf(rows, point, index, multipliers[first + index], hessian);
     });
+  }
+
+  addHessianOf(rows: Rows, point: Float64Array, index: number, multiplier: number, hessian: Float64Array): void {
+    const entries = this.hessian(this.pieces[index], rows, Array.from(point));
+    entries.forEach((entry, place) => (hessian[place] += multiplier * entry));
   }
 
   /** Compensated, because a difference magnifies the rounding error of a long sum. */

@@ -5,6 +5,7 @@ import type { ExpectationMethod } from '../model.ts';
 import { independentSource, type Source } from '../sampling/source.ts';
 import type { Axis } from './axis.ts';
 import { type Kink, likelyOutcomes, quadrature } from './quadrature.ts';
+import { pow } from '../../numerics/pow.ts';
 
 /** Weighted rows that stand for a distribution. */
 export interface Rule {
@@ -60,8 +61,8 @@ export function ruleFor(axes: Axis[], inputs: number[], kinks: Kink[], budget: n
     return { method: 'finite sums', rows: quadrature(axes, inputs, [], { step: 1, radius: 0 }), cruder: [] };
   }
   const radius = Math.min(radii[dimension], limit);
-  const ballVolume = Math.PI ** (dimension / 2) / Math.exp(logGamma(dimension / 2 + 1));
-  const step = Math.max(radius * ((ballVolume * outcomes) / budget) ** (1 / dimension), finestSteps[dimension] ?? 0);
+  const ballVolume = pow(Math.PI, dimension / 2) / Math.exp(logGamma(dimension / 2 + 1));
+  const step = Math.max(radius * pow((ballVolume * outcomes) / budget, 1 / dimension), finestSteps[dimension] ?? 0);
   if (!(dimension > 0 && step <= 1)) {
     return referenceRule(independentSource(used.map((axis) => axis.distribution)), budget, ...inputs);
   }

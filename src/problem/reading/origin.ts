@@ -9,6 +9,8 @@ export interface Origin {
   text: string;
   /** The folder that a data file's path is relative to. */
   folder: string;
+  /** What in the text may not mean what it seems to. */
+  warnings?: string[];
   /** The place of the value at a path, or of its key. */
   locate(path: Path, part?: 'key'): Place;
 }

@@ -13,6 +13,7 @@ import type { Formula, GroupedLoss, Let, Problem, RandomVariable } from '../prob
 import { createScope, letsUsedBy } from '../scope.ts';
 import type { Origin, Path } from './origin.ts';
 import type { Checked } from './schema.ts';
+import { type Power } from '../../numerics/pow.ts';
 
 export function formulaAt(origin: Origin, path: Path, text: string): Formula {
   const formula = { text, ...origin.locate(path) };
@@ -32,12 +33,12 @@ function readLets(definition: Checked, origin: Origin): Let[] {
   );
 }
 
-function readRandom(definition: Checked, origin: Origin, variables: string[], lets: Let[]): RandomVariable[] {
+export function readRandom(definition: Checked, origin: Origin, variables: string[], power?: Power): RandomVariable[] {
   const written = [...(definition.random ?? [])];
-  const graph = new Graph();
+  const graph = new Graph(power);
   const calls = written.map(([name, text]) => formulaAt(origin, ['random', name], text));
   const names = written.map(([name]) => plainName(name));
-  const scope = createScope(graph, variables, names, letsUsedBy(calls, lets));
+  const scope = createScope(graph, variables, names, letsUsedBy(calls, readLets(definition, origin)));
   return calls.map((call, index) =>
     located(call, (text) => {
       const { name, parameters } = parseDistribution(text, graph, scope);
@@ -92,7 +93,7 @@ export function readBody(definition: Checked, origin: Origin, variables: string[
     return readData(definition, origin, variables, lets);
   }
   if (!definition.pieces) throw errorAt(origin.locate([]), 'A problem needs "pieces", or else "data" and "loss".');
-  const random = readRandom(definition, origin, variables, lets);
+  const random = readRandom(definition, origin, variables);
   const texts = definition.pieces.filter((piece) => typeof piece === 'string');
   if (texts.length === 0) {
     if (random.length > 0) refuse('sampler', 'Give "random" or "sampler", not both.');

@@ -9,10 +9,12 @@ import { errorAt, located } from '../locate.ts';
 import { parseBody } from '../parseBody.ts';
 import type { Problem } from '../problem.ts';
 import { createScope, letsUsedBy, parseIn } from '../scope.ts';
-import { hashProblem } from './hashProblem.ts';
+import { hashProblem, systemPowers, type Unidentified, withoutLastDigits } from './hashProblem.ts';
 import type { Origin, Path } from './origin.ts';
-import { formulaAt, readBody } from './readBody.ts';
+import { formulaAt, readBody, readRandom } from './readBody.ts';
 import { checkDefinition, type Checked } from './schema.ts';
+import { type Power } from '../../numerics/pow.ts';
+import { isDeepStrictEqual } from 'node:util';
 
 function checkNames(definition: Checked, origin: Origin): void {
   const seen = new Map<string, string>();
@@ -44,6 +46,7 @@ function readPoint(
   definition: Checked,
   origin: Origin,
   body: Problem['body'],
+  power?: Power,
 ): number[] | null {
   const { [key]: written, variables } = definition;
   if (!written) return null;
@@ -53,7 +56,7 @@ function readPoint(
       `"${key}" needs one number for each variable: ${variables.length}, not ${written.length}.`,
     );
   }
-  const graph = new Graph();
+  const graph = new Graph(power);
   const formulas = written.map((text, index) => formulaAt(origin, [key, index], text));
   const scope = createScope(graph, [], [], letsUsedBy(formulas, body.kind === 'functions' ? [] : body.lets));
   return formulas.map((formula) => parseIn(graph, scope, formula).numbers[0]);
@@ -77,6 +80,34 @@ function unusedNames(variables: string[], body: Problem['body']): string[] {
   ];
 }
 
+/** The problem's hash, and those that it has or had where powers round differently. */
+function identify(problem: Unidentified, definition: Checked, origin: Origin): Pick<Problem, 'hash' | 'aliases'> {
+  const traitsOf = ({ body, start }: Unidentified): unknown =>
+    body.kind === 'functions'
+      ? [
+          origin.text,
+          located({ text: '', ...origin.locate([]) }, () =>
+            checkFunctions(userFunctions(definition), body.random, start),
+          ),
+        ]
+      : null;
+  const withPower = (power: Power): Unidentified => {
+    const { body, variables } = problem;
+    return {
+      ...problem,
+      start: readPoint('start', definition, origin, body, power) ?? problem.start,
+      solution: readPoint('solution', definition, origin, body, power),
+      body: body.kind === 'data' ? body : { ...body, random: readRandom(definition, origin, variables, power) },
+    };
+  };
+  const traits = traitsOf(problem);
+  const hash = hashProblem(problem, traits);
+  const readings = systemPowers.map(withPower).filter((reading) => !isDeepStrictEqual(reading, problem));
+  const aliases = readings.map((reading) => hashProblem(reading, traitsOf(reading)));
+  if (traits !== null) aliases.push(hashProblem(problem, withoutLastDigits(traits)));
+  return { hash, aliases: [...new Set(aliases)] };
+}
+
 /** Checks everything about a definition that can be checked without solving it. */
 export function readProblem(content: unknown, origin: Origin): Problem {
   const definition = checkDefinition(content, origin);
@@ -88,7 +119,7 @@ export function readProblem(content: unknown, origin: Origin): Problem {
   if (unused.length > 0)
     warnings.push(`${origin.locate([]).place}: no piece depends on ${unused.slice(0, 10).join(', ')}.`);
 
-  const problem: Omit<Problem, 'hash'> = {
+  const problem: Unidentified = {
     name: origin.name,
     description: definition.description?.trim() ?? '',
     file: origin.file,
@@ -102,18 +133,9 @@ export function readProblem(content: unknown, origin: Origin): Problem {
     start: readPoint('start', definition, origin, body) ?? variables.map(() => 0),
     solution: readPoint('solution', definition, origin, body),
     exactTail: definition.exactTail ? formulaAt(origin, ['exactTail'], definition.exactTail) : null,
-    warnings,
+    warnings: [...(origin.warnings ?? []), ...warnings],
     body,
   };
   exactTail(problem);
-  const functionTraits =
-    body.kind === 'functions'
-      ? [
-          origin.text,
-          located({ text: '', ...origin.locate([]) }, () =>
-            checkFunctions(userFunctions(definition), body.random, problem.start),
-          ),
-        ]
-      : null;
-  return { ...problem, hash: hashProblem(problem, functionTraits) };
+  return { ...problem, ...identify(problem, definition, origin) };
 }

@@ -1,7 +1,6 @@
 import { createRows, type Rows } from '../../formula/rows.ts';
 import { clear } from '../../numerics/vectors.ts';
 import type { Stream } from '../../random/stream.ts';
-import { requireWithinLimit } from '../../support/limits.ts';
 import type { Kernel } from '../kernel.ts';
 import { Places } from './places.ts';
 import type { Source } from './source.ts';
@@ -31,7 +30,6 @@ export class DrawnStratum implements Stratum {
     this.source = source;
     this.size = size;
     const kept = editable || kernel.remainder ? size : Math.min(size, blockSize);
-    requireWithinLimit('storedNumbers', kept * source.width, `The count of numbers in a stored sample of size ${size}`);
     this.rows = createRows(source.width, kept, null, 1 / size);
     this.means = new Float64Array(kernel.featureCount);
     this.formerMeans = new Float64Array(kernel.featureCount);

@@ -7,11 +7,25 @@ import { DrawnStratum } from './drawnStratum.ts';
 import type { Source } from './source.ts';
 import type { Stratum } from './stratum.ts';
 import { Table } from './table.ts';
+import { requireWithinLimit } from '../../support/limits.ts';
+import { formatCount } from '../../output/format.ts';
 
 /** Counting pays unless the table dwarfs the sample, or running means can follow the edits. The draws are the same. */
+function isCounted(kernel: Kernel, source: Source, size: number, editable: boolean): source is Table {
+  return source instanceof Table && source.rows.count <= 4 * size && (!editable || kernel.remainder !== null);
+}
+
+/** Refuses a size whose observations must all be kept, and are too many. It allocates nothing. */
+export function requireRoom(kernel: Kernel, sources: Source[], size: number): void {
+  const isStored = kernel.remainder !== null && sources.some((source) => !isCounted(kernel, source, size, false));
+  const what = `At N = ${formatCount(size)} the pieces need every observation kept, and the count of those numbers`;
+  if (isStored) requireWithinLimit('storedNumbers', size * kernel.width, what);
+}
+
 function createStratum(kernel: Kernel, source: Source, size: number, editable: boolean): Stratum {
-  const counts = source instanceof Table && source.rows.count <= 4 * size && (!editable || kernel.remainder !== null);
-  return counts ? new CountedStratum(kernel, source, size, editable) : new DrawnStratum(kernel, source, size, editable);
+  return isCounted(kernel, source, size, editable)
+    ? new CountedStratum(kernel, source, size, editable)
+    : new DrawnStratum(kernel, source, size, editable);
 }
 
 /** N observations from each source: there is one source, or one for each group of data. */
@@ -21,6 +35,7 @@ export class StratifiedSample implements EditableSample {
   private readonly strata: Stratum[];
 
   constructor(kernel: Kernel, sources: Source[], size: number, editable: boolean) {
+    requireRoom(kernel, sources, size);
     this.size = size;
     this.strata = sources.map((source) => createStratum(kernel, source, size, editable));
     const parts = this.strata.flatMap(({ means, rows }, index) => partsOf(kernel, means, rows, index * kernel.count));

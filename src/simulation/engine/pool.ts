@@ -6,6 +6,7 @@ import { RunError } from '../../support/runError.ts';
 import type { Truth } from '../../theory/truth.ts';
 import type { Study, Task } from '../task.ts';
 import { type Slice, type SliceResult, sliceRunner } from './slice.ts';
+import { InputError, isInputError } from '../../support/inputError.ts';
 
 /** What each worker is sent, once. */
 export interface Briefing {
@@ -66,6 +67,7 @@ export async function workerThreads(briefing: Briefing, size: number): Promise<P
         if (idleFailure) throw idleFailure;
         return await piscina.run(slice);
       } catch (cause) {
+        if (isInputError(cause)) throw new InputError(cause.message);
         throw new RunError(`A worker failed: ${describeFailure(cause)}`, { cause });
       }
     },

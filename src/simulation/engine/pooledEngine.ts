@@ -68,6 +68,7 @@ export class PooledEngine implements Engine {
 
   private jobsOf({ task, requests }: Batch<unknown, unknown>, shard: Shard): Job[] {
     const { model } = this.options;
+    for (const { parameters } of requests) task.requireFeasible?.(parameters, model);
     return requests.map((request) => new Job(task, request, task.unitsPerChunk(request.parameters, model), shard));
   }
 

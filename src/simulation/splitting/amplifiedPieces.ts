@@ -1,4 +1,4 @@
-import type { Pieces } from '../../solver/pieces.ts';
+import type { Pieces, SeparatePieces } from '../../solver/pieces.ts';
 
 /**
  * An SAA problem with its sampling error made t times larger, to first order at x*:
@@ -7,7 +7,7 @@ import type { Pieces } from '../../solver/pieces.ts';
  *
  * What is added is affine, so the pieces stay convex, and t = 1 gives the SAA problem itself.
  */
-export class AmplifiedPieces implements Pieces {
+export class AmplifiedPieces implements SeparatePieces {
   readonly dimension: number;
   readonly count: number;
   readonly isQuadratic?: boolean;
@@ -17,7 +17,7 @@ export class AmplifiedPieces implements Pieces {
   private readonly sampled: FirstOrder;
 
   constructor(
-    private readonly sample: Pieces,
+    private readonly sample: SeparatePieces,
     population: Pieces,
     centre: readonly number[],
   ) {
@@ -57,6 +57,10 @@ export class AmplifiedPieces implements Pieces {
 
   hessian(x: Float64Array, weights: Float64Array, hessian: Float64Array): void {
     this.sample.hessian(x, weights, hessian);
+  }
+
+  hessianOf(x: Float64Array, piece: number, hessian: Float64Array): void {
+    this.sample.hessianOf(x, piece, hessian);
   }
 }
 

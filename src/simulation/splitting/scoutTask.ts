@@ -1,6 +1,7 @@
 import { createStream } from '../../random/stream.ts';
 import type { Study, Task } from '../task.ts';
 import { Ensemble, largestSize, type Step } from './ensemble.ts';
+import { pow } from '../../numerics/pow.ts';
 
 export interface Target {
   size: number;
@@ -90,5 +91,5 @@ function scout(study: Study, { size, epsilon }: Target): Route {
 
 /** Damped and bounded, because each measurement is noisy. */
 function correction(factor: number): number {
-  return Math.max(1 / 3, Math.min(2.5, factor ** 0.75));
+  return Math.max(1 / 3, Math.min(2.5, pow(factor, 0.75)));
 }

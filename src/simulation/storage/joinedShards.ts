@@ -7,6 +7,7 @@ export interface ShardSource {
   /** How a message names the shard. */
   label: string;
   checkpointFolder: string;
+  study: StudyKey;
 }
 
 /** Restores each job as the sum of its shares, reading one file at a time, and keeps it in the ledger `merged`. */
@@ -14,7 +15,6 @@ export class JoinedShards implements Ledger {
   constructor(
     /** Shard 1 first. */
     private readonly shards: readonly ShardSource[],
-    private readonly study: StudyKey,
     private readonly merged: Ledger,
   ) {}
 
@@ -36,8 +36,8 @@ export class JoinedShards implements Ledger {
     this.merged.flush();
   }
 
-  private load(job: Job, { checkpointFolder }: ShardSource): void {
-    job.finished = readCheckpoint(checkpointFolder, checkpointName(this.study, job)) ?? job.finished;
+  private load(job: Job, { checkpointFolder, study }: ShardSource): void {
+    job.finished = readCheckpoint(checkpointFolder, checkpointName(study, job)) ?? job.finished;
   }
 
   private sumShares(job: Job): void {

@@ -1,0 +1,70 @@
+import { type Algebra, doubles, guardedSoftplus, type Jet, type Primitive } from './algebra.ts';
+
+const [zero, one] = [0, 1];
+const [addition, multiplication, firstCall] = [0, 1, 2];
+
+/**
+ * The algebra whose values are registers of a small machine. Its programs run a few times slower than generated code
+ * that V8 has optimised, but V8 takes longer over a very long program than a whole experiment does.
+ */
+export class Bytecode implements Algebra<number> {
+  /** The constants, and room for the inputs and the results. */
+  private readonly registers: number[] = [0, 1];
+  /** Four numbers for each instruction: the operation, the registers of its operands, and that of its result. */
+  private readonly code: number[] = [];
+  private readonly calls: Primitive[] = [];
+
+  /** A register for the caller to fill before each run. */
+  input(): number {
+    return this.registers.push(NaN) - 1;
+  }
+
+  from(value: number): number {
+    return value === 0 ? zero : value === 1 ? one : this.registers.push(value) - 1;
+  }
+
+  add(left: number, right: number): number {
+    return left === zero ? right : right === zero ? left : this.emit(addition, left, right);
+  }
+
+  multiply(left: number, right: number): number {
+    if (left === zero || right === zero) return zero;
+    return left === one ? right : right === one ? left : this.emit(multiplication, left, right);
+  }
+
+  power(base: number, exponent: number): number {
+    if (exponent === 0 || exponent === 1) return exponent === 0 ? one : base;
+    return exponent === 2 ? this.multiply(base, base) : this.call('pow', base, this.from(exponent));
+  }
+
+  call(name: Primitive, first: number, second = zero): number {
+    if (!this.calls.includes(name)) this.calls.push(name);
+    return this.emit(firstCall + this.calls.indexOf(name), first, second);
+  }
+
+  softplus(t: number): Jet<number> {
+    return guardedSoftplus<number>(this, t);
+  }
+
+  /** The machine. `run` computes every register from the inputs. */
+  assemble(): { registers: Float64Array; run(): void } {
+    const [registers, code, calls] = [Float64Array.from(this.registers), Int32Array.from(this.code), this.calls];
+    function run(): void {
+      for (let at = 0; at < code.length; at += 4) {
+        const operation = code[at];
+        const left = registers[code[at + 1]];
+        const right = registers[code[at + 2]];
+        if (operation === addition) registers[code[at + 3]] = left + right;
+        else if (operation === multiplication) registers[code[at + 3]] = left * right;
+        else registers[code[at + 3]] = doubles.call(calls[operation - firstCall], left, right);
+      }
+    }
+    return { registers, run };
+  }
+
+  private emit(operation: number, left: number, right: number): number {
+    const result = this.input();
+    this.code.push(operation, left, right, result);
+    return result;
+  }
+}
