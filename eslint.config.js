@@ -7,12 +7,17 @@ const layers = [
   'scripts',
   'src/index.ts',
   'experiments',
-  'src/simulation',
-  'src/theory',
+  'src/runtime',
+  'src/estimators',
+  'src/asymptotics',
+  'src/vu',
+  'src/geometry',
+  'src/model',
   'src/problem',
   'src/solver',
-  'src/random',
+  'src/data',
   'src/formula',
+  'src/random',
   'src/statistics',
   'src/output',
   'src/numerics',
@@ -34,6 +39,25 @@ const downwardOnly = layers.slice(1).map((layer, index) => ({
   },
 }));
 
+/** A present.ts words and draws rows. From the layers that compute it may take only types. */
+const presentingOnly = {
+  files: ['experiments/**/present*.ts'],
+  rules: {
+    '@typescript-eslint/no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: '^(?!.*/(src/output/|src/support/|present))',
+            allowTypeImports: true,
+            message: 'Compute it in run.ts, and pass it on in the results.',
+          },
+        ],
+      },
+    ],
+  },
+};
+
 export default defineConfig(
   { ignores: ['dist', 'runs', 'results', '.ci'] },
   js.configs.recommended,
@@ -44,4 +68,5 @@ export default defineConfig(
   },
   { files: ['src/**/*.ts', 'experiments/**/*.ts'], rules: { 'no-console': 'error' } },
   downwardOnly,
+  presentingOnly,
 );

@@ -1,55 +1,53 @@
-import type { PlannedFigure, Presentation } from '../src/output/result.ts';
-import type { Model } from '../src/problem/model.ts';
+// An experiment is a folder. Its run.ts computes typed rows, and its present.ts words and draws them.
+
+import type { Simulation } from '../src/estimators/task.ts';
+import type { Model } from '../src/model/model.ts';
+import type { TailLaw } from '../src/output/charts/tailData.ts';
+import type { Draft } from '../src/output/presentation.ts';
 import type { Problem } from '../src/problem/problem.ts';
-import type { Engine } from '../src/simulation/task.ts';
-import type { Analysis } from '../src/theory/truth.ts';
+import type { RunSettings, SettingName, Settings } from './settings.ts';
 
-/** Everything besides the problem that can change an experiment's numbers. Each is the flag of the same name. */
-export interface Settings {
-  /** The sample sizes N. */
-  sizes?: number[];
-  /** Replications for each N. */
-  replications?: number;
-  epsilon?: number[];
-  seed?: string;
-  /** The level of every interval. */
-  confidence?: number;
-  /** The one sample size of an experiment on a single SAA problem. */
-  size?: number;
-  start?: number[];
-  digits?: number;
-  /** The smallest probability to aim for. */
-  depth?: number;
-  alpha?: number;
-}
-
-export interface Context {
-  problem: Problem;
-  model: Model;
-  /** Already checked; `sizes` and `epsilon` are ascending and distinct. */
-  settings: Settings & Required<Pick<Settings, 'seed' | 'confidence'>>;
-  /** Solves the true problem on the first call. */
-  analysis(): Analysis;
-  engine: Engine;
-  /** For long work outside the engine: reports progress, yields to the event loop, and throws once aborted. */
-  progress(label: string, fraction: number): Promise<void>;
-}
-
-export interface Outcome<Rows> extends Presentation {
+/** What every `run` returns. Each adds whatever else its `present` needs. */
+export interface Result<Rows = unknown> {
   /** The typed rows of each table. */
   rows: Rows;
   /** The settings that the experiment chose for itself. */
   chosen: Settings;
+  /** Caveats that the methods themselves gave. They stand before those of `present`. */
+  notes: string[];
 }
 
-export interface Experiment<Rows> {
-  name: string;
+/** What `present` may know of the problem and the settings. */
+export interface Labels {
+  problem: string;
+  variables: string[];
+  confidence: number;
+  /** The problem file's `exactTail`. */
+  exact: TailLaw;
+}
+
+interface Common<Own extends Result> {
   /** One line for the list of experiments. */
   summary: string;
   defaultProblem: string;
   /** Any other setting is refused. */
-  accepts: readonly (keyof Settings)[];
-  /** True if it needs a random problem and runs on the engine, and so can be resumed and sharded. */
-  monteCarlo: boolean;
-  run(context: Context): Promise<Omit<Outcome<Rows>, 'figures'> & { figures: PlannedFigure[] }>;
+  accepts: readonly SettingName[];
+  present(result: Own, labels: Labels): Draft;
 }
+
+/** It solves many samples of a random problem on the engine, and so can be resumed and sharded. */
+export interface MonteCarloExperiment<Own extends Result> extends Common<Own> {
+  monteCarlo: true;
+  run(simulation: Simulation, settings: RunSettings, exact: TailLaw): Promise<Own>;
+}
+
+/** Reports progress, yields to the event loop, and throws once the run is aborted. */
+export type Pause = (label: string, fraction: number) => Promise<void>;
+
+/** It computes in the calling thread. */
+export interface DirectExperiment<Own extends Result> extends Common<Own> {
+  monteCarlo: false;
+  run(problem: Problem, model: Model, settings: RunSettings, pause: Pause): Promise<Own>;
+}
+
+export type Experiment = MonteCarloExperiment<Result> | DirectExperiment<Result>;

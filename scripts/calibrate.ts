@@ -1,11 +1,8 @@
-// Repeats a small deep-tail run with many seeds on tails that are known exactly, and counts how often its 95%
-// intervals hold the truth. `npm run calibrate -- RUNS` changes the number of seeds.
-
 import { sum } from 'simple-statistics';
-import { runExperiment } from '../experiments/runExperiment.ts';
+import { runExperiment } from '../experiments/plan.ts';
 import { chiSquareTail, logGamma } from '../src/numerics/special.ts';
 import type { FitRow, TailRow } from '../src/output/rows.ts';
-import { defineProblem } from '../src/problem/defineProblem.ts';
+import { defineProblem } from '../src/problem/load.ts';
 import type { Problem } from '../src/problem/problem.ts';
 
 interface Case {

@@ -1,14 +1,14 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Settings } from '../experiments/experiment.ts';
-import { planRun } from '../experiments/planRun.ts';
+import { planRun } from '../experiments/plan.ts';
 import type { ExperimentName } from '../experiments/registry.ts';
+import type { Settings } from '../experiments/settings.ts';
 import { type ReportedRun, reportPage } from '../src/output/report/report.ts';
 import { markdownText } from '../src/output/tables/markdown.ts';
-import { packageRoot } from '../src/support/packageRoot.ts';
-import { attendRun } from './commands/attendRun.ts';
-import { readRun } from './folders/readRun.ts';
-import { reportFailure } from './reportFailure.ts';
+import { readRun } from '../src/runtime/storedRun.ts';
+import { packageRoot } from '../src/support/paths.ts';
+import { attendRun } from './cli/attendRun.ts';
+import { reportFailure } from './cli/failure.ts';
 
 /** In the order of the paper. A run with no problem and no settings is what `--name NAME` alone writes. */
 const studies: { heading: string; name: ExperimentName; problem?: string; settings?: Settings }[] = [

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import semver from 'semver';
 import { expect, test } from 'vitest';
-import { packageRoot } from '../src/support/packageRoot.ts';
+import { packageRoot } from '../src/support/paths.ts';
 
 const read = (name: string) => readFileSync(join(packageRoot, name), 'utf8');
 

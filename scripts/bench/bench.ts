@@ -1,6 +1,6 @@
 import { execFileSync, execSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
-import { packageRoot } from '../../src/support/packageRoot.ts';
+import { packageRoot } from '../../src/support/paths.ts';
 import { scalingHeader, scalingRows } from './scaling.ts';
 import { findPython, throughputCases, throughputHeader, throughputRow } from './throughput.ts';
 

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createStream } from '../../src/random/stream.ts';
-import { packageRoot } from '../../src/support/packageRoot.ts';
+import { packageRoot } from '../../src/support/paths.ts';
 
 const reportPeak = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
 

@@ -1,15 +1,16 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { median } from 'simple-statistics';
+import { analyse } from '../../src/asymptotics/analysis.ts';
+import { exceedanceTask } from '../../src/estimators/exceedance.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
 import { formatCount, formatNumber } from '../../src/output/format.ts';
-import { buildModel } from '../../src/problem/buildModel.ts';
-import { loadProblem } from '../../src/problem/loadProblem.ts';
-import type { Problem } from '../../src/problem/problem.ts';
-import { createDistribution } from '../../src/random/createDistribution.ts';
+import type { Ingredients } from '../../src/problem/bodies/bodyKind.ts';
+import { kindOf } from '../../src/problem/bodies/kinds.ts';
+import { loadProblem } from '../../src/problem/load.ts';
+import { createDistribution } from '../../src/random/families.ts';
 import { createStream } from '../../src/random/stream.ts';
-import { exceedanceTask } from '../../src/simulation/exceedanceTask.ts';
-import { packageRoot } from '../../src/support/packageRoot.ts';
-import { analyse } from '../../src/theory/analyse.ts';
+import { packageRoot } from '../../src/support/paths.ts';
 
 const size = 100;
 const rounds = 5;
@@ -56,10 +57,10 @@ function perSecond(batch: () => number): number {
 }
 
 /** Draws the random numbers of a thousand replications, and does nothing with them. */
-function drawsAlone({ body }: Problem): () => number {
+function drawsAlone({ noise }: Ingredients): () => number {
   const [stream, cells] = [createStream('floor'), new Float64Array(size)];
-  const laws = body.kind === 'data' ? [] : body.random.map(({ distribution }) => createDistribution(distribution));
-  const groupSizes = body.kind === 'data' ? body.groups.map(({ columns }) => columns[0].length) : [];
+  const laws = 'variables' in noise ? noise.variables.map(({ distribution }) => createDistribution(distribution)) : [];
+  const groupSizes = 'groups' in noise ? noise.groups.map(({ columns }) => columns[0].length) : [];
   return () => {
     for (let replication = 0; replication < 1000; replication++) {
       for (const law of laws) law.fill(stream, cells, 0, size);
@@ -74,7 +75,7 @@ export async function throughputRow(index: number, python: string | undefined): 
   const { name, epsilon, peerReplications } = cases[index];
   const problem = await loadProblem(name);
   const model = await buildModel(problem);
-  const study = { model, truth: analyse(problem, model).truth, seed: 'bench' };
+  const study = { model, trueSolution: analyse(problem, model).trueSolution, seed: 'bench' };
   const run = exceedanceTask.prepare(study, { size, epsilon: [epsilon] });
   const chunk = exceedanceTask.unitsPerChunk({ size, epsilon: [epsilon] }, model);
   let tally = run(0, chunk);
@@ -83,7 +84,7 @@ export async function throughputRow(index: number, python: string | undefined): 
     return chunk;
   };
   perSecond(batch);
-  const draws = drawsAlone(problem);
+  const draws = drawsAlone(await kindOf(problem).ingredients(problem));
   const measured = Array.from({ length: rounds }, () => ({
     ours: perSecond(batch),
     floor: perSecond(draws),

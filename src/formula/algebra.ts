@@ -1,6 +1,6 @@
-import type { Arithmetic } from './arithmetic.ts';
-import type { MathFunction } from './graph.ts';
 import { pow } from '../numerics/pow.ts';
+import type { Arithmetic } from '../numerics/precise/precision.ts';
+import type { MathFunction } from './graph.ts';
 
 export type Primitive = MathFunction | 'log1p' | 'quotient' | 'isPositive' | 'fence';
 
@@ -29,7 +29,7 @@ export function guardedSoftplus<Value>(algebra: Algebra<Value>, t: Value): Jet<V
   ];
 }
 
-export const doubles: Algebra<number> = {
+export const doubleAlgebra: Algebra<number> = {
   from: (value) => value,
   add: (left, right) => left + right,
   multiply: (left, right) => left * right,
@@ -41,7 +41,7 @@ export const doubles: Algebra<number> = {
     if (name === 'quotient') return first / second;
     return name === 'min' || name === 'max' ? Math[name](first, second) : Math[name](first);
   },
-  softplus: (t) => guardedSoftplus(doubles, t),
+  softplus: (t) => guardedSoftplus(doubleAlgebra, t),
 };
 
 /** Serves the nodes that hold a decision variable, which are the only ones that need the digits. */

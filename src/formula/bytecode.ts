@@ -1,4 +1,4 @@
-import { type Algebra, doubles, guardedSoftplus, type Jet, type Primitive } from './algebra.ts';
+import { type Algebra, doubleAlgebra, guardedSoftplus, type Jet, type Primitive } from './algebra.ts';
 
 const [zero, one] = [0, 1];
 const [addition, multiplication, firstCall] = [0, 1, 2];
@@ -56,7 +56,7 @@ export class Bytecode implements Algebra<number> {
         const right = registers[code[at + 2]];
         if (operation === addition) registers[code[at + 3]] = left + right;
         else if (operation === multiplication) registers[code[at + 3]] = left * right;
-        else registers[code[at + 3]] = doubles.call(calls[operation - firstCall], left, right);
+        else registers[code[at + 3]] = doubleAlgebra.call(calls[operation - firstCall], left, right);
       }
     }
     return { registers, run };

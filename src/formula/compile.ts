@@ -1,10 +1,10 @@
+import { type Rows, weightOf } from '../numerics/rows.ts';
 import { Bytecode } from './bytecode.ts';
 import { Derivatives, supportsOf } from './derivatives.ts';
 import type { Node } from './graph.ts';
 import { Interpreter } from './interpreter.ts';
 import { type Operand, type Output, Program } from './program.ts';
 import type { RowFunctions } from './rowFunctions.ts';
-import { type Rows, weightOf } from './rows.ts';
 import { inputs, Tape } from './tape.ts';
 
 export type RowSums = (rows: Rows, sums: Float64Array) => void;

@@ -1,3 +1,10 @@
+// Automatic differentiation in any algebra (Griewank and Walther 2008). Sparse gradients go forward through the tape. A
+// backward pass then gives each node's adjoint, and
+//
+//     ∇²f = Σ adjoint · (the node's own second derivatives) · ∇a·∇bᵀ
+//
+// over the nodes that are not linear in their operands a and b.
+
 import type { Algebra } from './algebra.ts';
 import type { Tape } from './tape.ts';
 
@@ -14,11 +21,6 @@ export function supportsOf(tape: Tape): number[][] {
   return supports;
 }
 
-/**
- * Automatic differentiation in any algebra. Sparse gradients go forward through the tape. A backward pass then gives
- * each node's adjoint, and the Hessian is Σ adjoint · (the node's own second derivatives) · ∇a∇bᵀ over the nodes that
- * are not linear in their operands a and b.
- */
 export class Derivatives<Value> {
   values: Value[] = [];
   /** By slot, aligned with the slot's support. */
@@ -27,15 +29,13 @@ export class Derivatives<Value> {
   private readonly partials: Value[][];
   /** By slot, the second derivative of a function of one operand. */
   private readonly curvatures: Value[];
-  private readonly tape: Tape;
-  private readonly supports: number[][];
-  private readonly algebra: Algebra<Value>;
   private readonly zero: Value;
 
-  constructor(tape: Tape, supports: number[][], algebra: Algebra<Value>) {
-    this.tape = tape;
-    this.supports = supports;
-    this.algebra = algebra;
+  constructor(
+    private readonly tape: Tape,
+    private readonly supports: number[][],
+    private readonly algebra: Algebra<Value>,
+  ) {
     const [zero, one] = [algebra.from(0), algebra.from(1)];
     this.zero = zero;
     this.gradients = supports.map((support) => support.map(() => one));

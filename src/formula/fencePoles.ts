@@ -1,5 +1,4 @@
-import type { Graph, Node, Term } from './graph.ts';
-import { reachable } from './reachable.ts';
+import { type Graph, type Node, reachable, type Term } from './graph.ts';
 
 /** The factors of a node's operand at whose zeros its domain ends, less those that the arithmetic itself guards. */
 function poles({ operation, operands, numbers, hasVariable }: Node): Node[] {

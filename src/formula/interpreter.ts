@@ -1,28 +1,24 @@
-import { type Algebra, algebraOf, doubles } from './algebra.ts';
-import type { Arithmetic } from './arithmetic.ts';
+import type { Arithmetic } from '../numerics/precise/precision.ts';
+import { type Rows, weightOf } from '../numerics/rows.ts';
+import { type Algebra, algebraOf, doubleAlgebra } from './algebra.ts';
 import { Derivatives } from './derivatives.ts';
 import type { Totals } from './rowFunctions.ts';
-import { type Rows, weightOf } from './rows.ts';
 import { inputs, type Tape } from './tape.ts';
 
 /** Works on the tape itself: for many digits, and for a Hessian that is too long to generate code for. */
 export class Interpreter {
-  private readonly tape: Tape;
-  private readonly supports: number[][];
-  private readonly dimension: number;
-  private readonly columns: readonly number[];
   private last?: { key: string; derivatives: Derivatives<number> };
 
-  constructor(tape: Tape, supports: number[][], dimension: number, columns: readonly number[]) {
-    this.tape = tape;
-    this.supports = supports;
-    this.dimension = dimension;
-    this.columns = columns;
-  }
+  constructor(
+    private readonly tape: Tape,
+    private readonly supports: number[][],
+    private readonly dimension: number,
+    private readonly columns: readonly number[],
+  ) {}
 
   addHessian(rows: Rows, x: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void {
     const totals = { values: [], gradients: [], hessian: Array.from(hessian), multipliers: Array.from(multipliers) };
-    this.sum(doubles, rows, first, totals, (noise) => this.inDoubles(x, noise));
+    this.sum(doubleAlgebra, rows, first, totals, (noise) => this.inDoubles(x, noise));
     hessian.set(totals.hessian);
   }
 
@@ -34,7 +30,7 @@ export class Interpreter {
     const derivatives = new Derivatives(tape, this.supports, algebra);
     this.sum(algebra, rows, first, to, (noise) => {
       // What is free of x is data, and stays as the doubles that every other solver sees.
-      const data = tape.values(doubles, inputs(anyPoint, noise));
+      const data = tape.values(doubleAlgebra, inputs(anyPoint, noise));
       const values = tape.values(algebra, (node, slot) =>
         node.hasVariable ? variables(node) : algebra.from(data[slot]),
       );
@@ -46,9 +42,9 @@ export class Interpreter {
   private inDoubles(x: Float64Array, noise: number[]): Derivatives<number> {
     const key = `${this.tape.isQuadratic ? '' : x.join()} ${noise.join()}`;
     if (this.last?.key === key) return this.last.derivatives;
-    const derivatives = this.last?.derivatives ?? new Derivatives(this.tape, this.supports, doubles);
+    const derivatives = this.last?.derivatives ?? new Derivatives(this.tape, this.supports, doubleAlgebra);
     this.last = { key, derivatives };
-    return derivatives.at(this.tape.values(doubles, inputs(x, noise)));
+    return derivatives.at(this.tape.values(doubleAlgebra, inputs(x, noise)));
   }
 
   private sum<Value>(

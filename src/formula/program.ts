@@ -1,6 +1,6 @@
 import { exp, log1p } from '../numerics/elementary.ts';
-import { type Algebra, doubles, guardedSoftplus, type Jet, type Primitive } from './algebra.ts';
 import { pow } from '../numerics/pow.ts';
+import { type Algebra, doubleAlgebra, guardedSoftplus, type Jet, type Primitive } from './algebra.ts';
 
 interface Instruction {
   id: number;
@@ -39,11 +39,8 @@ const rowWeight = 'const weight = weights === null ? 1 : weights[row];';
  */
 export class Program implements Algebra<Operand> {
   private readonly instructions = new Map<string, Instruction>();
-  private readonly overOneRow: boolean;
 
-  constructor(overOneRow = false) {
-    this.overOneRow = overOneRow;
-  }
+  constructor(private readonly overOneRow = false) {}
 
   entry(array: string, index: number | string): Operand {
     return this.emit(`${array}[${index}]`, []);
@@ -79,7 +76,7 @@ export class Program implements Algebra<Operand> {
   }
 
   call(name: Primitive, ...operands: Operand[]): Operand {
-    if (operands.every((operand) => typeof operand === 'number')) return doubles.call(name, ...operands);
+    if (operands.every((operand) => typeof operand === 'number')) return doubleAlgebra.call(name, ...operands);
     return this.emit(templates[name] ?? `Math.${name}(${operands.length === 1 ? '$0' : '$0, $1'})`, operands);
   }
 

@@ -1,5 +1,5 @@
-import type { Arithmetic } from './arithmetic.ts';
-import type { Rows } from './rows.ts';
+import type { Arithmetic } from '../numerics/precise/precision.ts';
+import type { Rows } from '../numerics/rows.ts';
 
 /** Sums over rows, in any arithmetic. With `multipliers` only the Hessian's upper triangle is summed, and without them only the rest. */
 export interface Totals<Value> {

@@ -1,25 +1,21 @@
-import { type Graph, isConstant, type Node, type Term, termsOf } from './graph.ts';
-import { reachable } from './reachable.ts';
+// Writes each formula as Σₖ aₖ(ξ)·φₖ(x) plus a remainder, by expanding products and whole powers. The mean over a sample
+// then needs only the means of the aₖ, and with no remainder a solve costs the same at any N.
+
+import { sum } from 'simple-statistics';
+import { groupBy } from '../support/collections.ts';
+import { type Graph, isConstant, type Node, reachable, type Term, termsOf } from './graph.ts';
+import { addPolynomials, degreeOf, multiplyPolynomials, type Polynomial, wholePower } from './polynomial.ts';
 
 /** Each formula as Σₖ aₖ(ξ)·φₖ(x) plus a remainder. */
 export interface Separation {
   /** The aₖ. */
   features: Node[];
+  /** For each formula, its φₖ by k. */
+  coefficients: Map<number, Node>[];
   /** Σₖ āₖ·φₖ(x), in which random input k stands for the mean āₖ. */
   reduced: Node[];
   /** What must be evaluated for each observation; often 0. */
   remainders: Node[];
-}
-
-/** A product of factors without x, in order of id, times a factor without ξ. */
-interface Monomial {
-  noise: Node[];
-  factor: Node;
-}
-
-interface Expansion {
-  monomials: Monomial[];
-  remainder?: Node;
 }
 
 /** What keeps an expansion from cancelling its digits. */
@@ -33,31 +29,38 @@ export interface Conditioning {
 /** A sum with more random terms than this is one factor, so that its square is not expanded. */
 const mostLooseTerms = 4;
 
-const keyOf = (noise: Node[]): string => noise.map((node) => node.id).join();
+/** The monomials that expansion may make: some for any problem, and more for each operand that was written. */
+const monomialBudget = { fixed: 100_000, perOperand: 4 };
+
+/** A polynomial in factors without x, whose coefficients have no ξ. */
+interface Expansion {
+  monomials: Polynomial<Node>;
+  remainder?: Node;
+}
 
 class Expander {
   private readonly expansions = new Map<Node, Expansion>();
-  private readonly graph: Graph;
-  private readonly conditioning: Conditioning;
   private budget: number;
 
-  constructor(graph: Graph, formulas: Node[], conditioning: Conditioning) {
-    this.graph = graph;
-    this.conditioning = conditioning;
+  constructor(
+    private readonly graph: Graph,
+    formulas: Node[],
+    private readonly conditioning: Conditioning,
+  ) {
     const isMixed = (node: Node): boolean => node.hasVariable && node.hasNoise;
     const mixed = reachable(formulas, isMixed).filter(isMixed);
-    this.budget = mixed.reduce((total, node) => total + 4 * node.operands.length, 100_000);
+    this.budget = monomialBudget.fixed + monomialBudget.perOperand * sum(mixed.map(({ operands }) => operands.length));
     for (const node of mixed) this.expansions.set(node, this.expand(node) ?? { monomials: [], remainder: node });
   }
 
   of(node: Node): Expansion {
-    if (!node.hasNoise) return { monomials: [{ noise: [], factor: node }] };
+    if (!node.hasNoise) return { monomials: [{ coefficient: node, factors: [] }] };
     const known = this.expansions.get(node);
     if (known) return known;
     // With a near 1e8, (x − a)² keeps its digits only as ((x − c) − (a − c))².
     const centre = this.conditioning.centreOf(node);
-    const monomials = [{ noise: [this.graph.shift(node, -centre)], factor: this.graph.one }];
-    if (centre !== 0) monomials.push({ noise: [], factor: this.graph.constant(centre) });
+    const monomials = [{ factors: [this.graph.shift(node, -centre)], coefficient: this.graph.one }];
+    if (centre !== 0) monomials.push({ factors: [], coefficient: this.graph.constant(centre) });
     this.expansions.set(node, { monomials });
     return { monomials };
   }
@@ -68,71 +71,44 @@ class Expander {
     const [first, second] = node.operands.map((operand) => this.of(operand));
     if (node.operation === 'product') return this.product(first, second);
     if (node.operation === 'exp') return this.exponential(first);
-    const [exponent] = node.numbers;
-    if (
-      node.operation !== 'power' ||
-      !Number.isInteger(exponent) ||
-      exponent < 0 ||
-      exponent > this.conditioning.highestDegree
-    )
-      return;
-    let power: Expansion | undefined = first;
-    for (let degree = 1; power && degree < exponent; degree++) power = this.product(power, first);
-    return power;
+    if (node.operation !== 'power') return;
+    return wholePower(first, node.numbers[0], this.conditioning.highestDegree, this.product.bind(this));
   }
 
   private sum(written: Term[]): Expansion {
+    const { graph } = this;
     const isLoose = ([, node]: Term): boolean => node.hasNoise && !node.hasVariable;
     const loose = written.filter(isLoose);
     const terms: Term[] =
-      loose.length > mostLooseTerms
-        ? [...written.filter((term) => !isLoose(term)), [1, this.graph.sum(loose)]]
-        : written;
-    const parts = terms.map(([coefficient, node]) => ({ coefficient, ...this.of(node) }));
-    const remainders = parts.flatMap(({ coefficient, remainder }): Term[] =>
-      remainder ? [[coefficient, remainder]] : [],
-    );
+      loose.length > mostLooseTerms ? [...written.filter((term) => !isLoose(term)), [1, graph.sum(loose)]] : written;
+    const parts = terms.map(([weight, node]) => ({ weight, ...this.of(node) }));
+    const remainders = parts.flatMap(({ weight, remainder }): Term[] => (remainder ? [[weight, remainder]] : []));
+    this.budget -= sum(parts.map(({ monomials }) => monomials.length));
     return {
-      monomials: this.collect(
-        parts.flatMap((part) => part.monomials.map((monomial): [number, Monomial] => [part.coefficient, monomial])),
+      monomials: addPolynomials<Node>(
+        graph,
+        parts.map(({ weight, monomials }) => [weight, monomials]),
       ),
-      remainder: remainders.length > 0 ? this.graph.sum(remainders) : undefined,
+      remainder: remainders.length > 0 ? graph.sum(remainders) : undefined,
     };
   }
 
   private product(left: Expansion, right: Expansion): Expansion | undefined {
-    if (left.remainder || right.remainder || left.monomials.length * right.monomials.length > this.budget) return;
-    const degree = ({ monomials }: Expansion): number =>
-      monomials.reduce((top, { noise }) => Math.max(top, noise.length), 0);
-    if (degree(left) + degree(right) > this.conditioning.highestDegree) return;
-    const products = left.monomials.flatMap((first) =>
-      right.monomials.map((second): [number, Monomial] => {
-        const noise = [...first.noise, ...second.noise].sort((a, b) => a.id - b.id);
-        return [1, { noise, factor: this.graph.product(first.factor, second.factor) }];
-      }),
-    );
-    return { monomials: this.collect(products) };
+    const count = left.monomials.length * right.monomials.length;
+    if (left.remainder || right.remainder || count > this.budget) return;
+    if (degreeOf(left.monomials) + degreeOf(right.monomials) > this.conditioning.highestDegree) return;
+    this.budget -= count;
+    return { monomials: multiplyPolynomials(this.graph, left.monomials, right.monomials) };
   }
 
   /** exp(g(x) + h(ξ)) = exp(h(ξ))·exp(g(x)). */
   private exponential({ monomials, remainder }: Expansion): Expansion | undefined {
-    const random = monomials.filter(({ noise }) => noise.length > 0);
-    if (remainder || random.length === 0 || !random.every(({ factor }) => isConstant(factor))) return;
+    const random = monomials.filter(({ factors }) => factors.length > 0);
+    if (remainder || random.length === 0 || !random.every(({ coefficient }) => isConstant(coefficient))) return;
     const { graph } = this;
-    const h = graph.sum(random.map(({ noise, factor }) => [factor.numbers[0], multiplied(graph, noise)]));
-    const g = monomials.find(({ noise }) => noise.length === 0)?.factor ?? graph.constant(0);
-    return { monomials: [{ noise: [graph.call('exp', h)], factor: graph.call('exp', g) }] };
-  }
-
-  private collect(terms: [number, Monomial][]): Monomial[] {
-    this.budget -= terms.length;
-    const alike = new Map<string, { noise: Node[]; factors: Term[] }>();
-    for (const [coefficient, { noise, factor }] of terms) {
-      const key = keyOf(noise);
-      if (!alike.has(key)) alike.set(key, { noise, factors: [] });
-      alike.get(key)?.factors.push([coefficient, factor]);
-    }
-    return [...alike.values()].map(({ noise, factors }) => ({ noise, factor: this.graph.sum(factors) }));
+    const h = graph.sum(random.map(({ factors, coefficient }) => [coefficient.numbers[0], multiplied(graph, factors)]));
+    const g = monomials.find(({ factors }) => factors.length === 0)?.coefficient ?? graph.constant(0);
+    return { monomials: [{ factors: [graph.call('exp', h)], coefficient: graph.call('exp', g) }] };
   }
 }
 
@@ -143,27 +119,25 @@ function multiplied(graph: Graph, factors: Node[]): Node {
 
 export function separate(graph: Graph, formulas: Node[], conditioning: Conditioning): Separation {
   const expander = new Expander(graph, formulas, conditioning);
-  const zero = graph.constant(0);
-  const features = new Map<Node, Node>();
-  const meanOf = (feature: Node): Node => {
-    if (feature === graph.one) return feature;
-    if (!features.has(feature)) features.set(feature, graph.noise(features.size));
-    return features.get(feature) as Node;
-  };
   const expansions = formulas.map((formula) => expander.of(formula));
-  const reduced = expansions.map(({ monomials }) => {
+  const zero = graph.constant(0);
+  const features = new Map<Node, number>();
+  const coefficients = formulas.map(() => new Map<number, Node>());
+
+  const reduced = expansions.map(({ monomials }, index) => {
     // Like features are collected first, so that (x − a)² − a² asks for no mean of a², which may not exist.
-    const factors = new Map<Node, Term[]>();
-    for (const { noise, factor } of monomials) {
-      const feature = multiplied(graph, noise);
-      factors.set(feature, [...(factors.get(feature) ?? []), [1, factor]]);
-    }
-    const terms = [...factors].map(([feature, alike]) => [feature, graph.sum(alike)]);
-    return graph.sum(
-      terms
-        .filter(([, factor]) => factor !== zero)
-        .map(([feature, factor]) => [1, graph.product(meanOf(feature), factor)]),
-    );
+    const collected = [...groupBy(monomials, ({ factors }) => multiplied(graph, factors))]
+      .map(([feature, alike]) => [feature, graph.sum(alike.map(({ coefficient }) => [1, coefficient]))])
+      .filter(([, coefficient]) => coefficient !== zero);
+    const terms = collected.map(([feature, coefficient]): Term => {
+      if (feature === graph.one) return [1, coefficient];
+      const k = features.get(feature) ?? features.size;
+      features.set(feature, k);
+      coefficients[index].set(k, coefficient);
+      return [1, graph.product(graph.noise(k), coefficient)];
+    });
+    return graph.sum(terms);
   });
-  return { features: [...features.keys()], reduced, remainders: expansions.map(({ remainder }) => remainder ?? zero) };
+  const remainders = expansions.map(({ remainder }) => remainder ?? zero);
+  return { features: [...features.keys()], coefficients, reduced, remainders };
 }

@@ -1,6 +1,5 @@
-import { type Algebra, doubles } from './algebra.ts';
-import type { Node } from './graph.ts';
-import { reachable } from './reachable.ts';
+import { type Algebra, doubleAlgebra } from './algebra.ts';
+import { type Node, reachable } from './graph.ts';
 
 /** Formulas laid out for evaluation: a node's place in `nodes` is its slot, and operands come first. */
 export class Tape {
@@ -31,7 +30,7 @@ export class Tape {
 
   /** The outputs, in doubles. */
   at(noise: ArrayLike<number>, x: ArrayLike<number> = []): number[] {
-    const values = this.values(doubles, inputs(x, noise));
+    const values = this.values(doubleAlgebra, inputs(x, noise));
     return this.outputs.map((slot) => values[slot]);
   }
 

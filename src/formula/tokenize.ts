@@ -7,11 +7,11 @@ export interface Token {
 
 /** A fault at a character of a formula. Whoever knows the file turns the offset into a line and a column. */
 export class FormulaError extends Error {
-  readonly offset: number;
-
-  constructor(message: string, offset: number) {
+  constructor(
+    message: string,
+    readonly offset: number,
+  ) {
     super(message);
-    this.offset = offset;
   }
 }
 

@@ -1,7 +1,7 @@
-import { pow } from './pow.ts';
-
 // Math.exp and Math.log1p are calls out of compiled code, and branch on their argument in a way that data makes
 // unpredictable. These are inlined and do not, which takes a sixth off the time of a logistic loss. They are good to two ulps.
+
+import { pow } from './pow.ts';
 
 const steps = 64;
 const stepsPerUnit = steps / Math.LN2;

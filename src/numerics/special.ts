@@ -46,11 +46,14 @@ export function betaQuantile(p: number, a: number, b: number, upper = false): nu
   return betaincinv(p, a, b, upper);
 }
 
+/** Below this df / (df + t²), Student's tail is a power of t to all the digits of a double. */
+const purePower = 1e-30;
+
 export function studentQuantile(p: number, df: number): number {
   if (p > 0.5) return -studentQuantile(1 - p, df);
   // df / (df + t²) is Beta(df/2, ½). Far out it underflows before t overflows, but by then the tail is a pure power.
   const share = betaQuantile(2 * p, df / 2, 0.5);
-  if (share > 1e-30) return -Math.sqrt((df * betaQuantile(2 * p, 0.5, df / 2, true)) / share);
+  if (share > purePower) return -Math.sqrt((df * betaQuantile(2 * p, 0.5, df / 2, true)) / share);
   const beta = Math.exp(logGamma(df / 2) + logGamma(0.5) - logGamma((df + 1) / 2));
   return -Math.sqrt(df) * pow(p * df * beta, -1 / df);
 }

@@ -1,4 +1,5 @@
-import type { Magnitude } from './rows.ts';
+/** A positive number, as a decimal string such as "3.1e-412" where a double would underflow. */
+export type Magnitude = number | string;
 
 export const superscriptDigits = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
@@ -82,4 +83,16 @@ export function formatInterval(lower: number, upper: number): string {
 export function formatEstimate(value: number, lower: number | null, upper: number | null): string {
   if (lower === null || upper === null) return formatNumber(value);
   return `${formatNumber(value, intervalDigits(lower, upper))} ${formatInterval(lower, upper)}`;
+}
+
+/** The number that has this log₁₀, to ten digits. */
+export function magnitudeOf(logSize: number): Magnitude {
+  if (logSize > -300) return Number((10 ** logSize).toPrecision(10));
+  const exponent = Math.floor(logSize);
+  return `${Number((10 ** (logSize - exponent)).toPrecision(10))}e${exponent}`;
+}
+
+/** "a, b, c, …" for a list that has more than `most` entries. */
+export function listed(items: readonly string[], most: number): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');
 }

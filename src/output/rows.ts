@@ -1,7 +1,7 @@
-// The rows of each CSV. They are type aliases, because an interface does not fit `Table.rows`.
+// The rows of the CSV files that charts are drawn from. They are type aliases, because an interface does not fit
+// `Table.rows`.
 
-/** A positive number, as a decimal string such as "3.1e-412" where a double would underflow. */
-export type Magnitude = number | string;
+import type { Magnitude } from './format.ts';
 
 /** Prob{d ≥ ε} at one N. A count of zero has probability 0 and an upper limit; a refused estimate has neither. */
 export type TailRow = {
@@ -136,3 +136,9 @@ export type RatioRow = {
 };
 
 export const ratioColumns = ['method', 'start', 'k', 'error', 'ratio', 'order'] as const satisfies (keyof RatioRow)[];
+
+/** With fewer exceedances than this, a count says little more than "small". */
+export const resolvingCount = 5;
+
+export const isResolvedRow = ({ probability, exceedances }: TailRow): boolean =>
+  probability !== null && (exceedances ?? Infinity) >= resolvingCount;

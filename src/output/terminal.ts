@@ -1,7 +1,6 @@
 import { countOf } from './format.ts';
-import type { Presentation, Table } from './result.ts';
-import { alignColumns } from './tables/alignColumns.ts';
-import { summaryGrid } from './tables/summaryGrid.ts';
+import type { Presentation, Table } from './presentation.ts';
+import { alignColumns, summaryGrid } from './tables/summary.ts';
 import { wrapText } from './wrapText.ts';
 
 const lineWidth = 100;

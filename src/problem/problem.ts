@@ -1,56 +1,19 @@
-import type { DistributionCall } from '../random/distribution.ts';
-
-/** A formula as the user wrote it, with what an error message needs to point into the file. */
-export interface Formula {
-  text: string;
-  /** Such as "bowls.yaml", or "pieces[2]" where there is no line to give. */
-  place: string;
-  /** The line and column of the first character. */
-  position?: { line: number; column: number };
-  /** The characters of the file that hold the formula, where quoting or folding makes them differ from `text`. */
-  written?: string;
-}
-
-/** The complete rows of one group: one array for each used column. */
-export interface Group {
-  label: string;
-  columns: Float64Array[];
-}
+import type { RandomVariable } from '../random/distribution.ts';
+import type { Formula } from './place.ts';
 
 export interface Let {
   name: string;
   formula: Formula;
 }
 
-export interface RandomVariable {
-  name: string;
-  distribution: DistributionCall;
-}
-
-export interface RandomPieces {
-  kind: 'formulas';
-  random: RandomVariable[];
+/** What every kind of body has. The rest is its kind's own affair. */
+export interface Body {
+  kind: string;
+  /** In order of use. */
   lets: Let[];
-  pieces: Formula[];
-}
-
-export interface GroupedLoss {
-  kind: 'data';
-  lets: Let[];
-  loss: Formula;
-  /** The names by which the formulas know `Group.columns`. */
-  columns: string[];
-  groups: Group[];
-  file: string;
-  skippedRows: number;
-}
-
-/** Functions cannot be sent to a worker, so each thread imports them from their module. */
-export interface FunctionBody {
-  kind: 'functions';
-  /** Empty for functions that a running program defined, which only its own thread can call. */
-  module: string;
   random: RandomVariable[];
+  /** True if it holds functions of the running program, which cannot be sent to a worker. */
+  needsCallingThread?: boolean;
 }
 
 /** A problem that has been read and checked. It is plain data, so that it can be sent to a worker. */
@@ -80,5 +43,7 @@ export interface Problem {
   /** @internal */
   exactTail: Formula | null;
   /** @internal */
-  body: RandomPieces | GroupedLoss | FunctionBody;
+  body: Body;
 }
+
+export type Unidentified = Omit<Problem, 'hash' | 'aliases'>;

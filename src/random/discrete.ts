@@ -1,10 +1,11 @@
 import { sum } from 'simple-statistics';
+import { pow } from '../numerics/pow.ts';
 import type { DiscreteDistribution } from './distribution.ts';
 import type { Stream } from './stream.ts';
-import { pow } from '../numerics/pow.ts';
 
 type Outcomes = ReturnType<DiscreteDistribution['outcomes']>;
 
+/** A rarer outcome would lose its digits to underflow. */
 const negligible = 1e-300;
 
 /** Takes the values in any order, and weights in any unit. */
@@ -42,7 +43,7 @@ function outwardFrom(mode: number, last: number, ratio: (k: number) => number): 
 /** The table can be long, so it is made only when it is needed. */
 function tabulated(mean: number, tabulate: () => Outcomes): DiscreteDistribution {
   let table: Outcomes | undefined;
-  let sampler: Inversion | undefined;
+  let inversion: Inversion | undefined;
   const outcomes = (): Outcomes => (table ??= tabulate());
   return {
     kind: 'discrete',
@@ -55,35 +56,38 @@ function tabulated(mean: number, tabulate: () => Outcomes): DiscreteDistribution
       return sum(values.map((value, i) => probabilities[i] * pow(value - mean, order)));
     },
     fill(stream, out, offset, count) {
-      sampler ??= new Inversion(table ?? tabulate());
-      for (let i = offset; i < offset + count; i++) out[i] = sampler.draw(stream);
+      const { values, probabilities } = outcomes();
+      inversion ??= new Inversion(probabilities);
+      for (let i = offset; i < offset + count; i++) out[i] = values[inversion.draw(stream)];
     },
   };
 }
 
-/** Inverts the distribution function, with Chen and Asau's guide table to start each search near its end. */
-class Inversion {
-  private readonly values: Float64Array;
+/** Inverts a distribution function, with Chen and Asau's guide table (1974) to start each search near its end. */
+export class Inversion {
   private readonly cumulative: Float64Array;
   private readonly guide: Int32Array;
 
-  constructor({ values, probabilities }: Outcomes) {
+  constructor(probabilities: ArrayLike<number>) {
     let total = 0;
-    this.values = Float64Array.from(values);
     this.cumulative = Float64Array.from(probabilities, (probability) => (total += probability));
     this.cumulative.forEach((partial, i) => (this.cumulative[i] = partial === total ? Infinity : partial / total));
-    this.guide = new Int32Array(2 ** Math.max(8, Math.ceil(Math.log2(values.length))));
+    this.guide = new Int32Array(2 ** Math.max(8, Math.ceil(Math.log2(probabilities.length))));
     for (let cell = 0, index = 0; cell < this.guide.length; cell++) {
       this.guide[cell] = index = this.search(index, cell / this.guide.length);
     }
   }
 
+  /** The index of the outcome at the quantile u. */
+  at(u: number): number {
+    return this.search(this.guide[(u * this.guide.length) | 0], u);
+  }
+
+  /** 32 bits nearly always decide. More are drawn when they do not, so that rare values keep their probability. */
   draw(stream: Stream): number {
     const u = (stream.int32() >>> 0) * 2 ** -32;
-    const index = this.search(this.guide[(u * this.guide.length) | 0], u);
-    // 32 bits nearly always decide. More are drawn when they do not, so that rare values keep their probability.
-    if (u + 2 ** -32 <= this.cumulative[index]) return this.values[index];
-    return this.values[this.search(index, u + stream.uniform() * 2 ** -32)];
+    const index = this.at(u);
+    return u + 2 ** -32 <= this.cumulative[index] ? index : this.search(index, u + stream.uniform() * 2 ** -32);
   }
 
   private search(from: number, u: number): number {

@@ -30,3 +30,8 @@ export interface DistributionCall {
   name: string;
   parameters: (number | number[])[];
 }
+/** A named, independent component of the noise ξ. */
+export interface RandomVariable {
+  name: string;
+  distribution: DistributionCall;
+}

@@ -1,7 +1,9 @@
 import { sum } from 'simple-statistics';
+import { listed } from '../output/format.ts';
+import { InputError, suggestion } from '../support/errors.ts';
 import { beta, exponential, gamma, lognormal, normal, pareto, studentT, uniform } from './continuous.ts';
 import { binomial, discrete, poisson } from './discrete.ts';
-import type { Distribution } from './distribution.ts';
+import type { Distribution, DistributionCall, RandomVariable } from './distribution.ts';
 
 /** What one parameter may be. */
 export interface Domain<Value> {
@@ -111,3 +113,38 @@ export const families: Readonly<Record<string, Family>> = {
     create: ({ values, probabilities }) => discrete(values, probabilities),
   }),
 };
+
+/** Checks a call such as normal(0, 1), whose name may be in any case, and makes the distribution. */
+export function createDistribution(call: DistributionCall): Distribution {
+  const known = Object.keys(families);
+  const name = known.find((candidate) => candidate.toLowerCase() === call.name.toLowerCase());
+  if (name === undefined) throw new InputError(`Unknown distribution "${call.name}". ${suggestion(call.name, known)}`);
+
+  const family = families[name];
+  const names = Object.keys(family.parameters);
+  const usage = `${name}(${names.join(', ')})`;
+  if (call.parameters.length !== names.length) {
+    const expected = names.length === 1 ? '1 parameter' : `${names.length} parameters`;
+    throw new InputError(`${usage} takes ${expected}, not ${call.parameters.length}.`);
+  }
+
+  const parameters = Object.fromEntries(names.map((parameter, i) => [parameter, call.parameters[i]]));
+  for (const [parameter, domain] of Object.entries(family.parameters)) {
+    const value = parameters[parameter];
+    const written = Array.isArray(value) ? `[${value.join(', ')}]` : value;
+    if (!domain.holds(value))
+      throw new InputError(`In ${usage}, ${parameter} must be ${domain.description}, not ${written}.`);
+  }
+  const conflict = family.conflict?.(parameters);
+  if (conflict) throw new InputError(`In ${usage}, ${conflict}.`);
+  return family.create(parameters);
+}
+const mostListedOutcomes = 12;
+
+/** Such as "a ~ normal(0, 1)". */
+export function describeVariable({ name, distribution }: RandomVariable): string {
+  const written = distribution.parameters.map((parameter) =>
+    Array.isArray(parameter) ? `[${listed(parameter.map(String), mostListedOutcomes)}]` : parameter,
+  );
+  return `${name} ~ ${distribution.name}(${written.join(', ')})`;
+}

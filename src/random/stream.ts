@@ -22,7 +22,7 @@ class SeededStream implements Stream {
     return ((this.int32() >>> 12) * 2 ** 32 + (this.int32() >>> 0) + 0.5) * 2 ** -52;
   }
 
-  /** Lemire's method: the high word of bits × count, less the few products that would favour some results. */
+  /** Lemire's method (2019): the high word of bits × count, less the few products that would favour some results. */
   below(count: number): number {
     for (;;) {
       const bits = this.int32();

@@ -9,15 +9,18 @@ class Ziggurat {
   /** Layer i is `edge[i]` wide, and lies wholly under the curve as far as `edge[i + 1]`. */
   readonly edge = new Float64Array(layers + 1);
   private readonly height: Float64Array;
-  private readonly density: (x: number) => number;
 
-  constructor(density: (x: number) => number, inverse: (y: number) => number, tailStart: number, layerArea: number) {
+  constructor(
+    private readonly density: (x: number) => number,
+    inverse: (y: number) => number,
+    tailStart: number,
+    layerArea: number,
+  ) {
     const { edge } = this;
     edge[0] = layerArea / density(tailStart);
     edge[1] = tailStart;
     for (let i = 2; i < layers; i++) edge[i] = inverse(layerArea / edge[i - 1] + density(edge[i - 1]));
     this.height = edge.map(density);
-    this.density = density;
   }
 
   /** Whether a point at x, at a random height in the layer, is under the curve. */

@@ -1,89 +1,99 @@
+// The damping μ of the model's Hessian, in the manner of Levenberg and Marquardt (Nocedal and Wright 2006, §10.3): it
+// rises after a step that the line search shortened, and falls after a full one. The factors are rules of thumb.
+
 import { clear, copy } from '../numerics/vectors.ts';
-import type { Certificate } from './certificate.ts';
+import type { KktResidual } from './kktResidual.ts';
+import type { LagrangianHessian } from './lagrangianHessian.ts';
 import type { LineSearch } from './lineSearch.ts';
-import type { Metric } from './metric.ts';
 
 /** Small enough to leave Newton's step alone, and large enough that rounding moves nothing along a flat direction. */
 export const restingDamping = 1e-6;
 /** A first step from an arbitrary start must not fling x far along a direction without curvature. */
 const coldDamping = 1e-3;
 
-/** Learns from each line search how much curvature the next model needs. */
+/** Beyond this, steps are lost in the rounding of x. */
+const mostDamping = 1e12;
+/** How μ changes in one iteration: down to rest, below rest, and up at the most. */
+const factor = { toRest: 10, belowRest: 100, leastLength: 1e-6 };
+/** μ falls below rest once the lift E holds back more than this share of the predicted decrease. */
+const heldBackShare = 1e-3;
+/** After a short step the old multipliers still say something about what lies ahead, and keep this weight. */
+const memory = 0.5;
+/** A barrier weight shrinks by `fade` at a full step, and stands in for more damping if it grows by the share `telling`. */
+const barrier = { fade: 0.25, telling: 0.1 };
+
 export class Damping {
   /** μ. */
   value = restingDamping;
   /** The weights of the Hessians in the next M. */
   readonly weights: Float64Array;
-  /** Extra weight on pieces whose domain cut a step short. It fades with the residual. */
-  private readonly walls: Float64Array;
-  private readonly metric: Metric;
-  private readonly certificate: Certificate;
+  /** Extra weight on pieces whose domain cut a step short. It fades with the KKT residual. */
+  private readonly barrierWeights: Float64Array;
 
-  constructor(count: number, metric: Metric, certificate: Certificate) {
-    this.metric = metric;
-    this.certificate = certificate;
-    this.weights = new Float64Array(count);
-    this.walls = new Float64Array(count);
+  constructor(
+    private readonly hessian: LagrangianHessian,
+    private readonly kkt: KktResidual,
+  ) {
+    this.weights = new Float64Array(hessian.weights.length);
+    this.barrierWeights = new Float64Array(hessian.weights.length);
   }
 
   /** With no multipliers to go by, every piece lends its curvature to the first step. */
   reset(multipliers: Float64Array | null): void {
     this.value = multipliers ? restingDamping : coldDamping;
-    clear(this.walls);
+    clear(this.barrierWeights);
     if (multipliers) copy(this.weights, multipliers);
     else this.weights.fill(1 / this.weights.length);
   }
 
-  adapt(line: LineSearch, multipliers: Float64Array): void {
-    const { weights, walls } = this;
-    const short = line.length < 1;
-    const fade = (short ? 1 : 0.25) * (line.pushRatio < 1 ? line.pushRatio : 1);
-    // After a short step the old multipliers still say something about what lies ahead.
-    const kept = short ? 0.5 : 0;
+  adapt(search: LineSearch, multipliers: Float64Array): void {
+    const { weights, barrierWeights } = this;
+    const short = search.length < 1;
+    const fade = (short ? 1 : barrier.fade) * (search.gradientRatio < 1 ? search.gradientRatio : 1);
+    const kept = short ? memory : 0;
     for (let i = 0; i < weights.length; i++) {
-      weights[i] = kept * (weights[i] - walls[i]) + (1 - kept) * multipliers[i];
-      walls[i] *= fade;
+      weights[i] = kept * (weights[i] - barrierWeights[i]) + (1 - kept) * multipliers[i];
+      barrierWeights[i] *= fade;
     }
-    if (!short) this.relax(line);
-    else if (!this.leanOnWalls(line)) this.tighten(line);
-    for (let i = 0; i < weights.length; i++) weights[i] = Math.max(weights[i], 0) + walls[i];
+
+    if (!short) this.lower(search);
+    else if (!this.raiseBarriers(search)) this.raise(search);
+    for (let i = 0; i < weights.length; i++) weights[i] = Math.max(weights[i], 0) + barrierWeights[i];
   }
 
-  private relax({ direction, length, predicted }: LineSearch): void {
+  private lower({ direction, length, predicted }: LineSearch): void {
     if (this.value > restingDamping) {
-      this.value = Math.max(restingDamping, this.value / (10 * length));
+      this.value = Math.max(restingDamping, this.value / (factor.toRest * length));
       return;
     }
-    const { lift } = this.metric.cholesky;
+    const { lift } = this.hessian.cholesky;
     let heldBack = 0;
-    let rounding = 0;
-    for (let j = 0; j < lift.length; j++) {
-      heldBack += lift[j] * direction[j] * direction[j];
-      rounding += this.certificate.floor[j] * Math.abs(direction[j]);
+    for (let j = 0; j < lift.length; j++) heldBack += lift[j] * direction[j] * direction[j];
+    if (heldBack > heldBackShare * predicted && heldBack > this.kkt.slopeError(direction)) {
+      this.value /= factor.belowRest * length;
     }
-    if (heldBack > 1e-3 * predicted && heldBack > rounding) this.value /= 100 * length;
   }
 
   /** Aims at the μ that would have given the shortened step by itself. */
-  private tighten({ direction, length, predicted }: LineSearch): void {
-    const felt = (predicted - this.certificate.gap) / this.metric.size(direction) || 0;
-    this.value = Math.min(1e12, Math.max(this.value, felt) / Math.max(length, 1e-6));
+  private raise({ direction, length, predicted }: LineSearch): void {
+    const felt = (predicted - this.kkt.gap) / this.hessian.size(direction) || 0;
+    this.value = Math.min(mostDamping, Math.max(this.value, felt) / Math.max(length, factor.leastLength));
   }
 
   /**
-   * Near the edge of its domain, a logarithm or a root curves sharply across the edge and little along it. So more of
-   * its Hessian turns the next step along the edge, where a larger μ would only shorten it until the solve jams.
+   * Near the edge of its domain, a logarithm or a root curves sharply across the edge and little along it, as a barrier
+   * does. So more of its Hessian turns the next step along the edge, where a larger μ would only shorten it.
    */
-  private leanOnWalls({ origin, direction, length, predicted, outOfDomain }: LineSearch): boolean {
+  private raiseBarriers({ origin, direction, length, predicted, outOfDomain }: LineSearch): boolean {
     if (length === 0) return false;
-    let leaned = false;
+    let raised = false;
     for (let i = 0; i < outOfDomain.length; i++) {
       if (!outOfDomain[i]) continue;
-      const weight = predicted / (length * this.metric.curvatureAlong(direction, origin, i));
+      const weight = predicted / (length * this.hessian.curvatureAlong(direction, origin, i));
       if (!(weight > 0 && weight < Infinity)) continue;
-      leaned ||= weight > 0.1 * (this.walls[i] + this.weights[i]);
-      this.walls[i] += weight;
+      raised ||= weight > barrier.telling * (this.barrierWeights[i] + this.weights[i]);
+      this.barrierWeights[i] += weight;
     }
-    return leaned;
+    return raised;
   }
 }

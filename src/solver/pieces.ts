@@ -1,3 +1,5 @@
+import { along, rowsOf } from '../numerics/vectors.ts';
+
 /** The smooth convex functions f₀ … fₘ₋₁ whose maximum is minimised. Matrices are flat and row-major. */
 export interface Pieces {
   /** n, the number of decision variables. */
@@ -16,4 +18,52 @@ export interface Pieces {
 export interface SeparatePieces extends Pieces {
   /** Writes ∇²fᵢ(x) for one piece, at a cost that does not grow with the number of the others. */
   hessianOf(x: Float64Array, piece: number, hessian: Float64Array): void;
+}
+
+/** Room for the values and the gradients of pieces. */
+export interface FirstOrder {
+  values: Float64Array;
+  gradients: Float64Array;
+}
+
+export function firstOrder({ count, dimension }: Pick<Pieces, 'count' | 'dimension'>): FirstOrder {
+  return { values: new Float64Array(count), gradients: new Float64Array(count * dimension) };
+}
+
+/** The pieces at one point. */
+export interface Evaluation {
+  x: readonly number[];
+  values: number[];
+  gradients: number[][];
+}
+
+// A typed array is slow to allocate, and these functions are called in every replication of a problem with a set.
+const buffers = new WeakMap<Pieces, Record<'point' | 'values' | 'gradients', Float64Array>>();
+
+export function evaluateAt(pieces: Pieces, x: readonly number[]): Evaluation {
+  const { dimension, count } = pieces;
+  const buffer = buffers.get(pieces) ?? {
+    point: new Float64Array(dimension),
+    values: new Float64Array(count),
+    gradients: new Float64Array(count * dimension),
+  };
+  buffers.set(pieces, buffer);
+  buffer.point.set(x);
+  pieces.evaluate(buffer.point, buffer.values, buffer.gradients);
+  return { x, values: rowsOf(buffer.values, count)[0], gradients: rowsOf(buffer.gradients, dimension) };
+}
+
+export function hessianAt(pieces: Pieces, x: readonly number[], weights: ArrayLike<number>): number[][] {
+  const hessian = new Float64Array(pieces.dimension ** 2);
+  pieces.hessian(Float64Array.from(x), Float64Array.from(weights), hessian);
+  return rowsOf(hessian, pieces.dimension);
+}
+
+/** The evaluation at x + t·direction for the largest t among 1, ¼, 1/16, … at which every piece is finite. */
+export function evaluateTowards(pieces: Pieces, x: readonly number[], direction: readonly number[]): Evaluation {
+  for (let step = 1; ; step /= 4) {
+    const there = evaluateAt(pieces, along(x, step, direction));
+    const finite = there.values.every(Number.isFinite) && there.gradients.every((row) => row.every(Number.isFinite));
+    if (finite || step === 0) return there;
+  }
 }

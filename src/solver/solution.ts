@@ -1,19 +1,41 @@
+// What a solve takes and returns.
+
 /** `unbounded` means that there is no minimiser: f falls without limit, or towards a value that it never takes. */
 export type SolveStatus = 'optimal' | 'unbounded' | 'stalled';
 
-/** A solve's answer with its certificate. */
+/** Each way to end without a minimiser, with its status. */
+export const statusOf = {
+  /** The iterates, or f, ran off. */
+  divergence: 'unbounded',
+  /** The slope faded on a line along which f never rises. */
+  'recession direction': 'unbounded',
+  'iteration limit': 'stalled',
+  /** No step along the model's direction lowers f. */
+  'line search': 'stalled',
+  /** The start is outside the domain of a piece, or the iterates are pressed against its edge. */
+  domain: 'stalled',
+  /** Steps are taken, but change neither f nor the KKT residual by more than rounding. */
+  'rounding floor': 'stalled',
+} as const satisfies Record<string, SolveStatus>;
+
+export type SolveReason = keyof typeof statusOf;
+
+/** A solve's answer, with the multipliers that prove it. */
 export interface Solution {
   status: SolveStatus;
+  /** Why the status is not `optimal`; null if it is. */
+  reason: SolveReason | null;
   x: number[];
   value: number;
   /** Every piece that attains the maximum, counted from 0, those with a zero multiplier too. */
   active: number[];
   /** A point α of the simplex with Σαᵢ∇fᵢ(x) ≈ 0, aligned with `active`. */
   multipliers: number[];
+  /** The rank of the differences of the active gradients. */
   dimV: number;
   dimU: number;
   iterations: number;
-  /** The larger of ‖Σαᵢ∇fᵢ‖ and Σαᵢ(f − fᵢ). */
+  /** The KKT residual: the larger of ‖Σαᵢ∇fᵢ‖ and Σαᵢ(f − fᵢ). */
   residual: number;
 }
 
@@ -22,4 +44,14 @@ export interface Start {
   x: ArrayLike<number>;
   active?: readonly number[];
   multipliers?: readonly number[];
+}
+
+/** What the KKT conditions speak of. */
+export type KktPoint = Pick<Solution, 'x' | 'active' | 'multipliers'>;
+
+/** The multipliers, one for each of the `count` pieces. */
+export function allMultipliers({ active, multipliers }: KktPoint, count: number): Float64Array {
+  const weights = new Float64Array(count);
+  active.forEach((piece, index) => (weights[piece] = multipliers[index]));
+  return weights;
 }

@@ -1,26 +1,39 @@
+// Whether f is lower at a trial point. Near a minimiser the values differ by less than their rounding, and the slopes
+// must decide, as in Hager and Zhang's approximate Wolfe conditions (2005). For a convex piece and a move s,
+//
+//     ∇fᵢ(x)ᵀs ≤ fᵢ(x + s) − fᵢ(x) ≤ ∇fᵢ(x + s)ᵀs.
+
 import { dot } from '../numerics/vectors.ts';
-import type { Certificate } from './certificate.ts';
-import type { Point } from './point.ts';
+import type { Iterate } from './iterate.ts';
+import type { KktResidual } from './kktResidual.ts';
+
+/** The values alone decide where the fall is this many times what is wanted, and that this many times their noise. */
+const plainFall = { overWanted: 25, overNoise: 1e4 };
+/** A pole is suspected only this many times the noise outside those bounds, on a move of this share of x's scale. */
+const pole = { overNoise: 1e6, leastMove: 1e-3 };
+/** A change is put down to rounding if it misses its bounds by these multiples of their width, itself and the noise. */
+const caught = { ofWidth: 10, ofChange: 0.1, ofNoise: 0.25 };
 
 /** The iterate and a candidate for the next one, and the judgement between them. */
 export class Trial {
-  current: Point;
-  candidate: Point;
+  current: Iterate;
+  candidate: Iterate;
   /** From the iterate to the candidate, after rounding. */
   readonly move: Float64Array;
-  private readonly multipliers: Float64Array;
-  private readonly certificate: Certificate;
 
-  constructor(current: Point, candidate: Point, multipliers: Float64Array, certificate: Certificate) {
+  constructor(
+    current: Iterate,
+    candidate: Iterate,
+    private readonly multipliers: Float64Array,
+    private readonly kkt: KktResidual,
+  ) {
     this.current = current;
     this.candidate = candidate;
-    this.multipliers = multipliers;
-    this.certificate = certificate;
     this.move = new Float64Array(current.x.length);
   }
 
   /** Puts the candidate at `length` times `step` from a point, which may be itself. False outside the domain. */
-  place(from: Point, length: number, step: Float64Array): boolean {
+  place(from: Iterate, length: number, step: Float64Array): boolean {
     const { current, candidate, move } = this;
     for (let j = 0; j < move.length; j++) {
       candidate.x[j] = from.x[j] + length * step[j];
@@ -33,7 +46,7 @@ export class Trial {
   acceptIfLower(wanted: number): boolean {
     const { current, candidate } = this;
     const fall = current.value - candidate.value;
-    const plainly = fall > 25 * wanted && wanted > 1e4 * this.certificate.noise;
+    const plainly = fall > plainFall.overWanted * wanted && wanted > plainFall.overNoise * this.kkt.noise;
     if (this.crossesPole() || !(plainly || this.isLowerBySlopes(wanted))) return false;
     this.current = candidate;
     this.candidate = current;
@@ -45,16 +58,16 @@ export class Trial {
     const { current, candidate, move } = this;
     const n = move.length;
     for (let i = 0; i < current.values.length; i++) {
-      const change = candidate.values[i] - current.values[i] + 1e6 * (current.noise[i] + candidate.noise[i]);
+      const change = candidate.values[i] - current.values[i] + pole.overNoise * (current.noise[i] + candidate.noise[i]);
       if (change >= dot(move, current.gradients, i * n) || change >= dot(move, candidate.gradients, i * n)) continue;
-      for (let j = 0; j < n; j++) if (Math.abs(move[j]) > 1e-3 * this.certificate.scale[j]) return true;
+      for (let j = 0; j < n; j++) if (Math.abs(move[j]) > pole.leastMove * this.kkt.scale[j]) return true;
     }
     return false;
   }
 
   /** Where even the slopes cannot show f falling, it is enough that it does not rise and that Σαᵢfᵢ gains. */
   private isLowerBySlopes(wanted: number): boolean {
-    const { current, candidate, move, multipliers, certificate } = this;
+    const { current, candidate, move, multipliers, kkt } = this;
     let highest = -Infinity;
     let highestSure = -Infinity;
     let weightedChange = 0;
@@ -65,9 +78,7 @@ export class Trial {
       weightedChange += multipliers[i] * change;
     }
     if (highest < -wanted) return true;
-    let allowance = certificate.gap;
-    for (let j = 0; j < move.length; j++) allowance += certificate.floor[j] * Math.abs(move[j]);
-    return highestSure <= -wanted && weightedChange <= allowance;
+    return highestSure <= -wanted && weightedChange <= kkt.gap + kkt.slopeError(move);
   }
 
   /**
@@ -83,7 +94,11 @@ export class Trial {
     const outside = Math.max(low - change, change - high);
     const width = Math.abs(high - low);
     const noise = current.noise[piece] + candidate.noise[piece];
-    if (outside > 10 * width && outside > 0.1 * Math.abs(change) && outside > 0.25 * noise) {
+    if (
+      outside > caught.ofWidth * width &&
+      outside > caught.ofChange * Math.abs(change) &&
+      outside > caught.ofNoise * noise
+    ) {
       observedNoise[piece] = Math.max(observedNoise[piece], outside);
     }
     return width <= noise || (outside > noise && high > low) ? (low + high) / 2 : change;

@@ -1,91 +1,119 @@
+// Minimises f = maxᵢ fᵢ for smooth convex pieces by sequential quadratic programming (SQP; Han 1981, and Nocedal and
+// Wright 2006, chapter 18). On the active pieces an SQP step is the paper's VU step (Miller and Malick 2005), with V, U
+// and the curvature worked out afresh at each iterate:
+//
+//     M ← Σαᵢ∇²fᵢ(x), damped                                   lagrangianHessian.ts, damping.ts
+//     d, α ← argmin maxᵢ(fᵢ + ∇fᵢᵀd) + ½·dᵀMd                  subproblem.ts
+//     stop if the KKT conditions hold to rounding               kktResidual.ts, recession.ts
+//     x ← x + t·d + a second-order correction (the V-step)      lineSearch.ts, trial.ts
+
 import { clear, copy, norm } from '../numerics/vectors.ts';
-import { activePieces, dimensionOfV } from './activeStructure.ts';
-import { Certificate } from './certificate.ts';
+import { activePieces, dimensionOfV, measureNoise } from './activeSet.ts';
 import { Damping, restingDamping } from './damping.ts';
+import { Iterate } from './iterate.ts';
+import { KktResidual } from './kktResidual.ts';
+import { LagrangianHessian } from './lagrangianHessian.ts';
 import { LineSearch } from './lineSearch.ts';
-import { Metric } from './metric.ts';
 import type { Pieces } from './pieces.ts';
-import { Point } from './point.ts';
-import { Probe } from './probe.ts';
-import { Progress } from './progress.ts';
-import type { Solution, SolveStatus, Start } from './solution.ts';
+import { SolveProgress } from './progress.ts';
+import { RecessionTest } from './recession.ts';
+import { type Solution, type SolveReason, type Start, statusOf } from './solution.ts';
 import { Subproblem } from './subproblem.ts';
 import { Trial } from './trial.ts';
 
-const maxIterations = 2000;
-/** After this many iterates without progress, rounding may be what stands in the way. */
-const patience = 4;
+const mostIterations = 2000;
+/** After so many iterates without progress, rounding is suspected; after so many, the solve is given up. */
+const patience = { suspect: 4, giveUp: 40 };
+/** Each idle iterate allows this many more times the noise of f as the decrease that is still on offer. */
+const noiseFloorMargin = 4;
 
-/**
- * Minimises the maximum of smooth convex pieces. Each iteration finds the active pieces of a quadratic model, and takes
- * a V-step and a U-Newton step on them. One solver serves any number of solves, as the pieces change.
- */
+/** One solver serves any number of solves, as the pieces change. */
 export class VuSolver {
   readonly x: Float64Array;
-  readonly values: Float64Array;
   /** α, for all pieces. */
   readonly multipliers: Float64Array;
   value = NaN;
-  private status: SolveStatus = 'stalled';
-  private readonly isQuadratic: boolean;
-  private readonly metric: Metric;
+  private reason: SolveReason | null = null;
+  private readonly hessian: LagrangianHessian;
   private readonly subproblem: Subproblem;
-  private readonly certificate: Certificate;
+  private readonly kkt: KktResidual;
   private readonly trial: Trial;
-  private readonly line: LineSearch;
+  private readonly lineSearch: LineSearch;
   private readonly damping: Damping;
-  private readonly progress: Progress;
-  private readonly probe: Probe;
+  private readonly progress: SolveProgress;
+  private readonly recession: RecessionTest;
 
-  constructor(pieces: Pieces) {
+  constructor(private readonly pieces: Pieces) {
     const { dimension, count } = pieces;
     const resolution = { leastSize: new Float64Array(dimension), observedNoise: new Float64Array(count) };
-    const newPoint = (): Point => new Point(pieces, resolution);
-    this.isQuadratic = pieces.isQuadratic ?? false;
-    this.metric = new Metric(pieces);
-    this.subproblem = new Subproblem(dimension, count, this.metric.cholesky);
-    this.certificate = new Certificate(dimension, this.metric);
-    this.trial = new Trial(newPoint(), newPoint(), this.subproblem.multipliers, this.certificate);
-    this.line = new LineSearch(this.trial, this.metric, this.subproblem, this.certificate);
-    this.damping = new Damping(count, this.metric, this.certificate);
-    this.progress = new Progress(dimension, this.certificate);
-    this.probe = new Probe(newPoint(), this.metric, this.subproblem, this.certificate, this.progress);
+    const newIterate = (): Iterate => new Iterate(pieces, resolution);
+    this.hessian = new LagrangianHessian(pieces);
+    this.subproblem = new Subproblem(dimension, count, this.hessian.cholesky);
+    this.kkt = new KktResidual(this.hessian);
+    this.trial = new Trial(newIterate(), newIterate(), this.subproblem.multipliers, this.kkt);
+    this.lineSearch = new LineSearch(this.trial, this.hessian, this.subproblem, this.kkt);
+    this.damping = new Damping(this.hessian, this.kkt);
+    this.progress = new SolveProgress(dimension, this.kkt);
+    this.recession = new RecessionTest(newIterate(), this.hessian, this.subproblem, this.kkt, this.progress);
     this.x = new Float64Array(dimension);
-    this.values = new Float64Array(count);
     this.multipliers = this.subproblem.multipliers;
   }
 
-  /** Allocates nothing, and owes nothing to earlier solves. `onIterate` sees the start and each accepted iterate. */
-  minimise(start: Start, onIterate?: (x: Float64Array) => void): SolveStatus {
+  /**
+   * True if it found a minimiser. It allocates nothing, and owes nothing to earlier solves. `onIterate` sees the start
+   * and each accepted iterate.
+   */
+  minimise(start: Start, onIterate?: (x: Float64Array) => void): boolean {
     const inDomain = this.progress.begin(this.trial.current, start.x);
     this.guessMultipliers(start);
-    this.line.reset();
+    this.lineSearch.reset();
     onIterate?.(this.trial.current.x);
-    this.status = inDomain ? this.iterate(onIterate) : 'stalled';
-    const { current } = this.trial;
-    copy(this.x, current.x);
-    copy(this.values, current.values);
-    this.value = current.value;
-    return this.status;
+    this.reason = inDomain ? this.iterate(onIterate) : 'domain';
+    copy(this.x, this.trial.current.x);
+    this.value = this.trial.current.value;
+    return this.reason === null;
+  }
+
+  /** The main loop. It returns why it ended, or null at a minimiser. */
+  private iterate(onIterate?: (x: Float64Array) => void): SolveReason | null {
+    const { hessian, trial, lineSearch, damping, progress } = this;
+    while (!progress.diverged) {
+      if (this.passesOnLastModel()) return this.objection();
+
+      if (!progress.settled) hessian.update(trial.current, damping.weights, damping.value);
+      if (progress.iterations === 0) copy(hessian.firstCurvatureScale, hessian.curvatureScale);
+      if (this.solveSubproblem() && this.passesOnOwnHessian()) return this.objection();
+
+      progress.recordIterate(trial.current);
+      if (progress.idle >= patience.suspect && this.isAtNoiseFloor()) return this.objection();
+      if (progress.idle >= patience.giveUp) return this.causeOfStall();
+      if (progress.iterations === mostIterations) return 'iteration limit';
+
+      lineSearch.run();
+      if (lineSearch.length > 0) onIterate?.(trial.current.x);
+      progress.recordStep(trial.current, lineSearch);
+      damping.adapt(lineSearch, this.multipliers);
+    }
+    return 'divergence';
   }
 
   /** The last solve in full. */
   solution(): Solution {
-    const { status, value, certificate, multipliers } = this;
-    const point = this.trial.current;
-    certificate.check(point, multipliers);
-    const active = activePieces(point, multipliers, certificate);
-    // The curvature of every active piece blurs its gradient, whatever its multiplier.
-    this.metric.update(
-      point,
-      multipliers.map((_, i) => (active.includes(i) ? 1 : 0)),
-      restingDamping,
-    );
-    certificate.check(point, multipliers);
-    const dimV = dimensionOfV(point, active, certificate);
+    const { reason, value, kkt, multipliers } = this;
+    const { current: point, candidate: probe } = this.trial;
+    kkt.vanishes(point, multipliers);
+    measureNoise(point, probe, kkt);
+    const active = activePieces(point, multipliers, kkt);
+    // The curvature of every active piece makes its gradient uncertain, whatever its multiplier.
+    const weights = new Float64Array(multipliers.length);
+    for (const piece of active) weights[piece] = 1;
+    this.hessian.update(point, weights, restingDamping);
+    kkt.vanishes(point, multipliers);
+    const dimV = dimensionOfV(point, probe, active, this.hessian.matrix, kkt);
     const gap = active.reduce((sum, i) => sum + multipliers[i] * (value - point.values[i]), 0);
     return {
-      status,
+      status: reason === null ? 'optimal' : statusOf[reason],
+      reason,
       x: [...this.x],
       value,
       active,
@@ -93,7 +121,7 @@ export class VuSolver {
       dimV,
       dimU: this.x.length - dimV,
       iterations: this.progress.iterations,
-      residual: Math.max(norm(certificate.residual), gap),
+      residual: Math.max(norm(kkt.gradient), gap),
     };
   }
 
@@ -109,55 +137,34 @@ export class VuSolver {
     }
   }
 
-  private iterate(onIterate?: (x: Float64Array) => void): SolveStatus {
-    const { metric, trial, line, damping, progress } = this;
-    while (!progress.ranAway) {
-      const point = trial.current;
-      if (this.lastModelCertifies()) return this.classify();
-      if (!progress.settled) metric.update(point, damping.weights, damping.value);
-      if (progress.iterations === 0) copy(metric.firstStiffness, metric.stiffness);
-      if (this.solveModel() && this.confirm()) return this.classify();
-
-      progress.recordIterate(point);
-      if (progress.idle >= patience && this.isAtNoiseFloor()) return this.classify();
-      if (progress.idle >= 10 * patience || progress.iterations === maxIterations) return 'stalled';
-
-      line.search();
-      if (line.length > 0) onIterate?.(trial.current.x);
-      progress.recordStep(trial.current, line);
-      damping.adapt(line, this.multipliers);
-    }
-    return 'unbounded';
+  /** Finds d and α at the iterate, and says whether α passes the KKT test. */
+  private solveSubproblem(): boolean {
+    const point = this.trial.current;
+    this.subproblem.solve(point.levels, point.gradients);
+    return this.kkt.vanishes(point, this.multipliers);
   }
 
   /**
-   * Tries for a certificate without a new model, where the last one is as good as new: after a tiny step, and after a
-   * step between quadratics that left them tied.
+   * The KKT test without a new model, where the last one is as good as new: after a tiny step, and after a step between
+   * quadratics that left them tied.
    */
-  private lastModelCertifies(): boolean {
-    const { metric, multipliers, progress } = this;
+  private passesOnLastModel(): boolean {
+    const { hessian, multipliers, progress } = this;
     const point = this.trial.current;
-    if (progress.iterations === 0 || !(progress.settled || this.isQuadratic)) return false;
+    if (progress.iterations === 0 || !(progress.settled || this.pieces.isQuadratic)) return false;
     for (let i = 0; i < multipliers.length; i++) if (multipliers[i] > 0 && point.levels[i] < 0) return false;
-    if (metric.outweighs(multipliers)) return false;
+    if (hessian.isStale(multipliers)) return false;
     if (progress.settled && !this.subproblem.workingSet.rebalance(multipliers, point.gradients)) return false;
-    return this.certificate.check(point, multipliers);
+    return this.kkt.vanishes(point, multipliers);
   }
 
-  /** Solves the model at the iterate, and says whether its multipliers are a certificate. */
-  private solveModel(): boolean {
-    const point = this.trial.current;
-    this.subproblem.solve(point.levels, point.gradients);
-    return this.certificate.check(point, this.multipliers);
-  }
-
-  /** The certificate's floor leans on M, which must therefore be that of the certificate's own multipliers. */
-  private confirm(): boolean {
-    const { metric, multipliers } = this;
-    if (!metric.outweighs(multipliers)) return true;
-    metric.update(this.trial.current, multipliers, this.damping.value);
-    if (this.certificate.check(this.trial.current, multipliers)) return true;
-    this.solveModel();
+  /** The floor of the KKT test leans on M, which must therefore be that of the multipliers being tested. */
+  private passesOnOwnHessian(): boolean {
+    const { hessian, multipliers } = this;
+    if (!hessian.isStale(multipliers)) return true;
+    hessian.update(this.trial.current, multipliers, this.damping.value);
+    if (this.kkt.vanishes(this.trial.current, multipliers)) return true;
+    this.solveSubproblem();
     return false;
   }
 
@@ -166,23 +173,38 @@ export class VuSolver {
    * it is negligible if the decrease that it promises, with the damping at rest, is lost in the rounding of f.
    */
   private isAtNoiseFloor(): boolean {
-    const { metric, certificate, damping, multipliers } = this;
+    const { hessian, kkt, damping, multipliers } = this;
     const point = this.trial.current;
     const leastDamping = Math.min(damping.value, restingDamping);
-    metric.update(point, multipliers, leastDamping);
-    this.solveModel();
-    if (metric.outweighs(multipliers)) metric.update(point, multipliers, leastDamping);
-    const promised = certificate.gap + metric.newtonDecrease(certificate.residual);
-    if (promised <= 4 * this.progress.idle * Math.max(certificate.noise, point.valueNoise())) return true;
-    metric.update(point, damping.weights, damping.value);
-    this.solveModel();
+    hessian.update(point, multipliers, leastDamping);
+    this.solveSubproblem();
+    if (hessian.isStale(multipliers)) hessian.update(point, multipliers, leastDamping);
+    const promised = kkt.gap + hessian.newtonDecrease(kkt.gradient);
+    if (promised <= noiseFloorMargin * this.progress.idle * Math.max(kkt.noise, point.valueNoise())) return true;
+
+    hessian.update(point, damping.weights, damping.value);
+    this.solveSubproblem();
     return false;
   }
 
-  /** A certificate also holds where a slope has only faded, and where the edge of the domain blows up its floor. */
-  private classify(): SolveStatus {
+  /** Why a point that passed the KKT test is no minimiser all the same; null if it is one. */
+  private objection(): SolveReason | null {
     const point = this.trial.current;
-    if (this.probe.touchesEdge(point)) return 'stalled';
-    return !this.metric.isCurved(restingDamping) && this.probe.recedes(point) ? 'unbounded' : 'optimal';
+    if (this.recession.touchesEdge(point)) return 'domain';
+    const recedes = !this.hessian.isCurved(restingDamping) && this.recession.findsDirection(point);
+    return recedes ? 'recession direction' : null;
   }
+
+  private causeOfStall(): SolveReason {
+    const { length, outOfDomain } = this.lineSearch;
+    if (length < 1 && outOfDomain.includes(1)) return 'domain';
+    return length === 0 ? 'line search' : 'rounding floor';
+  }
+}
+
+/** Minimises the maximum of the pieces once. For many solves of the same size, keep one `VuSolver`. */
+export function solve(pieces: Pieces, start: Start, onIterate?: (x: Float64Array) => void): Solution {
+  const solver = new VuSolver(pieces);
+  solver.minimise(start, onIterate);
+  return solver.solution();
 }

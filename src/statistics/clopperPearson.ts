@@ -5,7 +5,7 @@ import type { Interval } from './interval.ts';
 const recent = new Map<string, Interval>();
 const mostRecent = 100_000;
 
-/** The exact two-sided interval of a binomial probability. It holds the truth at least as often as `confidence`. */
+/** The exact two-sided interval of a binomial probability (Clopper and Pearson 1934). */
 export function clopperPearson(successes: number, trials: number, confidence: number): Interval {
   const key = `${successes} ${trials} ${confidence}`;
   const tail = (1 - confidence) / 2;

@@ -1,17 +1,23 @@
+// The paper's form, p = C·exp(−βN), as a binomial model with a log link, fitted by Newton's method. Its intervals are
+// widened for overdispersion by the deviance (McCullagh and Nelder 1989, §4.5).
+
 import { sum } from 'simple-statistics';
 import { normalQuantile, studentQuantile } from '../numerics/special.ts';
-import { fitCurve, type Curve } from './curveFit.ts';
+import { type Curve, fitCurve, leastSquares, type LinearFit } from './curveFit.ts';
 import { around, type Interval } from './interval.ts';
-import { leastSquares, type LinearFit } from './leastSquares.ts';
 import { isCount, logPoints, type TailCount, type TailPoint } from './tailPoint.ts';
 
 /** log p = log C − β·N. */
-export const exponential: Curve = (size) => [1, -size];
+export const exponentialCurve: Curve = (size) => [1, -size];
 
 /** Far more than the ten or so that a fit takes. */
 const mostSteps = 500;
 /** A shorter step would not change a double. */
 const mostHalvings = 50;
+/** A step must lower the deviance by more than its rounding, and by more than matters beside its unit of 1. */
+const leastGain = { relative: 1e-13, absolute: 1e-10 };
+/** Keeps the weight of a far size from underflowing. It changes the steps, not where they end. */
+const leastInformation = 1e-12;
 
 export interface ExponentialFit {
   logC: Interval;
@@ -31,7 +37,7 @@ export function fitExponential(points: readonly TailPoint[], confidence: number)
   });
 
   if (!points.every(isCount)) {
-    const fit = fitCurve(logPoints(points), exponential);
+    const fit = fitCurve(logPoints(points), exponentialCurve);
     return intervals(fit, studentQuantile(level, fit.degreesOfFreedom));
   }
   const counts = points.filter(({ exceedances, replications }) => exceedances < replications);
@@ -61,7 +67,7 @@ function maximiseLikelihood(counts: readonly TailCount[]): LinearFit {
   let line = [Math.log(pooled), 0];
   for (let step = 1; ; step++) {
     const target = newtonStep(counts, line);
-    const goal = deviance(counts, line) * (1 - 1e-13) - 1e-10;
+    const goal = deviance(counts, line) * (1 - leastGain.relative) - leastGain.absolute;
     let better: number[] | undefined;
     for (let halvings = 0; !better && halvings < mostHalvings; halvings++) {
       const trial = line.map((value, index) => value + (target.coefficients[index] - value) / 2 ** halvings);
@@ -78,9 +84,8 @@ function newtonStep(counts: readonly TailCount[], [logC, beta]: readonly number[
     const logP = logC - beta * size;
     const odds = 1 / Math.expm1(-logP);
     const score = exceedances - (replications - exceedances) * odds;
-    // The floor keeps the weight of a far size from underflowing. It changes the steps, not where they end.
-    const information = Math.max(1e-12, (replications - exceedances) * odds * (1 + odds));
-    return { row: exponential(size), aim: logP + score / information, variance: 1 / information };
+    const information = Math.max(leastInformation, (replications - exceedances) * odds * (1 + odds));
+    return { row: exponentialCurve(size), aim: logP + score / information, variance: 1 / information };
   });
   return leastSquares(
     terms.map(({ row }) => row),

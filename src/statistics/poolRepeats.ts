@@ -2,13 +2,16 @@ import { mean, sampleSkewness, sampleVariance, sum } from 'simple-statistics';
 import { studentQuantile } from '../numerics/special.ts';
 import type { TailEstimate } from './tailPoint.ts';
 
+/** Repeats can all be equal where the probability is 1; they still prove no less variation than this. */
+const leastVariation = 1e-3;
+
 export type Pooled = { estimate: Omit<TailEstimate, 'size'> } | { refusal: string };
 
 /**
  * The mean of at least three independent, unbiased estimates of a probability, with its interval.
  *
  * Such repeats are skewed to the right: a run that lacks the rare large ones has both a low mean and a low variance.
- * So the t interval is taken on the log scale, and its upper end is raised by as much of Johnson's correction for
+ * So the t interval is taken on the log scale, and its upper end is raised by as much of Johnson's correction (1978) for
  * skewness as the logarithm does not supply. Few repeats understate skewness, so it is at least that of a lognormal.
  */
 export function poolRepeats(repeats: readonly number[], confidence: number): Pooled {
@@ -25,8 +28,7 @@ export function poolRepeats(repeats: readonly number[], confidence: number): Poo
     };
   }
 
-  // Repeats can all be equal where the probability is 1; they still prove no more than this.
-  const variation = Math.max(Math.sqrt(sampleVariance(relative)), 1e-3);
+  const variation = Math.max(Math.sqrt(sampleVariance(relative)), leastVariation);
   const skewness = Math.max(3 * variation, sampleSkewness(relative) || 0);
   const t = studentQuantile((1 + confidence) / 2, count - 1);
   const error = variation / Math.sqrt(count);

@@ -8,6 +8,8 @@ import { pow } from '../numerics/pow.ts';
 export type QuantileSketch = [value: number, count: number][];
 
 const perDecade = 900;
+/** Below this a power of ten may underflow, and a value counts as 0. */
+const leastValue = 1e-300;
 
 /** Counts non-negative finite values for a sketch. */
 export class Sketcher {
@@ -15,7 +17,7 @@ export class Sketcher {
 
   add(value: number): void {
     const decade = Math.floor(Math.log10(value));
-    const bin = value < 1e-300 ? -Infinity : perDecade * decade + Math.round(value / pow(10, decade - 2)) - 100;
+    const bin = value < leastValue ? -Infinity : perDecade * decade + Math.round(value / pow(10, decade - 2)) - 100;
     this.counts.set(bin, (this.counts.get(bin) ?? 0) + 1);
   }
 

@@ -1,5 +1,11 @@
+// The asymptotic rate of a tail, from the leading terms of its large-deviation expansion (Bahadur and Rao 1960):
+//
+//     log p = a − rate·N + γ·log N + O(1/N).
+//
+// The allowances for bias in its interval are rules of thumb, whose coverage `npm run calibrate` measures.
+
 import { studentQuantile } from '../numerics/special.ts';
-import { fitCurve, fitCurveWith, type Curve, type CurveFit } from './curveFit.ts';
+import { type Curve, type CurveFit, fitCurve, fitCurveWith } from './curveFit.ts';
 import { around, type Interval } from './interval.ts';
 import type { LogPoint } from './tailPoint.ts';
 

@@ -3,7 +3,7 @@ import { studentQuantile } from '../numerics/special.ts';
 import { evidentScatter, fitCurve } from './curveFit.ts';
 import { leadingTerms } from './rateFit.ts';
 import { fitTail } from './tailFit.ts';
-import { isResolved, logPoints, probabilityOf, withoutShoulder, type LogPoint, type TailPoint } from './tailPoint.ts';
+import { isResolved, type LogPoint, logPoints, probabilityOf, type TailPoint, withoutShoulder } from './tailPoint.ts';
 
 /** The N from which on Prob{d ≥ ε} ≤ α, with its interval. An end that the points do not bound is null. */
 export interface SufficientSize {

@@ -1,4 +1,4 @@
-import { InputError } from './inputError.ts';
+import { InputError } from './errors.ts';
 
 /** Far above real use. They turn a slip of the keyboard into a message and not into a hang. */
 export const limits = {

@@ -1,9 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { parseSettings } from '../../scripts/commands/parseFlags.ts';
-import { userPath } from '../../scripts/userPath.ts';
-import { packageRoot } from '../../src/support/packageRoot.ts';
+import { parseSettings } from '../../experiments/settings.ts';
+import { packageRoot, userPath } from '../../src/support/paths.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { runCli } from './runCli.ts';
 

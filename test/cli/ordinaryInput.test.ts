@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchFolder } from '../scratchFolder.ts';
@@ -32,6 +32,16 @@ describe('a figure', () => {
     expect(results(home)).toEqual(['fit.csv', 'tail.csv', 'tail.pdf', 'tail.svg']);
   });
 
+  test('that cannot be saved costs nothing else', async () => {
+    const home = scratchFolder();
+    mkdirSync(join(home, 'out', 'tail.svg'), { recursive: true });
+    expect(await runCli(home, run)).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/^warning: The figure tail.svg is missing/),
+    });
+    expect(results(home)).toEqual(['fit.csv', 'tail.csv', 'tail.pdf', 'tail.png', 'tail.svg']);
+  });
+
   test('that cannot be drawn leaves a note in the report', async () => {
     const home = scratchFolder();
     await runCli(home, `${run} --format none`);
@@ -63,8 +73,8 @@ describe('a line of YAML that starts with a dash and continues a formula', () =>
   const solve = (pieces: string) =>
     runCli(homeWith({ 'p.yaml': `variables: [x]\npieces:\n${pieces}` }), 'solve p.yaml --json');
 
-  test('is read as a subtraction, with a warning that names it', async () => {
-    const { stdout, stderr } = await solve('  - (x-1)^2\n   - (x+1)^2/2\n');
+  test.each(['- ', '-', '– ', '− '])('as "%s" is read as a subtraction, with a warning that names it', async (dash) => {
+    const { stdout, stderr } = await solve(`  - (x-1)^2\n   ${dash}(x+1)^2/2\n`);
     expect(stderr).toMatch(/^warning: p.yaml, line 4: this line is read as a subtraction from .* line 3\./);
     expect(JSON.parse(stdout).x[0]).toBeCloseTo(3, 12);
   });
@@ -84,6 +94,8 @@ test.each([
   [`pieces: ${'['.repeat(20_000)}x${']'.repeat(20_000)}`, /line 2, column \d+: Lists and mappings nest more than 200/],
   [`pieces:\n${'- '.repeat(20_000)}x`, /line 3, column \d+: Lists and mappings nest more than 200/],
   ['pieces:\n  - *bowl', /line 3, column 5: .*no anchor "&bowl"/],
+  ['*bowl : x', /line 2, column 1: .*no anchor "&bowl"/],
+  ['pieces:\n  * x^2', /line 3, column 3: .*Start each entry of a list with "- "/],
   ['pieces: [x^2]\n---\npieces: [x^4]', /line 3, column 1: A file holds one problem/],
 ])('faulty YAML %# gets its own message', async (text, message) => {
   expect(await runCli(homeWith({ 'p.yaml': `variables: [x]\n${text}` }), 'check p.yaml')).toMatchObject({

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ProgressBar } from '../../scripts/progressBar.ts';
+import { ProgressBar } from '../../scripts/cli/progressBar.ts';
 
 function barOn(isTTY: boolean, columns = 80) {
   const lines: string[] = [];

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { format } from 'node:util';
 import { vi } from 'vitest';
-import { program } from '../../scripts/commands/program.ts';
-import { reportFailure } from '../../scripts/reportFailure.ts';
+import { reportFailure } from '../../scripts/cli/failure.ts';
+import { program } from '../../scripts/cli/program.ts';
 
 /** Runs the command line in this process, as if typed in `folder`. The words are separated by spaces. */
 export async function runCli(folder: string, line: string) {

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
-import { solveProblem } from '../../experiments/solveProblem.ts';
+import { runExperiment } from '../../experiments/plan.ts';
+import { solveProblem } from '../../experiments/solve.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { runCli } from './runCli.ts';
 
@@ -12,6 +12,7 @@ test('--json prints the solution and its certificate', async () => {
   const near = (value: number) => expect.closeTo(value, 9);
   expect(await solveJson('--problem wells')).toEqual({
     status: 'optimal',
+    reason: null,
     x: [near(0), near(0)],
     value: near(3),
     active: [0, 1],
@@ -53,4 +54,19 @@ test('the library takes a number for a seed or a list of one, and refuses an unk
   expect(rows.tail).toMatchObject([{ N: 5, epsilon: 0.3 }]);
   await expect(solveProblem('wells', { sise: 5 } as object)).rejects.toThrow('Did you mean "size"?');
   await expect(runExperiment('tail-rate', { epsilons: [1] } as object)).rejects.toThrow('Did you mean "epsilon"?');
+});
+
+test.each([
+  ['nearly equal pieces', ['(x - 1e-6)^2 + y^2 + 1', '2 * (x + 1e-6)^2 + y^2 + 1'], 1],
+  ['a kink far from the origin', ['(x - 1e8 - 1)^2 + y^2', '(x - 1e8 + 1)^2 + y^2'], 1],
+  ['a faint kink', ['1e-9 * x + y^2', '-1e-9 * x + y^2'], 1],
+  ['pieces that touch', ['(x - 0.3)^2 + y^2 + 1', '2 * (x - 0.3)^2 + y^2 + 1'], 0],
+  ['a kink under a large constant', ['(x - 1e-4)^2 + y^2 + 1e8', '(x + 1e-4)^2 + y^2 + 1e8'], 1],
+  ['a repeated piece', ['x + y^2', 'x + y^2', '-x + y^2'], 1],
+])('solve and check agree on dim V for %s', async (_, pieces, dimV) => {
+  const home = scratchFolder();
+  writeFileSync(join(home, 'p.json'), JSON.stringify({ variables: ['x', 'y'], pieces, start: [1, 1] }));
+  for (const command of ['solve', 'check']) {
+    expect((await runCli(home, `${command} p.json`)).stdout).toContain(`dim V = ${dimV}, dim U = ${2 - dimV}`);
+  }
 });

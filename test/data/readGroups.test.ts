@@ -6,11 +6,11 @@ import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { afterAll, describe, expect, test } from 'vitest';
-import { readGroups } from '../../src/problem/data/readGroups.ts';
-import { readNumber } from '../../src/problem/data/readNumber.ts';
-import { records } from '../../src/problem/data/records.ts';
-import { readText } from '../../src/problem/decodeText.ts';
-import { isInputError } from '../../src/support/inputError.ts';
+import { readText } from '../../src/data/decodeText.ts';
+import { readGroups } from '../../src/data/groups.ts';
+import { readNumber } from '../../src/data/numbers.ts';
+import { records } from '../../src/data/records.ts';
+import { isInputError } from '../../src/support/errors.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'saa-data-'));
 afterAll(() => rmSync(folder, { recursive: true }));

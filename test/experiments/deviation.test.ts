@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
+import { runExperiment } from '../../experiments/plan.ts';
 import { chiSquareTail } from '../../src/numerics/special.ts';
-import { defineProblem } from '../../src/problem/defineProblem.ts';
+import { defineProblem } from '../../src/problem/load.ts';
 import answers from '../fixtures/answers.json' with { type: 'json' };
 import { scratchFolder } from '../scratchFolder.ts';
 

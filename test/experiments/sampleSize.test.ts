@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
-import { sampleSize } from '../../experiments/sampleSize.ts';
-import { coin, gaussian, heavy, sharp, type Law } from '../statistics/exactLaws.ts';
-import { lawContext } from './lawContext.ts';
+import { runExperiment } from '../../experiments/plan.ts';
+import { sampleSize } from '../../experiments/sample-size/run.ts';
+import { coin, gaussian, heavy, type Law, sharp } from '../statistics/exactLaws.ts';
+import { runOnLaw } from './runOnLaw.ts';
 
 /** The size after the last at which the law exceeds α. */
 function exactSize(law: Law, epsilon: number, alpha: number): number {
@@ -33,7 +33,7 @@ describe('on counts drawn from exact laws', () => {
     const exact = exactSize(quick, epsilon, alpha);
     let held = 0;
     for (let seed = 1; seed <= runs; seed++) {
-      const { rows } = await sampleSize.run(lawContext(quick, { epsilon: [epsilon], alpha, seed: String(seed) }));
+      const { rows } = await runOnLaw(sampleSize, quick, { epsilon: [epsilon], alpha, seed: String(seed) });
       const [{ N, N_lower, N_upper }] = rows.sampleSize;
       expect(Math.abs(N / exact - 1)).toBeLessThanOrEqual(tolerance);
       if (N_lower <= exact && exact <= N_upper) held++;
@@ -44,7 +44,7 @@ describe('on counts drawn from exact laws', () => {
   const beyond = { epsilon: [0.3], alpha: 1e-9, sizes: [20, 40, 60, 80, 100, 120, 140, 160] };
 
   test('an answer beyond the given sizes is labelled as an extrapolation', async () => {
-    const { rows, findings } = await sampleSize.run(lawContext(gaussian(2), beyond));
+    const { rows, findings } = await runOnLaw(sampleSize, gaussian(2), beyond);
     expect(findings[0].sentence).toContain('By extrapolation');
     expect(rows.sampleSize[0].N_lower).toBeLessThan(461);
     expect(rows.sampleSize[0].N_upper).toBeGreaterThan(461);
@@ -55,22 +55,20 @@ describe('on counts drawn from exact laws', () => {
       [heavy, 1],
       [gaussian(2), 0.3],
     ]) {
-      const { rows, findings } = await sampleSize.run(
-        lawContext(law, { ...beyond, epsilon: [epsilon] }, { heavy: true }),
-      );
+      const { rows, findings } = await runOnLaw(sampleSize, law, { ...beyond, epsilon: [epsilon] }, { heavy: true });
       expect(rows.sampleSize).toMatchObject([{ N: null, N_lower: null, probability: null }]);
       expect(findings[0].verdict).toBe('refused');
     }
   });
 
   test('counts of zero do not pass for a probability below α', async () => {
-    const { rows } = await sampleSize.run(lawContext(gaussian(2), { ...beyond, sizes: [20, 300, 350] }));
+    const { rows } = await runOnLaw(sampleSize, gaussian(2), { ...beyond, sizes: [20, 300, 350] });
     expect(rows.sampleSize[0].N).toBeNull();
   });
 
   test('the confirmation exposes a tail that flattens beyond the given sizes', async () => {
     const flattening: Law = (size, epsilon) => Math.max(1e-6, gaussian(2)(size, epsilon));
-    const { findings } = await sampleSize.run(lawContext(flattening, beyond));
+    const { findings } = await runOnLaw(sampleSize, flattening, beyond);
     expect(findings[0].verdict).toBe('not confirmed');
   });
 });

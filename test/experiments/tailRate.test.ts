@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
-import { tailRate } from '../../experiments/tailRate.ts';
-import { defineProblem } from '../../src/problem/defineProblem.ts';
+import { runExperiment } from '../../experiments/plan.ts';
+import { tailRate } from '../../experiments/tail-rate/run.ts';
+import { defineProblem } from '../../src/problem/load.ts';
 import { clopperPearson } from '../../src/statistics/clopperPearson.ts';
 import answers from '../fixtures/answers.json' with { type: 'json' };
 import { coin, gaussian, heavy, sharp, softplus } from '../statistics/exactLaws.ts';
-import { lawContext } from './lawContext.ts';
+import { runOnLaw } from './runOnLaw.ts';
 
 /** Passes but for one time in 10,000. */
 function expectAgreement(count: number, replications: number, exact: number): void {
@@ -104,7 +104,7 @@ describe('on counts drawn from exact laws', () => {
       softplus,
     }),
   )('the pilot spans the tail of law %s with round values, and every ε comes out exponential', async (_, law) => {
-    const { rows, chosen } = await tailRate.run(lawContext(law, {}));
+    const { rows, chosen } = await runOnLaw(tailRate, law, {});
     const { sizes, epsilon } = chosen;
     expect([...sizes, ...epsilon].every(isRound)).toBe(true);
     expect(sizes.length).toBeLessThanOrEqual(25);
@@ -117,7 +117,7 @@ describe('on counts drawn from exact laws', () => {
 
   test('the default run on the law of wells has β within 2% and C within 5%, whatever the seed', async () => {
     for (let seed = 1; seed <= 20; seed++) {
-      const { rows } = await tailRate.run(lawContext(gaussian(2), { seed: String(seed) }));
+      const { rows } = await runOnLaw(tailRate, gaussian(2), { seed: String(seed) });
       for (const { epsilon, beta, C } of rows.fit) {
         expect(Math.abs(beta / (epsilon ** 2 / 2) - 1)).toBeLessThan(0.02);
         expect(Math.abs(C - 1)).toBeLessThan(0.05);
@@ -127,14 +127,14 @@ describe('on counts drawn from exact laws', () => {
 
   test('a heavy tail is subexponential at ε = 1, and not exponential at ε = 0.1', async () => {
     const verdictAt = async (epsilon: number) =>
-      (await tailRate.run(lawContext(heavy, { epsilon: [epsilon] }, { heavy: true }))).findings[0].verdict;
+      (await runOnLaw(tailRate, heavy, { epsilon: [epsilon] }, { heavy: true })).findings[0].verdict;
     expect(await verdictAt(1)).toBe('subexponential');
     expect(await verdictAt(0.1)).not.toBe('exponential');
   });
 
   test('more replications keep every ε and every size, and add larger sizes', async () => {
     const [few, many] = await Promise.all(
-      [1e4, 1e8].map(async (replications) => (await tailRate.run(lawContext(gaussian(2), { replications }))).chosen),
+      [1e4, 1e8].map(async (replications) => (await runOnLaw(tailRate, gaussian(2), { replications })).chosen),
     );
     expect(many.epsilon).toEqual(few.epsilon);
     expect(many.sizes.slice(0, few.sizes.length)).toEqual(few.sizes);
@@ -144,20 +144,20 @@ describe('on counts drawn from exact laws', () => {
   test.each(Object.entries({ wells: gaussian(2), sharp }))(
     'given sizes alone, ε is chosen to suit them on %s',
     async (_, law) => {
-      const { chosen, findings } = await tailRate.run(lawContext(law, { sizes: [20, 40, 60, 80, 120, 160] }));
+      const { chosen, findings } = await runOnLaw(tailRate, law, { sizes: [20, 40, 60, 80, 120, 160] });
       expect(chosen.sizes).toBeUndefined();
       expect(findings[0].verdict).toBe('exponential');
     },
   );
 
   test('the sizes lie beyond the rise of a tail that a rare event makes', async () => {
-    const { chosen } = await tailRate.run(lawContext(coin(0.002), { epsilon: [0.005] }, { variance: 0.002 }));
+    const { chosen } = await runOnLaw(tailRate, coin(0.002), { epsilon: [0.005] }, { variance: 0.002 });
     expect(chosen.sizes[0]).toBeGreaterThan(30);
     expect(coin(0.002)(chosen.sizes.at(-1), 0.005)).toBeLessThan(0.001);
   });
 
   test('the inequality in the sentence holds at every size that it names, as rounded', async () => {
-    const { rows, findings } = await tailRate.run(lawContext(gaussian(1), { epsilon: [0.3] }));
+    const { rows, findings } = await runOnLaw(tailRate, gaussian(1), { epsilon: [0.3] });
     const [C, beta, last] = /at most ([\d.]+)·exp\(−([\d.]+)·N\).* to (\d+),/
       .exec(findings[0].sentence)
       .slice(1)

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
-import { defineProblem } from '../../src/problem/defineProblem.ts';
+import { runExperiment } from '../../experiments/plan.ts';
+import { defineProblem } from '../../src/problem/load.ts';
 
 const inPlane = (...pieces) => defineProblem({ variables: ['x', 'y'], pieces, start: [3, 2] });
 const run = (problem, settings = {}) => runExperiment('u-lagrangian', { problem, ...settings });

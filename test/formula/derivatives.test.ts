@@ -2,14 +2,13 @@ import fc from 'fast-check';
 import { compile } from 'mathjs';
 import { describe, expect, it } from 'vitest';
 import { compileFormulas, compileSums } from '../../src/formula/compile.ts';
-import { supportsOf } from '../../src/formula/derivatives.ts';
 import { Graph } from '../../src/formula/graph.ts';
-import { Interpreter } from '../../src/formula/interpreter.ts';
 import { parseFormula } from '../../src/formula/parse.ts';
-import { singleRow } from '../../src/formula/rows.ts';
 import { separate } from '../../src/formula/separate.ts';
 import { Tape } from '../../src/formula/tape.ts';
 import { FormulaError } from '../../src/formula/tokenize.ts';
+import { singleRow } from '../../src/numerics/rows.ts';
+import { indices } from '../../src/support/collections.ts';
 import { randomFormula } from './randomFormula.ts';
 
 const x = Float64Array.of(0.7, 1.3);
@@ -68,10 +67,13 @@ describe('derivatives of random formulas agree with finite differences', () => {
     }
   });
 
-  it('on the tape', () => {
-    for (const { text, node, expected } of cases) {
-      const tape = new Tape([node]);
-      expect(gap(jet([new Interpreter(tape, supportsOf(tape), 2, [0, 1]), noise]), expected), text).toBeLessThan(1e-5);
+  it('in bytecode and on the tape, when a formula is too long to compile', () => {
+    for (const { text, graph, node, expected } of cases.slice(0, 25)) {
+      // Each term is 0 at this noise, and so are its derivatives.
+      const vanishing = graph.product(graph.variable(0), graph.shift(graph.noise(0), -noise.data[0]));
+      const padding = indices(9000).map((k) => [1, graph.power(graph.scale(k + 1, vanishing), 2)]);
+      const long = compileFormulas([graph.sum([[1, node], ...padding])], 2, [0, 1]);
+      expect(gap(jet([long, noise]), expected), text).toBeLessThan(1e-5);
     }
   });
 

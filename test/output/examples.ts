@@ -1,6 +1,6 @@
 import { tailChart } from '../../src/output/charts/tailChart.ts';
-import type { Presentation } from '../../src/output/result.ts';
-import { fitColumns, tailColumns, type FitRow, type TailRow } from '../../src/output/rows.ts';
+import type { Presentation } from '../../src/output/presentation.ts';
+import { fitColumns, type FitRow, tailColumns, type TailRow } from '../../src/output/rows.ts';
 
 const replications = 100_000;
 

@@ -2,12 +2,13 @@ import { inflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { create } from 'fontkit';
 import { describe, expect, test } from 'vitest';
-import { fittedCurves } from '../../src/output/charts/fittedCurves.ts';
 import { logAxis } from '../../src/output/charts/logAxis.ts';
 import { tailChart } from '../../src/output/charts/tailChart.ts';
+import { fittedCurves } from '../../src/output/charts/tailData.ts';
 import { finishSpec, plotSize } from '../../src/output/charts/theme.ts';
-import { figureFormats, pictureFiles, presentationFiles } from '../../src/output/presentationFiles.ts';
-import { drawSvg } from '../../src/output/render/drawSvg.ts';
+import { figureFormats, presentationFiles } from '../../src/output/files.ts';
+import { pictureFiles } from './pictureFiles.ts';
+import { drawSvg } from '../../src/output/render/svg.ts';
 import { awkwardText, examplePresentation, fitRows, tailRows } from './examples.ts';
 
 const textsOf = (svg) => [...svg.matchAll(/<text[^>]*>(.*?)<\/text>/g)].map(([, text]) => text.replace(/<[^>]*>/g, ''));

@@ -2,10 +2,9 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { csvTable } from '../../src/output/tables/csv.ts';
-import { latexTable } from '../../src/output/tables/latex.ts';
-import { latexText } from '../../src/output/tables/latexText.ts';
+import { latexTable, latexText } from '../../src/output/tables/latex.ts';
 import { markdownTable } from '../../src/output/tables/markdown.ts';
-import { summaryGrid } from '../../src/output/tables/summaryGrid.ts';
+import { summaryGrid } from '../../src/output/tables/summary.ts';
 import { terminalSummary } from '../../src/output/terminal.ts';
 import { examplePresentation } from './examples.ts';
 

@@ -2,11 +2,11 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
-import { buildModel } from '../../src/problem/buildModel.ts';
-import { exactTail } from '../../src/problem/exactTail.ts';
-import { loadProblem } from '../../src/problem/loadProblem.ts';
-import { analyse } from '../../src/theory/analyse.ts';
+import { runExperiment } from '../../experiments/plan.ts';
+import { analyse } from '../../src/asymptotics/analysis.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { loadProblem } from '../../src/problem/load.ts';
+import { exactTail } from '../../src/problem/scope.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 
 function load(content, name = 'p.yaml') {
@@ -18,7 +18,7 @@ function load(content, name = 'p.yaml') {
 
 async function minimiser(content, name) {
   const problem = await load(content, name);
-  return analyse(problem, await buildModel(problem)).truth.solution.x;
+  return analyse(problem, await buildModel(problem)).trueSolution.x;
 }
 
 const clean = `description: Café at 5 €

@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
-import { buildModel } from '../../src/problem/buildModel.ts';
-import { defineProblem } from '../../src/problem/defineProblem.ts';
-import { analyse } from '../../src/theory/analyse.ts';
+import { runExperiment } from '../../experiments/plan.ts';
+import { analyse } from '../../src/asymptotics/analysis.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { isSameProblem } from '../../src/problem/identity.ts';
+import { defineProblem } from '../../src/problem/load.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 
 const variables = ['x', 'y'];
@@ -37,15 +38,17 @@ describe('pieces that are functions', () => {
   });
 
   it('finds a minimiser that is no quadratic, and one near 1e-6', async () => {
-    const { truth } = await analysed({ pieces: [([x, y]) => Math.exp(x) - 3 * x + Math.exp(1e6 * y) - 2e6 * y] });
-    expect(truth.solution.x[0]).toBeCloseTo(Math.log(3), 8);
-    expect(truth.solution.x[1] * 1e6).toBeCloseTo(Math.log(2), 6);
+    const { trueSolution } = await analysed({
+      pieces: [([x, y]) => Math.exp(x) - 3 * x + Math.exp(1e6 * y) - 2e6 * y],
+    });
+    expect(trueSolution.x[0]).toBeCloseTo(Math.log(3), 8);
+    expect(trueSolution.x[1] * 1e6).toBeCloseTo(Math.log(2), 6);
   });
 
   it("states the error of a sampler's X*, and sees a heavy tail", async () => {
     const light = await analysed({ sampler, pieces: [bowl(1), bowl(-1)] });
     expect(light.method).toBe('reference sample');
-    expect(Math.hypot(...light.truth.solution.x)).toBeLessThan(3 * light.truth.error);
+    expect(Math.hypot(...light.trueSolution.x)).toBeLessThan(3 * light.trueSolution.error);
     expect(light.heavyTailReason).toBeNull();
     const heavy = await analysed({
       sampler: (draw) => [draw.uniform() ** (-1 / 3), draw.normal()],
@@ -85,4 +88,12 @@ describe('pieces that are functions', () => {
   ])('%#: are refused when they are wrong', (definition, message) => {
     expect(() => defineProblem({ variables, ...definition })).toThrow(message);
   });
+});
+
+it('a program that writes a power into a formula has one problem, however its last bit was rounded', () => {
+  const withSd = (sd: number) =>
+    defineProblem({ variables: ['x'], random: { a: `normal(0, ${sd})` }, pieces: [`(x - ${sd} * a)^2`] });
+  expect(isSameProblem(withSd(0.7071067811865475), withSd(0.7071067811865476))).toBe(true);
+  expect(isSameProblem(withSd(0.00009999999999999999), withSd(0.0001))).toBe(true);
+  expect(isSameProblem(withSd(0.7071067811865475), withSd(0.7071067821865475))).toBe(false);
 });

@@ -2,8 +2,7 @@ import { readFileSync } from 'node:fs';
 import { sum } from 'simple-statistics';
 import { describe, expect, test } from 'vitest';
 import { chiSquareTail, normalCdf, normalQuantile } from '../../src/numerics/special.ts';
-import { createDistribution } from '../../src/random/createDistribution.ts';
-import { families } from '../../src/random/families.ts';
+import { createDistribution, families } from '../../src/random/families.ts';
 import { createStream } from '../../src/random/stream.ts';
 
 /** Pairs [x, Prob{ξ ≤ x}] from SciPy 1.10, for each distribution over small and large parameters. */

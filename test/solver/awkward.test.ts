@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { solve } from '../../src/solver/solve.ts';
+import { solve } from '../../src/solver/vuSolver.ts';
 import { counted, piecesOf, solveFormulas } from './helpers.ts';
 
 describe('a known minimiser is found', () => {
@@ -105,7 +105,27 @@ test.each<[string, string, number[]]>([
   ['a start that is not a number', 'x^2', [NaN]],
   ['a minimum on the edge of the domain', 'x | x^1.5 - 10', [1]],
 ])('%s gets no certificate', async (_, formulas, start) => {
-  expect((await solveFormulas(formulas, start)).status).toBe('stalled');
+  expect(await solveFormulas(formulas, start)).toMatchObject({ status: 'stalled', reason: 'domain' });
+});
+
+test.each([
+  ['x^2', null],
+  ['x', 'divergence'],
+  ['log(1+exp(x)) - x', 'recession direction'],
+])('%s ends for the reason %s', async (formula, reason) => {
+  expect((await solveFormulas(formula, [1])).reason).toBe(reason);
+});
+
+test('a kink inside a piece gets no certificate, and the solve says where it stuck', () => {
+  const pieces = {
+    dimension: 1,
+    count: 1,
+    evaluate: ([x], values, gradients) => void ([values[0], gradients[0]] = [Math.abs(x - 0.3), x < 0.3 ? -1 : 1]),
+    hessian: (_x, _weights, hessian) => void hessian.fill(0),
+  };
+  const { status, reason } = solve(pieces, { x: [1] });
+  expect(status).toBe('stalled');
+  expect(['line search', 'rounding floor']).toContain(reason);
 });
 
 test('a start at the solution takes no step', async () => {

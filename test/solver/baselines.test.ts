@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
-import { buildModel } from '../../src/problem/buildModel.ts';
-import { defineProblem } from '../../src/problem/defineProblem.ts';
-import { bfgs } from '../../src/solver/baselines/bfgs.ts';
-import { polyakSubgradient } from '../../src/solver/baselines/polyakSubgradient.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { defineProblem } from '../../src/problem/load.ts';
+import { bfgs, polyakSubgradient } from '../../src/solver/baselines.ts';
 
 const piecesOf = async (...pieces) =>
   (await buildModel(defineProblem({ variables: ['x', 'y'], pieces }))).population().pieces;

@@ -1,6 +1,6 @@
 import seedrandom from 'seedrandom';
 import type { Pieces } from '../../src/solver/pieces.ts';
-import { solve } from '../../src/solver/solve.ts';
+import { solve } from '../../src/solver/vuSolver.ts';
 
 /** A convex function of one variable that has its minimum, 0, at 0: its value and two derivatives. */
 type Profile = (t: number) => [number, number, number];

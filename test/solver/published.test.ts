@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import seedrandom from 'seedrandom';
 import { describe, expect, test } from 'vitest';
-import { buildModel } from '../../src/problem/buildModel.ts';
-import { loadProblem } from '../../src/problem/loadProblem.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { loadProblem } from '../../src/problem/load.ts';
 import type { Pieces } from '../../src/solver/pieces.ts';
 import type { Solution } from '../../src/solver/solution.ts';
-import { solve } from '../../src/solver/solve.ts';
+import { solve } from '../../src/solver/vuSolver.ts';
 import { largestDifference } from './helpers.ts';
 
 interface Answer {

@@ -1,10 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { buildModel } from '../../src/problem/buildModel.ts';
-import { defineProblem } from '../../src/problem/defineProblem.ts';
-import { loadProblem } from '../../src/problem/loadProblem.ts';
-import { solve } from '../../src/solver/solve.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { defineProblem, loadProblem } from '../../src/problem/load.ts';
+import { solve } from '../../src/solver/vuSolver.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { largestDifference } from './helpers.ts';
 import { warmAndCold } from './replications.ts';

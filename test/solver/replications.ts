@@ -1,8 +1,7 @@
-import { buildModel } from '../../src/problem/buildModel.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
 import type { Problem } from '../../src/problem/problem.ts';
 import { createStream } from '../../src/random/stream.ts';
-import { solve } from '../../src/solver/solve.ts';
-import { VuSolver } from '../../src/solver/vuSolver.ts';
+import { solve, VuSolver } from '../../src/solver/vuSolver.ts';
 import { counted } from './helpers.ts';
 
 /** Draws `count` samples, and solves each from the true solution and from the problem's own start. */
@@ -17,7 +16,10 @@ export async function* warmAndCold(problem: Problem, size: number, count: number
   for (let index = 0; index < count; index++) {
     sample.draw(stream);
     calls.evaluate = calls.hessian = 0;
-    const statuses = [warm.minimise(truth), cold.minimise({ x: problem.start })];
-    yield { statuses, warm, cold, calls, truth, pieces: sample.pieces };
+    warm.minimise(truth);
+    const warmCalls = { ...calls };
+    cold.minimise({ x: problem.start });
+    const statuses = [warm, cold].map((solver) => solver.solution().status);
+    yield { statuses, warm, cold, calls: warmCalls, truth, pieces: sample.pieces };
   }
 }

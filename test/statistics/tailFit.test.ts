@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { createStream } from '../../src/random/stream.ts';
 import { clopperPearson } from '../../src/statistics/clopperPearson.ts';
 import { fitTail } from '../../src/statistics/tailFit.ts';
-import { InputError } from '../../src/support/inputError.ts';
+import { InputError } from '../../src/support/errors.ts';
 import answers from '../fixtures/answers.json' with { type: 'json' };
 import { coin, drawCount, drawEstimate, gaussian, heavy, sharp, softplus } from './exactLaws.ts';
 

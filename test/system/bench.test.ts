@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
-import { packageRoot } from '../../src/support/packageRoot.ts';
+import { packageRoot } from '../../src/support/paths.ts';
 
 it("the benchmark runs, and SciPy's probabilities agree with ours", () => {
   const table = execFileSync('npm', ['run', '--silent', 'bench'], { cwd: packageRoot, encoding: 'utf8' });

@@ -1,7 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
-import { pictureFiles, presentationFiles } from '../../src/output/presentationFiles.ts';
+import { runExperiment } from '../../experiments/plan.ts';
+import { presentationFiles } from '../../src/output/files.ts';
+import { pictureFiles } from '../output/pictureFiles.ts';
 
 const published = (names) =>
   names.split(' ').map((name) => fileURLToPath(new URL(`../fixtures/published/${name}.yaml`, import.meta.url)));

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runExperiment } from '../../experiments/runExperiment.ts';
+import { runExperiment } from '../../experiments/plan.ts';
 
 test('the default tail-rate run finds C = 1 and β = ε²/2 on wells', async () => {
   const { rows } = await runExperiment('tail-rate');

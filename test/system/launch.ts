@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
-import { packageRoot } from '../../src/support/packageRoot.ts';
+import { packageRoot } from '../../src/support/paths.ts';
 
 /** Starts the command line as a process of its own, which does not outlive the test. */
 export function launch(words: string[], env = process.env, node = process.execPath) {

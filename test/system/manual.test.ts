@@ -2,8 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { shellWords } from '../../scripts/shellWords.ts';
-import { packageRoot } from '../../src/support/packageRoot.ts';
+import { packageRoot, shellWords } from '../../src/support/paths.ts';
 import { filesIn } from '../cli/runCli.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 

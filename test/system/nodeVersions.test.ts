@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageRoot } from '../../src/support/packageRoot.ts';
+import { packageRoot } from '../../src/support/paths.ts';
 import { filesIn } from '../cli/runCli.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { runToEnd } from './launch.ts';

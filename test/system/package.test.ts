@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, write
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { packageRoot } from '../../src/support/packageRoot.ts';
+import { packageRoot } from '../../src/support/paths.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'saa-lab-package-'));
 const source = join(folder, 'source');

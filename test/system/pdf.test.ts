@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { finishSpec } from '../../src/output/charts/theme.ts';
-import { drawSvg } from '../../src/output/render/drawSvg.ts';
 import { renderPdf } from '../../src/output/render/pdf.ts';
+import { drawSvg } from '../../src/output/render/svg.ts';
 
 // Poppler reads the PDFs back, as a viewer would.
 

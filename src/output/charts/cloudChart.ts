@@ -1,7 +1,63 @@
+import { extent, mean, quantile } from 'simple-statistics';
 import type { TopLevelSpec } from 'vega-lite';
 import { formatCount, formatNumber, formatSetting } from '../format.ts';
-import { perimeter, windowOf, type Cloud, type Outline, type Window } from './cloudData.ts';
-import { finishSpec, ink, palette, plotSize } from './theme.ts';
+import { finishSpec, ink, type Layer, palette, plotSize } from './theme.ts';
+
+/** A convex set in the plane: the hull of its vertices, extended along its rays. */
+export interface Outline {
+  vertices: number[][];
+  rays: number[][];
+}
+
+export interface Cloud {
+  size: number;
+  sets: readonly Outline[];
+}
+
+/** What one axis shows: the range of its variable, less an origin that keeps the labels short. */
+export interface Window {
+  origin: number;
+  low: number;
+  high: number;
+}
+
+/** Points that differ by this share of their size coincide, and this share of an axis cannot be seen. */
+const [coincident, invisible] = [1e-13, 1e-6];
+
+/** Holds X* and all but the few farthest vertices of the clouds. Where they all coincide it is `length` wide. */
+export function windowOf(axis: number, trueSet: Outline, clouds: readonly Cloud[], length: number): Window {
+  const ranges = clouds.flatMap(({ sets }) => {
+    const values = sets.flatMap(({ vertices }) => vertices.map((vertex) => vertex[axis]));
+    return values.length > 0 ? quantile(values, [0.01, 0.99]) : [];
+  });
+  const [low, high] = extent([...ranges, ...trueSet.vertices.map((vertex) => vertex[axis])]);
+  const width = high - low > coincident * (Math.abs(low) + length) ? high - low : length;
+  const grain = 10 ** Math.ceil(Math.log10(2 * width));
+  const origin = Math.abs(low) > 1e3 * width ? Math.round((low + high) / 2 / grain) * grain : 0;
+  const middle = (low + high) / 2 - origin;
+  return { origin, low: middle - 0.7 * width, high: middle + 0.7 * width };
+}
+
+/** The corners in order around the set, with each ray followed to well outside the windows. */
+export function perimeter({ vertices, rays }: Outline, windows: Window[]): { x: number; y: number; order: number }[] {
+  const widths = windows.map(({ low, high }) => high - low);
+  const near = vertices.map((vertex) => vertex.map((value, axis) => value - windows[axis].origin));
+  const far = rays.flatMap((ray) => {
+    const step = 20 / Math.hypot(ray[0] / widths[0], ray[1] / widths[1]);
+    return near.map((vertex) => vertex.map((value, axis) => value + step * ray[axis]));
+  });
+  const corners = [...near, ...far];
+  const [middleX, middleY] = [0, 1].map((axis) => mean(corners.map((corner) => corner[axis])));
+  const angle = ([x, y]: number[]): number => Math.atan2((y - middleY) / widths[1], (x - middleX) / widths[0]);
+  const rounded = (value: number, axis: number): number =>
+    Number((Math.abs(value) < invisible * widths[axis] ? 0 : value).toPrecision(7));
+  const ring = corners.sort((left, right) => angle(left) - angle(right));
+  return (ring.length > 2 ? [...ring, ring[0]] : ring).map(([x, y], order) => ({
+    x: rounded(x, 0),
+    y: rounded(y, 1),
+    order,
+  }));
+}
 
 /** A variable, with a step in it that makes a visible difference. */
 interface Variable {
@@ -13,8 +69,6 @@ interface Variable {
 const mostShapes = 25;
 const panelHeight = 105;
 const spacing = 8;
-
-type Layer = Extract<TopLevelSpec, { layer: unknown }>['layer'][number];
 type Position = NonNullable<Extract<TopLevelSpec, { layer: unknown }>['encoding']>['x'];
 
 const isPoint = ({ vertices, rays }: Outline): boolean => vertices.length + rays.length === 1;
@@ -25,7 +79,7 @@ function shown(sets: readonly Outline[]): readonly Outline[] {
   return excess ? sets.slice(0, sets.indexOf(excess)) : sets;
 }
 
-function layersOf(truth: Outline, { size, sets }: Cloud, windows: Window[], variables: readonly string[]): Layer[] {
+function layersOf(trueSet: Outline, { size, sets }: Cloud, windows: Window[], variables: readonly string[]): Layer[] {
   const data = (label: string, drawn: readonly Outline[]): { values: object[] } => ({
     values: drawn.flatMap((set, index) => {
       const corners = set.vertices
@@ -51,9 +105,9 @@ function layersOf(truth: Outline, { size, sets }: Cloud, windows: Window[], vari
       mark: { type: 'point', clip: true, size: 10, fillOpacity: 0.5 },
       encoding: { tooltip },
     },
-    isPoint(truth)
-      ? { data: data('X*', [truth]), mark: { type: 'point', size: 22, stroke: 'white', strokeWidth: 0.5 } }
-      : { data: data('X*', [truth]), mark: { type: 'line', clip: true, strokeWidth: 2 }, encoding: path },
+    isPoint(trueSet)
+      ? { data: data('X*', [trueSet]), mark: { type: 'point', size: 22, stroke: 'white', strokeWidth: 0.5 } }
+      : { data: data('X*', [trueSet]), mark: { type: 'line', clip: true, strokeWidth: 2 }, encoding: path },
   ];
 }
 
@@ -62,12 +116,12 @@ function layersOf(truth: Outline, { size, sets }: Cloud, windows: Window[], vari
  * is about as tall as it is wide gets square panels side by side, and equal scales, so that a circle stays a circle.
  */
 export function cloudChart(
-  truth: Outline,
+  trueSet: Outline,
   clouds: readonly Cloud[],
   variables: readonly Variable[],
   subtitle: string,
 ): TopLevelSpec {
-  const natural = [0, 1].map((axis) => windowOf(axis, truth, clouds, variables[axis].length));
+  const natural = [0, 1].map((axis) => windowOf(axis, trueSet, clouds, variables[axis].length));
   const [across, up] = natural.map(({ low, high }) => high - low);
   const square = across < 1.8 * up && up < 10 * across;
   const windows = natural.map(({ origin, low, high }) => {
@@ -107,7 +161,7 @@ export function cloudChart(
         color,
       },
       layer: layersOf(
-        truth,
+        trueSet,
         cloud,
         windows,
         variables.map(({ name }) => name),

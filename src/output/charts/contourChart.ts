@@ -1,6 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
-import { series } from './series.ts';
-import { finishSpec, ink, plotSize, type Heading } from './theme.ts';
+import { finishSpec, type Heading, ink, plotSize, series } from './theme.ts';
 
 export type Point = number[];
 

@@ -1,8 +1,7 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatNumber, log10Of, powerOfTen } from '../format.ts';
 import type { RatioRow } from '../rows.ts';
-import { series } from './series.ts';
-import { finishSpec, ink, plotSize, type Heading } from './theme.ts';
+import { finishSpec, type Heading, type Layer, plotSize, series, upperLimit } from './theme.ts';
 
 const methodNames: Record<RatioRow['method'], string> = {
   algorithm7: 'Algorithm 7',
@@ -42,22 +41,16 @@ function compressed(
   return { scale: { type: 'symlog', constant: bend, domain, nice: false }, values: kept.sort((a, b) => a - b) };
 }
 
-type Layer = Extract<TopLevelSpec, { layer: unknown }>['layer'][number];
-
 /** A dotted line from the last error of each method to the limit on its next one. */
 function dropLayers(values: object[]): Layer {
-  const fill = {
-    datum: 'upper limit on an error lost in rounding',
-    scale: { range: ['white'] },
-    legend: { title: null, symbolType: 'triangle-down', symbolStrokeColor: ink, symbolStrokeWidth: 1.25 },
-  };
+  const { mark, fill } = upperLimit('upper limit on an error lost in rounding');
   return {
     data: { values },
     layer: [
       { mark: { type: 'line', strokeWidth: 1, strokeDash: [1.5, 2.5] } },
       {
         transform: [{ filter: 'datum.isBound' }],
-        mark: { type: 'point', filled: false, shape: 'triangle-down', size: 56, strokeWidth: 1.25 },
+        mark,
         encoding: { fill, tooltip: { field: 'details' } },
       },
     ],

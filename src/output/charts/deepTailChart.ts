@@ -1,10 +1,9 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatCount, formatEstimate, formatSetting } from '../format.ts';
-import type { FitRow, TailRow } from '../rows.ts';
-import { series } from './series.ts';
+import { type FitRow, isResolvedRow, type TailRow } from '../rows.ts';
 import { tailPanel } from './tailChart.ts';
-import { pointData, seriesLabel, type PointDatum, type TailLaw } from './tailData.ts';
-import { finishSpec, ink, muted, palette, plotSize } from './theme.ts';
+import { pointData, type PointDatum, seriesLabel, type TailLaw } from './tailData.ts';
+import { finishSpec, ink, type Layer, muted, palette, plotSize, series } from './theme.ts';
 
 export interface DeepTailChartOptions {
   subtitle: string;
@@ -14,8 +13,6 @@ export interface DeepTailChartOptions {
   /** The probability at which plain sampling ends. */
   plainFloor: number;
 }
-
-type Panel = ReturnType<typeof tailPanel>;
 
 const rounded = (value: number): number => Number(value.toPrecision(6));
 
@@ -37,7 +34,7 @@ function ratePanel(
 ): Extract<TopLevelSpec, { layer: unknown }> {
   const rates = epsilons.flatMap((epsilon) => {
     // A slope between counts of a few says nothing, and its interval would set the scale.
-    const points = pointData(tail.filter((row) => row.epsilon === epsilon && (row.exceedances ?? Infinity) >= 5));
+    const points = pointData(tail.filter((row) => row.epsilon === epsilon && isResolvedRow(row)));
     return points.slice(1).map((after, index) => {
       const before = points[index];
       const { rate, lower, upper } = localRate(before, after);
@@ -94,7 +91,7 @@ function ratePanel(
 }
 
 /** Shades the probabilities that plain sampling resolves. */
-function plainBand(plainFloor: number): Panel['layer'][number] {
+function plainBand(plainFloor: number): Layer {
   const y = { field: 'logP', type: 'quantitative' } as const;
   const label = { type: 'text', x: plotSize.width - 4, align: 'right', color: ink } as const;
   return {

@@ -1,9 +1,8 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatCount, formatNumber } from '../format.ts';
 import type { DeviationRow } from '../rows.ts';
-import { logAxis } from './logAxis.ts';
-import { series } from './series.ts';
-import { finishSpec, ink, palette } from './theme.ts';
+import { logarithm, logAxis } from './logAxis.ts';
+import { finishSpec, ink, palette, series } from './theme.ts';
 
 interface Datum {
   label: string;
@@ -11,8 +10,6 @@ interface Datum {
   logD: number;
   details: Record<string, string>;
 }
-
-const logarithm = (value: number | null): number => Number(Math.log10(value ?? Infinity).toFixed(5));
 
 function details(row: DeviationRow): Record<string, string> {
   const text = (value: number | null): string => formatNumber(value ?? Infinity);

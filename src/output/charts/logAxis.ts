@@ -63,3 +63,5 @@ export function logAxis(logarithms: readonly number[], title: string): LogAxis {
     axis: { title, values, tickCount: values.length, labelExpr },
   };
 }
+/** log₁₀ of a value, to more digits than a picture shows and few enough to keep a spec short. */
+export const logarithm = (value: number | null): number => Number(Math.log10(value ?? Infinity).toFixed(5));

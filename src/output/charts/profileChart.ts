@@ -1,7 +1,6 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatNumber } from '../format.ts';
-import { series } from './series.ts';
-import { finishSpec, type Heading } from './theme.ts';
+import { finishSpec, type Heading, series } from './theme.ts';
 
 /** f − f(x̄) at a signed distance t from x̄; null where the space is trivial or the point does not exist. */
 export type ProfileRow = { t: number; along_V: number | null; along_U: number | null; along_track: number | null };

@@ -1,7 +1,7 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatCount, formatSetting } from '../format.ts';
 import type { SampleSizeRow, TailRow } from '../rows.ts';
-import { tailPanel, type TailChartOptions } from './tailChart.ts';
+import { type TailChartOptions, tailPanel } from './tailChart.ts';
 import { finishSpec, ink, muted } from './theme.ts';
 
 /** Sizes far beyond an answer would squeeze the part that matters. */

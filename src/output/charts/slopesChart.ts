@@ -1,8 +1,7 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatNumber } from '../format.ts';
 import { logAxis } from './logAxis.ts';
-import { series } from './series.ts';
-import { finishSpec, type Heading } from './theme.ts';
+import { finishSpec, type Heading, series } from './theme.ts';
 
 export interface PowerLaw {
   label: string;

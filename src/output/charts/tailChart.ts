@@ -1,10 +1,17 @@
 import type { TopLevelSpec } from 'vega-lite';
+import { distinct } from '../../support/collections.ts';
 import type { FitRow, TailRow } from '../rows.ts';
-import { fittedCurves } from './fittedCurves.ts';
 import { logAxis } from './logAxis.ts';
-import { series } from './series.ts';
-import { curveData, pointData, seriesLabel, type CurveDatum, type TailCurve, type TailLaw } from './tailData.ts';
-import { dashes, finishSpec, ink, palette, type Heading } from './theme.ts';
+import {
+  curveData,
+  type CurveDatum,
+  fittedCurves,
+  pointData,
+  seriesLabel,
+  type TailCurve,
+  type TailLaw,
+} from './tailData.ts';
+import { dashes, finishSpec, type Heading, ink, palette, series, upperLimit } from './theme.ts';
 
 export interface TailChartOptions extends Partial<Heading> {
   /** The distance d(x_N, X*), which is the default, or the deviation D(X_N, X*). */
@@ -18,8 +25,7 @@ export interface TailChartOptions extends Partial<Heading> {
 type Panel = Pick<Extract<TopLevelSpec, { layer: unknown }>, 'layer'>;
 type Encoding = NonNullable<Extract<Panel['layer'][number], { mark: unknown }>['encoding']>;
 
-const epsilonsOf = (tail: readonly TailRow[]): number[] =>
-  [...new Set(tail.map((row) => row.epsilon))].sort((left, right) => left - right);
+const epsilonsOf = (tail: readonly TailRow[]): number[] => distinct(tail.map((row) => row.epsilon));
 
 /** No more values of ε than there are colours, spread evenly from the least to the greatest. */
 function shownEpsilons(tail: readonly TailRow[]): number[] {
@@ -110,15 +116,11 @@ export function tailPanel(
     },
   ];
   if (bounds.length > 0) {
-    const fill = {
-      datum: 'upper limit where no replication reached ε',
-      scale: { range: ['white'] },
-      legend: { title: null, symbolType: 'triangle-down', symbolStrokeColor: ink, symbolStrokeWidth: 1.25 },
-    };
+    const { mark, fill } = upperLimit('upper limit where no replication reached ε');
     // Under the estimates, which its white fill would hide.
     layer.splice(-1, 0, {
       data: { values: bounds },
-      mark: { type: 'point', filled: false, shape: 'triangle-down', size: 56, strokeWidth: 1.25 },
+      mark,
       encoding: { x, y, color, fill, tooltip },
     });
   }

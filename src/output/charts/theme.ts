@@ -128,3 +128,48 @@ export function finishSpec(spec: TopLevelSpec, { title, subtitle = [] }: Heading
     config: theme,
   });
 }
+
+interface SeriesChannel<Value> {
+  field: string;
+  type: 'nominal';
+  scale: { domain: string[]; range: Value[] };
+  legend: { title: null; columns: number };
+}
+
+/** As many columns as fit under the plot, at about 7 pixels a character. */
+function legendColumns(labels: readonly string[]): number {
+  const longest = Math.max(0, ...labels.map((label) => label.length));
+  const fitting = Math.max(1, Math.floor((plotSize.width + 14) / (6.5 * longest + 34)));
+  return Math.ceil(labels.length / Math.ceil(labels.length / fitting)) || 1;
+}
+
+/**
+ * Encodings that tell the series named in `field` apart, in the order of `labels`, with a legend that fits the
+ * figure. Pair `color` with `shape` or `strokeDash`, for greyscale; channels on one field share one legend.
+ */
+export function series(
+  field: string,
+  labels: readonly string[],
+): { color: SeriesChannel<string>; shape: SeriesChannel<string>; strokeDash: SeriesChannel<number[]> } {
+  const channel = <Value>(range: Value[]): SeriesChannel<Value> => ({
+    field,
+    type: 'nominal',
+    scale: { domain: [...labels], range: labels.map((_, index) => range[index % range.length]) },
+    legend: { title: null, columns: legendColumns(labels) },
+  });
+  return { color: channel(palette), shape: channel(shapes), strokeDash: channel(dashes) };
+}
+/** One layer of a layered chart. */
+export type Layer = Extract<TopLevelSpec, { layer: unknown }>['layer'][number];
+
+/** The hollow triangle that marks an upper limit, with its entry in the legend. */
+export function upperLimit(label: string): { mark: Extract<Layer, { mark: unknown }>['mark']; fill: object } {
+  return {
+    mark: { type: 'point', filled: false, shape: 'triangle-down', size: 56, strokeWidth: 1.25 },
+    fill: {
+      datum: label,
+      scale: { range: ['white'] },
+      legend: { title: null, symbolType: 'triangle-down', symbolStrokeColor: ink, symbolStrokeWidth: 1.25 },
+    },
+  };
+}

@@ -1,4 +1,4 @@
-import { pngResolution } from '../render/pngResolution.ts';
+import { pngResolution } from '../render/png.ts';
 
 /** Runs in the reader's browser. It handles the results as text only, never as markup. */
 export const pageScript = `

@@ -1,12 +1,17 @@
+// The report: one HTML page with a table of the paper's claims, and then a section for each run.
+
 import { createHash } from 'node:crypto';
 import { countOf } from '../format.ts';
-import { missingFigure, type Presentation } from '../result.ts';
-import { claimsTable } from './claimsTable.ts';
-import { figureSection } from './figureSection.ts';
-import { type Markup, markup, prose } from './html.ts';
+import { type Figure, type Finding, missingFigure, type Presentation, type Table } from '../presentation.ts';
+import { renderPdf } from '../render/pdf.ts';
+import { drawSvg } from '../render/svg.ts';
+import { csvTable } from '../tables/csv.ts';
+import { latexTable } from '../tables/latex.ts';
+import { markdownTable } from '../tables/markdown.ts';
+import { summaryGrid } from '../tables/summary.ts';
+import { downloadLink, type Markup, markup, prose } from './html.ts';
 import { pageScript } from './pageScript.ts';
 import { pageStyle } from './pageStyle.ts';
-import { tableSection } from './tableSection.ts';
 
 export interface ReportedRun {
   experiment: string;
@@ -14,6 +19,78 @@ export interface ReportedRun {
   /** The shell command that repeats the run. */
   command: string;
   presentation: Presentation;
+}
+
+/** A finding with the title of its run, and the anchor of that run's section. */
+type PlacedFinding = Finding & { title: string; anchor: string };
+
+/** What the paper claims, in its order. */
+const statements = new Map([
+  ['Theorem 2', 'The SAA solution set X_N closes in on the true one, X*, as the sample size N grows.'],
+  ['Theorem 3', 'The chance that an SAA solution misses X* by ε is at most C·exp(−βN) for large N.'],
+  ['Theorem 5', 'At its minimiser the objective has a kink along the space V and is smooth along U.'],
+  ['Theorem 6', 'On a track tangent to U, the objective has a second-order expansion.'],
+  ['Theorem 8', 'Started near the minimiser, Algorithm 7 converges superlinearly.'],
+]);
+
+/** Any other finding comes after the paper's. */
+function rank({ claim }: Finding): number {
+  return statements.has(claim) ? [...statements.keys()].indexOf(claim) : statements.size;
+}
+
+export function claimsTable(findings: readonly PlacedFinding[]): Markup {
+  const sorted = findings.toSorted((left, right) => rank(left) - rank(right));
+  const rows = sorted.map(({ claim, sentence, verdict, title, anchor }, index) => {
+    const statement = sorted[index - 1]?.claim === claim ? undefined : statements.get(claim);
+    return markup`<tr>
+<th scope="row">${claim}${statement ? markup` <small>${prose(statement)}</small>` : ''}</th>
+<td><a href="#${anchor}">${title}</a><br>${prose(sentence)}</td>
+<td class="verdict">${verdict}</td>
+</tr>`;
+  });
+  return markup`<table class="claims">
+<thead><tr><th scope="col">Claim</th><th scope="col">What was measured</th><th scope="col">Verdict</th></tr></thead>
+<tbody>${rows}</tbody>
+</table>`;
+}
+
+/** Drawn here, so that it shows without scripts. The page's script adds tooltips and makes the SVG and PNG files. */
+export async function figureSection({ name, caption, spec }: Figure, runId: string): Promise<Markup> {
+  const file = `${runId}-${name}`;
+  const { svg, hotspots } = await drawSvg(spec, file.replace(/[^\w-]/g, '-'));
+  return markup`<figure data-file="${file}" data-hotspots="${JSON.stringify(hotspots)}">
+<div class="chart" tabindex="0" role="img" aria-label="${caption}">${{ html: svg }}</div>
+<figcaption>${prose(caption)}</figcaption>
+<p class="downloads">Download <button data-format="svg">SVG</button> <button data-format="png">PNG</button>
+${downloadLink('PDF', `${file}.pdf`, 'application/pdf', await renderPdf(svg))}
+${downloadLink('Vega-Lite', `${file}.vl.json`, 'application/json', JSON.stringify(spec))}</p>
+</figure>`;
+}
+
+/** A longer table starts folded. */
+const mostOpenRows = 12;
+
+export function tableSection(table: Table, runId: string): Markup {
+  const file = `${runId}-${table.name}`;
+  const csv = downloadLink('CSV', `${file}.csv`, 'text/csv', csvTable(table));
+  const size = countOf(table.rows.length, 'row');
+  if (!table.summary) return markup`<p class="downloads">${prose(table.caption)} (${size}) ${csv}</p>`;
+
+  const { caption, columns, rows } = summaryGrid(table);
+  const kinds = columns.map(({ numeric }) => (numeric ? 'number' : 'text'));
+  const headings = columns.map(({ heading }, index) => markup`<th scope="col" class="${kinds[index]}">${heading}</th>`);
+  const cells = (row: string[]): Markup[] =>
+    row.map((text, index) => markup`<td class="${kinds[index]}">${prose(text)}</td>`);
+  return markup`<details${rows.length <= mostOpenRows ? ' open' : ''}>
+<summary>${prose(caption)} <span class="aside">${size}</span></summary>
+<div class="scrolls" tabindex="0"><table>
+<thead><tr>${headings}</tr></thead>
+<tbody>${rows.map((row) => markup`<tr>${cells(row)}</tr>\n`)}</tbody>
+</table></div>
+<p class="downloads">Download ${csv}
+${downloadLink('LaTeX', `${file}.tex`, 'application/x-tex', latexTable(table))}
+${downloadLink('Markdown', `${file}.md`, 'text/markdown', markdownTable(table))}</p>
+</details>`;
 }
 
 /** The browser itself then refuses any request, and any script but ours. */

@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Cell, Table } from '../result.ts';
-import { isMagnitudeText } from './summaryGrid.ts';
+import type { Cell, Table } from '../presentation.ts';
+import { isMagnitudeText } from './summary.ts';
 
 /** More than any estimate here has, and few enough to hide rounding: 0.1 + 0.2 is written 0.3. */
 const significantDigits = 12;

@@ -1,7 +1,6 @@
-import type { Table } from '../result.ts';
+import type { Table } from '../presentation.ts';
 import { oneLine } from '../wrapText.ts';
-import { alignColumns } from './alignColumns.ts';
-import { summaryGrid } from './summaryGrid.ts';
+import { alignColumns, summaryGrid } from './summary.ts';
 
 /** One line of Markdown that shows `text` as it is. Brackets are left alone unless they could make a link. */
 export function markdownText(text: string): string {

@@ -1,0 +1,40 @@
+import { deviationTask } from '../../src/estimators/deviation.ts';
+import { chooseGrid, type ChosenGrid } from '../../src/estimators/pilot/grid.ts';
+import type { Engine, Simulation } from '../../src/estimators/task.ts';
+import type { SolutionSet } from '../../src/geometry/solutionSet.ts';
+import { roundLadder } from '../../src/numerics/roundNumbers.ts';
+import type { Settings } from '../settings.ts';
+
+/** Replications at each size, and in each probe of the pilot. Vertices and curved boundaries cost many solves' worth. */
+function effort({ span, generators }: SolutionSet): { usual: number; probe: number } {
+  if (span.length < 2) return { usual: 20_000, probe: Infinity };
+  return generators !== null && generators.vertices.length <= 16
+    ? { usual: 5_000, probe: 2_000 }
+    : { usual: 1_000, probe: 500 };
+}
+
+function withShortPilots(engine: Engine, most: number): Engine {
+  return {
+    pilot: (label, { task, requests }) =>
+      engine.pilot(label, {
+        task,
+        requests: requests.map((request) => ({ ...request, units: Math.min(most, request.units) })),
+      }),
+    measure: engine.measure.bind(engine),
+  };
+}
+
+/** A tail is gone within a decade or so of N, but a slope is better seen over two. */
+function widened(sizes: readonly number[]): number[] {
+  const last = sizes[sizes.length - 1];
+  const reach = Math.min(100 * sizes[0], 7 * last, 20_000);
+  return [...sizes, ...roundLadder(1.2 * last, reach).filter((size) => /^[125]0+$/.test(String(size)))];
+}
+
+/** The sizes, ε and replications that the user left open: those that suit the tail of D, and a few larger sizes. */
+export async function deviationGrid(simulation: Simulation, settings: Settings): Promise<ChosenGrid> {
+  const { usual, probe } = effort(simulation.analysis.trueSolution.set);
+  const engine = withShortPilots(simulation.engine, probe);
+  const grid = await chooseGrid({ ...simulation, engine, task: deviationTask }, settings, usual);
+  return settings.sizes ? grid : { ...grid, sizes: widened(grid.sizes) };
+}

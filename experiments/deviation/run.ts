@@ -1,0 +1,75 @@
+import { type DeviationTally, deviationTask } from '../../src/estimators/deviation.ts';
+import { countedTail, replicationBatch } from '../../src/estimators/exceedance.ts';
+import { outline } from '../../src/geometry/shape.ts';
+import { leastResolvable } from '../../src/geometry/trueSolution.ts';
+import type { Outline } from '../../src/output/charts/cloudChart.ts';
+import type { DeviationRow } from '../../src/output/rows.ts';
+import type { MonteCarloExperiment } from '../experiment.ts';
+import { leftOpen } from '../settings.ts';
+import { fitTails, type TailResult, type TailRows } from '../shared/tailRows.ts';
+import { deviationGrid } from './grid.ts';
+import { present } from './present.ts';
+import { convergence, deviationRow, type Slope, type Trend } from './summary.ts';
+
+export interface DeviationRows extends TailRows {
+  deviation: DeviationRow[];
+  slope: Slope | null;
+}
+
+export interface DeviationResult extends TailResult<DeviationRows> {
+  trend: Trend;
+  /** One for each row of `deviation`. */
+  tallies: DeviationTally[];
+  /** What the words and the figures say of the true problem. */
+  trueProblem: {
+    setDescription: string;
+    isUnbounded: boolean;
+    error: number;
+    leastResolvable: number;
+    noLimitLawReason: string | null;
+    lengths: number[];
+    /** X* as a shape, if there are two variables. */
+    outline: Outline | null;
+  };
+}
+
+/** Theorem 2: find all minimisers X_N of many SAA problems at each N, and watch their deviation from X* fall. */
+export const deviation: MonteCarloExperiment<DeviationResult> = {
+  summary: 'Theorem 2: does the whole solution set X_N close in on X*, and how fast?',
+  defaultProblem: 'valley',
+  accepts: ['sizes', 'replications', 'epsilon', 'seed', 'confidence'],
+  monteCarlo: true,
+
+  async run(simulation, settings, exact) {
+    const { model, analysis, engine } = simulation;
+    const { trueSolution, setDescription, noLimitLawReason, heavyTailReason } = analysis;
+    const { sizes, epsilon, replications, notes } = await deviationGrid(simulation, settings);
+
+    const cases = sizes.map((size) => ({ size, epsilon, replications }));
+    const [tallies] = await engine.measure('Replications', replicationBatch(deviationTask, model, cases));
+
+    const rows = tallies.map((tally, index) => deviationRow(analysis, sizes[index], tally));
+    const { slope, trend } = convergence(analysis, rows, tallies, settings.confidence);
+    const tails = fitTails(countedTail(sizes, epsilon, tallies), analysis, settings.confidence, exact);
+    const { set, error, scales } = trueSolution;
+    return {
+      rows: { deviation: rows, ...tails, slope },
+      chosen: leftOpen(settings, { sizes, replications, epsilon }),
+      notes: [...analysis.notes, ...notes],
+      heavyTailReason,
+      trend,
+      tallies,
+      trueProblem: {
+        setDescription,
+        isUnbounded: Boolean(set.generators?.rays.length),
+        error,
+        leastResolvable: leastResolvable(trueSolution),
+        noLimitLawReason,
+        lengths: scales.lengths,
+        outline: model.dimension === 2 ? outline(set, model.population().pieces) : null,
+      },
+    };
+  },
+
+  present,
+};

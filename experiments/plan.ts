@@ -1,0 +1,119 @@
+// From a name, a problem and settings to an outcome: check, build the model, run, present.
+
+import { setImmediate } from 'node:timers/promises';
+import { analyse } from '../src/asymptotics/analysis.ts';
+import { buildModel } from '../src/model/buildModel.ts';
+import { makeFigures, type Presentation } from '../src/output/presentation.ts';
+import { loadProblem } from '../src/problem/load.ts';
+import type { Problem } from '../src/problem/problem.ts';
+import { exactTail } from '../src/problem/scope.ts';
+import { type Execution, openEngine, type Progress } from '../src/runtime/engine.ts';
+import type { RunIdentity } from '../src/runtime/manifest.ts';
+import { InputError, suggestion } from '../src/support/errors.ts';
+import type { Experiment, Result } from './experiment.ts';
+import { type ExperimentName, experiments } from './registry.ts';
+import {
+  checkSettings,
+  type GivenSettings,
+  requireStartFits,
+  type RunSettings,
+  settingFlags,
+  type Settings,
+} from './settings.ts';
+import { wholeNumber } from './valueKinds.ts';
+
+/** All that decides a run's numbers, checked. */
+export interface Plan extends RunIdentity {
+  recipe: Experiment;
+  settings: RunSettings;
+}
+
+export interface Outcome<Rows> extends Presentation {
+  /** The typed rows of each table. */
+  rows: Rows;
+  /** The settings that the experiment chose for itself. */
+  chosen: Settings;
+}
+
+/** A problem given as text is a built-in's name, or a path from `folder`. */
+export async function planRun(
+  name: string,
+  problem: Problem | string | undefined,
+  given: object,
+  folder?: string,
+): Promise<Plan> {
+  if (!Object.hasOwn(experiments, name)) {
+    throw new InputError(`Unknown experiment "${name}". ${suggestion(name, Object.keys(experiments))}`);
+  }
+  const recipe: Experiment = await experiments[name as ExperimentName]();
+  const settings = checkSettings(name, recipe.accepts, given);
+  const loaded = typeof problem === 'object' ? problem : await loadProblem(problem ?? recipe.defaultProblem, folder);
+  requireStartFits(settings.start, loaded.variables);
+  return { experiment: name, recipe, problem: loaded, settings, flags: settingFlags(settings) };
+}
+
+async function compute({ experiment, recipe, problem, settings }: Plan, execution: Execution): Promise<Result> {
+  const { signal, onProgress } = execution;
+  const model = await buildModel(problem);
+  if (!recipe.monteCarlo) {
+    return recipe.run(problem, model, settings, async (label, fraction) => {
+      onProgress?.({ label, fraction });
+      await setImmediate();
+      signal?.throwIfAborted();
+    });
+  }
+
+  if (model.drawsPerObservation === 0) {
+    throw new InputError(
+      `${experiment} needs a random problem, and ${problem.name} has no randomness. ` +
+        'Give it "random" variables or "data", or use solve.',
+    );
+  }
+  for (const size of settings.sizes ?? []) model.requireRoom(size);
+  const analysis = analyse(problem, model);
+  const engine = openEngine(problem, { model, trueSolution: analysis.trueSolution, seed: settings.seed }, execution);
+  return recipe.run({ model, analysis, engine }, settings, exactTail(problem)).finally(() => engine.close());
+}
+
+export async function executePlan(plan: Plan, execution: Execution): Promise<Outcome<unknown>> {
+  const { recipe, problem, settings } = plan;
+  if (execution.workers !== undefined) wholeNumber('workers').check('workers', execution.workers);
+  execution.signal?.throwIfAborted();
+  const result = await compute(plan, execution);
+
+  const { name, variables } = problem;
+  const draft = recipe.present(result, {
+    problem: name,
+    variables,
+    confidence: settings.confidence,
+    exact: exactTail(problem),
+  });
+  const { figures, notes } = makeFigures(draft.figures);
+  const { rows, chosen } = result;
+  return { rows, chosen, ...draft, notes: [...new Set([...result.notes, ...draft.notes, ...notes])], figures };
+}
+
+export interface RunOptions extends GivenSettings {
+  /** A problem, a built-in's name or a file's path. Each experiment has a default. */
+  problem?: Problem | string;
+  /** The number of threads; all cores by default. It does not change the numbers. */
+  workers?: number;
+  /** Once it is aborted, the run stops and rejects with its reason. */
+  signal?: AbortSignal;
+  onProgress?(progress: Progress): void;
+}
+
+/** What the named experiment returns, its typed rows included. */
+export type OutcomeOf<Name extends ExperimentName> = Outcome<
+  Awaited<ReturnType<Awaited<ReturnType<(typeof experiments)[Name]>>['run']>>['rows']
+>;
+
+/** Runs an experiment and returns its rows, findings and chart specs. It writes nothing to the disk. */
+export async function runExperiment<Name extends ExperimentName>(
+  name: Name,
+  options: RunOptions = {},
+): Promise<OutcomeOf<Name>> {
+  const { problem, workers, signal, onProgress, ...settings } = options;
+  const plan = await planRun(name, problem, settings);
+  return (await executePlan(plan, { workers, signal, onProgress })) as OutcomeOf<Name>;
+}

@@ -1,0 +1,116 @@
+// The sufficient size for one ε: read off the measurements, and confirmed on streams that had no part in choosing it.
+
+import {
+  countedTail,
+  exceedanceTask,
+  replicationBatch,
+  type TailMeasurement,
+} from '../../src/estimators/exceedance.ts';
+import { defaultReplications } from '../../src/estimators/pilot/grid.ts';
+import { scheduleLevels, splitMeasurement, splittingBatch } from '../../src/estimators/splitting/splitting.ts';
+import type { Simulation } from '../../src/estimators/task.ts';
+import type { SampleSizeRow } from '../../src/output/rows.ts';
+import { extrapolateSize, measureSize, type SufficientSize } from '../../src/statistics/sufficientSize.ts';
+import { isCount, type LogPoint, logPoints, probabilityOf, type TailPoint } from '../../src/statistics/tailPoint.ts';
+import { limits } from '../../src/support/limits.ts';
+import { leastExceedances, plainServes, type Search, sizesNearAnswer } from './search.ts';
+
+/** Every shard leaves the confirmation to the merge, so it must stay small. */
+const mostFreshReplications = 10_000_000;
+
+/** At the right N the probability is about α, and its interval misses α now and then. This many standard errors seldom do. */
+const contradiction = 3;
+
+export interface Answer {
+  row: SampleSizeRow;
+  search: Search;
+  /** The least size that was run. */
+  firstSize: number;
+  /** About the replications with which plain sampling would reach α. */
+  plainEffort: number;
+  /** Null if the measurements neither reach α nor can be extrapolated. */
+  found:
+    | (SufficientSize & { confirmation: TailMeasurement; freshReplications: number | null; contradicted: boolean })
+    | null;
+}
+
+async function confirm(
+  simulation: Simulation,
+  search: Search,
+  size: number,
+  confidence: number,
+): Promise<TailMeasurement> {
+  const { engine, model } = simulation;
+  const { epsilon, alpha } = search;
+  const [label, purpose] = ['Confirming with fresh replications', 'confirmation'];
+  const replications = Math.min(search.replications, defaultReplications(model, [size], mostFreshReplications));
+  if (!plainServes(alpha, replications)) {
+    const [schedule] = await scheduleLevels(simulation, [{ size, epsilon }]);
+    if (schedule.obstacle === null) {
+      const [tally] = await engine.pilot(label, splittingBatch([schedule], replications, purpose));
+      return splitMeasurement(schedule, tally, confidence);
+    }
+  }
+  const batch = replicationBatch(exceedanceTask, model, [{ size, epsilon: [epsilon], purpose, replications }]);
+  return countedTail([size], [epsilon], await engine.pilot(label, batch))[0];
+}
+
+function isClearlyAbove(alpha: number, point: TailPoint, lower: number): boolean {
+  const farAbove = ({ logProbability, variance }: LogPoint): boolean =>
+    logProbability - contradiction * Math.sqrt(variance) > Math.log(alpha);
+  return lower > alpha && logPoints([point]).every(farAbove);
+}
+
+function readOff(
+  points: TailPoint[],
+  search: Search,
+  confidence: number,
+  heavyTailReason: string | null,
+): SufficientSize | null {
+  const question = { alpha: search.alpha, confidence, sawtooth: search.sawtooth };
+  const window = sizesNearAnswer(search);
+  const close = measureSize(
+    points.filter(({ size }) => window.includes(size)),
+    question,
+  );
+  // A window that begins below α has missed the crossing, unless it begins at 1.
+  if (close && (close.size > window[0] || close.size === 1)) return close;
+  return measureSize(points, question) ?? extrapolateSize(points, question, heavyTailReason);
+}
+
+export async function answer(
+  simulation: Simulation,
+  search: Search,
+  measurements: readonly TailMeasurement[],
+  confidence: number,
+): Promise<Answer> {
+  const { epsilon, alpha } = search;
+  const points = measurements.flatMap((row) => (row.epsilon === epsilon && row.point ? [row.point] : []));
+  const size = readOff(points, search, confidence, simulation.analysis.heavyTailReason);
+  const unknown = {
+    epsilon,
+    alpha,
+    N: null,
+    N_lower: null,
+    N_upper: null,
+    probability: null,
+    lower: null,
+    upper: null,
+  };
+  const common = { search, firstSize: points[0]?.size, plainEffort: Math.max(1000, (2 * leastExceedances) / alpha) };
+  if (size === null || size.size > limits.size) return { ...common, row: unknown, found: null };
+
+  const confirmation = await confirm(simulation, search, size.size, confidence);
+  const { point } = confirmation;
+  const fresh = point && probabilityOf(point, confidence);
+  const row = {
+    ...unknown,
+    N: size.size,
+    N_lower: size.lower,
+    N_upper: size.upper,
+    ...(fresh && { probability: fresh.value, lower: fresh.lower, upper: fresh.upper }),
+  };
+  const freshReplications = point && isCount(point) ? point.replications : null;
+  const contradicted = point !== null && fresh !== null && isClearlyAbove(alpha, point, fresh.lower);
+  return { ...common, row, found: { ...size, confirmation, freshReplications, contradicted } };
+}

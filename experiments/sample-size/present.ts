@@ -1,0 +1,121 @@
+import { sampleSizeChart } from '../../src/output/charts/sampleSizeChart.ts';
+import {
+  countOf,
+  formatCount,
+  formatEstimate,
+  formatNumber,
+  formatPercent,
+  formatSetting,
+} from '../../src/output/format.ts';
+import type { Draft, Finding } from '../../src/output/presentation.ts';
+import { type FitRow, sampleSizeColumns, type SampleSizeRow } from '../../src/output/rows.ts';
+import type { SufficientSize } from '../../src/statistics/sufficientSize.ts';
+import type { Labels } from '../experiment.ts';
+import { failureNotes, intervalLevel, presentTail } from '../shared/presentTail.ts';
+import type { Answer } from './answer.ts';
+import type { SampleSizeResult } from './run.ts';
+
+const claim = 'Sample size';
+
+/** The sentence to quote, with what the fresh measurement says of it. */
+function statement(
+  row: SampleSizeRow,
+  found: NonNullable<Answer['found']>,
+  perGroup: boolean,
+  labels: Labels,
+): Finding {
+  const { epsilon, alpha, probability, lower, upper } = row;
+  const range = `${formatCount(found.lower)} to ${found.upper === null ? 'an unknown limit' : formatCount(found.upper)}`;
+  const sentence =
+    `${found.extrapolated ? 'By extrapolation beyond the sizes that were resolved, on' : 'On'} ${labels.problem}, ` +
+    `a sample of N = ${formatCount(found.size)}${perGroup ? ' rows per group' : ''} or more ` +
+    `(${formatPercent(labels.confidence, 6)} interval ${range}) puts the SAA solution within ε = ${formatSetting(epsilon)} ` +
+    `of X*, except with a probability of at most α = ${formatSetting(alpha)}.`;
+  const unconfirmed = (why: string): Finding => ({ claim, verdict: 'not confirmed', sentence: `${why} ${sentence}` });
+  if (probability === null || upper === null) return unconfirmed('Splitting gave no number to confirm this.');
+
+  const { freshReplications } = found;
+  const source = freshReplications === null ? 'a fresh splitting run' : countOf(freshReplications, 'fresh replication');
+  const result =
+    probability === 0
+      ? `no exceedance, so less than ${formatNumber(upper)}`
+      : formatEstimate(probability, lower, upper);
+  const check = `At that N, ${source} gave ${result}`;
+  if (found.contradicted) return unconfirmed(`${check}, which is clearly above α, so this estimate is too small:`);
+  return { claim, verdict: found.extrapolated ? 'extrapolated' : 'measured', sentence: `${sentence} ${check}.` };
+}
+
+export function refusal({ epsilon, alpha }: SampleSizeRow, { verdict }: FitRow): Finding {
+  const why =
+    verdict === 'exponential'
+      ? 'they leave the rate of decay too uncertain to extrapolate'
+      : `an extrapolation is refused, because the verdict on the tail is ${verdict} and not exponential`;
+  return {
+    claim,
+    verdict: 'refused',
+    sentence: `No N is given for ε = ${formatSetting(epsilon)}: the measurements do not reach α = ${formatSetting(alpha)}, and ${why}.`,
+  };
+}
+
+function remedies({ search: { obstacle }, plainEffort }: Answer, sizesGiven: boolean): string[] {
+  if (sizesGiven) return ['Leave out --sizes, and the search finds sizes that reach α.'];
+  const needed = plainEffort.toExponential(0).replace('+', '');
+  return [
+    ...(obstacle === null ? [] : [`Splitting gives no number: ${obstacle.replace(/\.$/, '')}.`]),
+    `Plain sampling reaches this α with --replications ${needed} or more. A larger --alpha needs fewer.`,
+  ];
+}
+
+export function caveats({ search, firstSize }: Answer, found: SufficientSize, sizesGiven: boolean): string[] {
+  const at = `At ε = ${formatSetting(search.epsilon)}`;
+  const notes = [];
+  if (search.sawtooth > 0) {
+    notes.push(
+      `${at} the probability zigzags with N, as it does under discrete noise. Some smaller sizes also meet α; N lies past the last that does not.`,
+    );
+  }
+  if (found.size === firstSize && found.size > 1) {
+    notes.push(`${at} the least size that was run already meets α, so a smaller one may do. Add smaller --sizes.`);
+  }
+  if (found.extrapolated && sizesGiven) notes.push('Leave out --sizes to measure N in place of extrapolating it.');
+  return notes;
+}
+
+export function present(result: SampleSizeResult, labels: Labels): Draft {
+  const { rows, answers, beyond, sizesGiven, perGroup } = result;
+  const level = intervalLevel(labels.confidence);
+  const { tables, notes } = presentTail(result, labels.confidence);
+  const isRefused = answers.some(({ found }) => found === null);
+  return {
+    findings: answers.map(({ row, found }, index) =>
+      found ? statement(row, found, perGroup, labels) : refusal(row, rows.fit[index]),
+    ),
+    notes: [
+      ...(isRefused ? notes : failureNotes(rows.tail)),
+      ...answers.flatMap((answer) =>
+        answer.found ? caveats(answer, answer.found, sizesGiven) : remedies(answer, sizesGiven),
+      ),
+    ],
+    tables: [
+      {
+        name: 'sample-size',
+        caption: `The N from which on Prob{d ≥ ε} ≤ α, and the probability found afresh at that N, with ${level}`,
+        columns: sampleSizeColumns,
+        summary: sampleSizeColumns,
+        rows: rows.sampleSize,
+      },
+      ...tables.map((details) => ({ ...details, summary: undefined })),
+    ],
+    figures: [
+      {
+        name: 'sample-size',
+        caption: 'Prob{d(x_N, X*) ≥ ε} against the sample size, and the N from which on it stays below α.',
+        chart: () =>
+          sampleSizeChart(rows.sampleSize, [...rows.tail, ...beyond], {
+            subtitle: `${labels.problem}: ${level}`,
+            exact: labels.exact,
+          }),
+      },
+    ],
+  };
+}

@@ -1,0 +1,59 @@
+import { exceedanceTask } from '../../src/estimators/exceedance.ts';
+import { chooseEpsilon } from '../../src/estimators/pilot/epsilon.ts';
+import type { SampleSizeRow, TailRow } from '../../src/output/rows.ts';
+import { distinct } from '../../src/support/collections.ts';
+import type { MonteCarloExperiment } from '../experiment.ts';
+import { leftOpen } from '../settings.ts';
+import { fitTails, type TailResult, type TailRows, tailRows } from '../shared/tailRows.ts';
+import { type Answer, answer } from './answer.ts';
+import { present } from './present.ts';
+import { measureSearches, planSearch, type Search } from './search.ts';
+
+export interface SampleSizeResult extends TailResult<TailRows & { sampleSize: SampleSizeRow[] }> {
+  /** One for each row of `sampleSize`. */
+  answers: Answer[];
+  /** The confirmations of extrapolated sizes, which carry the chart out to them. */
+  beyond: TailRow[];
+  sizesGiven: boolean;
+  /** True if N counts the rows of each of several groups. */
+  perGroup: boolean;
+}
+
+const usualAlpha = 0.05;
+
+/** Find roughly where Prob{d ≥ ε} passes α, measure closely around that size, and check the answer afresh. */
+export const sampleSize: MonteCarloExperiment<SampleSizeResult> = {
+  summary: 'How many samples put x_N within ε of X*, except with probability α?',
+  defaultProblem: 'wells',
+  accepts: ['epsilon', 'alpha', 'sizes', 'replications', 'seed', 'confidence'],
+  monteCarlo: true,
+
+  async run(simulation, settings, exact) {
+    const { model, analysis } = simulation;
+    const { alpha = usualAlpha, confidence } = settings;
+    const pilot = { ...simulation, task: exceedanceTask };
+    const choice = await chooseEpsilon(pilot, settings);
+    const epsilon = settings.epsilon ?? choice.epsilon.slice(0, 1);
+
+    const searches: Search[] = [];
+    for (const value of epsilon) searches.push(await planSearch(pilot, value, alpha, settings));
+    const measurements = await measureSearches(simulation, searches, confidence);
+    const answers: Answer[] = [];
+    for (const search of searches) answers.push(await answer(simulation, search, measurements, confidence));
+
+    const efforts = distinct(searches.map(({ replications }) => replications));
+    const extrapolated = answers.flatMap(({ found }) => (found?.extrapolated ? [found.confirmation] : []));
+    return {
+      rows: { sampleSize: answers.map(({ row }) => row), ...fitTails(measurements, analysis, confidence, exact) },
+      chosen: leftOpen(settings, { epsilon, replications: efforts.length === 1 ? efforts[0] : undefined, alpha }),
+      notes: [...analysis.notes, ...choice.notes],
+      heavyTailReason: analysis.heavyTailReason,
+      answers,
+      beyond: tailRows(extrapolated, confidence, exact),
+      sizesGiven: settings.sizes !== undefined,
+      perGroup: model.groupCount > 1,
+    };
+  },
+
+  present,
+};

@@ -1,0 +1,157 @@
+// Where to measure, to find the N from which on Prob{d ≥ ε} ≤ α, and the measuring itself. The numbers are rules of thumb.
+
+import {
+  countedTail,
+  exceedanceTask,
+  replicationBatch,
+  type TailMeasurement,
+} from '../../src/estimators/exceedance.ts';
+import { defaultReplications } from '../../src/estimators/pilot/grid.ts';
+import {
+  affordableReplications,
+  findCrossing,
+  findDescent,
+  measureSawtooth,
+  type Pilot,
+  sizeOnLine,
+} from '../../src/estimators/pilot/probe.ts';
+import { type Descent, sizeAt, sizesAlong, traceDescent } from '../../src/estimators/pilot/sizes.ts';
+import type { LevelSchedule } from '../../src/estimators/splitting/levels.ts';
+import {
+  scheduleLevels,
+  sizeAtDepth,
+  splitMeasurement,
+  splittingBatch,
+} from '../../src/estimators/splitting/splitting.ts';
+import type { Simulation } from '../../src/estimators/task.ts';
+import { unevenSteps } from '../../src/numerics/roundNumbers.ts';
+import type { Settings } from '../settings.ts';
+
+export interface Search {
+  epsilon: number;
+  alpha: number;
+  /** At each size of the window, and for the confirmation. */
+  replications: number;
+  /** Sizes along the whole tail, which give the picture and the verdict. */
+  overview: { size: number; replications: number }[];
+  /** Sizes close around the answer, for plain replications. */
+  window: number[];
+  /** The same for splitting, where α is too small for those. */
+  schedules: LevelSchedule[];
+  /** Why splitting could not stand in. */
+  obstacle: string | null;
+  sawtooth: number;
+}
+
+/** Plain replications serve where they are expected to meet this many exceedances. */
+export const leastExceedances = 30;
+/** A pilot of plain replications cannot find a level below this. */
+const leastPlainAlpha = 2e-4;
+/** From this α on, plain replications always serve. */
+const commonAlpha = 0.01;
+/** From this α on, the default effort is raised to expect this many exceedances. */
+const raisedEffort = { alpha: 1e-3, exceedances: 50 };
+
+export const plainServes = (alpha: number, replications: number): boolean =>
+  alpha * replications >= leastExceedances || alpha >= commonAlpha;
+
+export async function planSearch(pilot: Pilot, epsilon: number, alpha: number, settings: Settings): Promise<Search> {
+  const { model } = pilot;
+  const nothing = { epsilon, alpha, window: [], schedules: [], obstacle: null };
+  if (settings.sizes) {
+    const { sizes, replications = defaultReplications(model, sizes) } = settings;
+    const sawtooth = await measureSawtooth(pilot, epsilon, sizes[0], Math.min(3 * sizes[0], sizes[sizes.length - 1]));
+    return { ...nothing, replications, sawtooth, overview: sizes.map((size) => ({ size, replications })) };
+  }
+
+  const descent = await traceDescent(pilot, epsilon);
+  const sawtooth = await measureSawtooth(pilot, epsilon, descent.top.size, descent.middle.size);
+  const affordable = defaultReplications(model, Array<number>(12).fill(sizeAt(descent, alpha)));
+  const replications =
+    settings.replications ??
+    Math.max(affordable, alpha < raisedEffort.alpha ? 0 : Math.ceil(raisedEffort.exceedances / alpha));
+  const overview = (count: number): Search['overview'] =>
+    sizesAlong(descent, descent.top.size, count).map((size) => ({ size, replications: count }));
+  const search = {
+    ...nothing,
+    replications,
+    sawtooth,
+    overview: overview(Math.min(replications, Math.max(1000, Math.ceil(replications / 10)))),
+  };
+
+  const isPlain = plainServes(alpha, replications);
+  let obstacle: string | null = null;
+  if (!isPlain || alpha < leastPlainAlpha) {
+    const schedules = await splittingWindow(pilot, descent, search);
+    obstacle = schedules.find((schedule) => schedule.obstacle !== null)?.obstacle ?? null;
+    if (obstacle === null) return { ...search, schedules };
+  }
+  if (isPlain) return { ...search, window: await plainWindow(pilot, descent, search) };
+  return { ...search, obstacle, overview: overview(replications) };
+}
+
+/** From where the odds of an exceedance are twice those of α to where they are half, and on past the last tooth. */
+async function plainWindow(pilot: Pilot, descent: Descent, { epsilon, alpha, sawtooth }: Search): Promise<number[]> {
+  const shifted = (logOdds: number): number => 1 / (1 + (1 / alpha - 1) * Math.exp(-logOdds));
+  const [high, low] = [shifted(0.8), shifted(-0.8 - 4 * sawtooth)];
+  let [first, last] = [0.7 * sizeAt(descent, high), 1.5 * sizeAt(descent, low)];
+  if (low * affordableReplications(pilot, last) >= 5) {
+    const start = await findDescent(pilot, epsilon, high);
+    first = start.probability < alpha ? 1 : start.size;
+    last = (await findCrossing(pilot, epsilon, low, start.size)).size;
+  }
+  const [from, to] = [Math.max(1, Math.floor(first) - 1), Math.ceil(last) + 2];
+  // Only running every size finds the very last tooth above α.
+  if (sawtooth > 0) return unevenSteps(from, to, to - from < 120 ? 120 : 40);
+  return unevenSteps(from, to, 10);
+}
+
+/** Splitting's pilot knows the probability only roughly, so this window spans a factor of 30 to either side of α. */
+async function splittingWindow(
+  pilot: Pilot,
+  descent: Descent,
+  { epsilon, alpha, sawtooth }: Search,
+): Promise<LevelSchedule[]> {
+  const rough = await sizeAtDepth(pilot, epsilon, alpha, sizeAt({ ...descent, heavy: false }, alpha));
+  if (rough.obstacle !== null) return [rough];
+  const found = { size: rough.size, probability: rough.roughProbability };
+  const at = (level: number): number => sizeOnLine(descent.top, found, level);
+  const margin = Math.min(30, 1 / Math.sqrt(alpha));
+  const from = Math.max(1, Math.floor(at(alpha * margin)));
+  const to = Math.max(from + 4, Math.ceil(at(alpha / margin / Math.exp(3 * sawtooth))));
+  return scheduleLevels(
+    pilot,
+    unevenSteps(from, to, sawtooth > 0 ? 14 : 8).map((size) => ({ size, epsilon })),
+  );
+}
+
+export function sizesNearAnswer({ window, schedules }: Search): number[] {
+  return [...window, ...schedules.map(({ size }) => size)];
+}
+
+/** Runs every search's overview and window. Sizes of the overview inside a window give way to it. */
+export async function measureSearches(
+  { engine, model }: Simulation,
+  searches: readonly Search[],
+  confidence: number,
+): Promise<TailMeasurement[]> {
+  const cases = searches.flatMap((search) => {
+    const window = sizesNearAnswer(search);
+    return [
+      ...search.overview.filter(({ size }) => size < Math.min(...window) || size > Math.max(...window)),
+      ...search.window.map((size) => ({ size, replications: search.replications })),
+    ].map(({ size, replications }) => ({ size, epsilon: [search.epsilon], replications }));
+  });
+  const schedules = searches.flatMap((search) => search.schedules);
+  // The curve through a window pools its sizes, so each needs only half the effort of an estimate that stands alone.
+  const effort = Math.max(...searches.map(({ replications }) => replications)) / 2;
+  const [counts, repeats] = await engine.measure(
+    'Replications',
+    replicationBatch(exceedanceTask, model, cases),
+    splittingBatch(schedules, effort),
+  );
+  return [
+    ...cases.flatMap(({ size, epsilon }, index) => countedTail([size], epsilon, [counts[index]])),
+    ...schedules.map((schedule, index) => splitMeasurement(schedule, repeats[index], confidence)),
+  ].sort((left, right) => left.size - right.size);
+}

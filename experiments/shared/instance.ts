@@ -1,0 +1,110 @@
+// The one problem that an experiment on the VU-decomposition studies, and the digits that it can afford.
+
+import { locateOptimum } from '../../src/geometry/optimum.ts';
+import { findTrueSolution, requireConvex, solveTrueProblem } from '../../src/geometry/trueSolution.ts';
+import type { Model } from '../../src/model/model.ts';
+import { replicationSample } from '../../src/model/sample/replications.ts';
+import { doubles } from '../../src/numerics/precise/precision.ts';
+import { formatCount } from '../../src/output/format.ts';
+import type { Problem } from '../../src/problem/problem.ts';
+import { solve } from '../../src/solver/vuSolver.ts';
+import { InputError } from '../../src/support/errors.ts';
+import { affordableDigits } from '../../src/vu/affordableDigits.ts';
+import { type Instance, instanceAt, isRefinable } from '../../src/vu/instance.ts';
+import type { Result } from '../experiment.ts';
+import type { RunSettings, Settings } from '../settings.ts';
+
+const defaultSize = 100;
+
+/** Roughly the most seconds that the arithmetic may take. A user who asks for digits will wait longer for them. */
+const budget = { byDefault: 20, whenAsked: 80 };
+
+/** Without Assumption 4 the multipliers are not determined, and neither is H. */
+export type HypothesesRow = {
+  active_pieces: number;
+  dim_V: number;
+  dim_U: number;
+  assumption_4: boolean;
+  positive_multipliers: boolean | null;
+  H_definite: boolean | null;
+  unique: boolean;
+};
+
+/** What the words on an instance need. */
+export interface InstanceResult<Rows> extends Result<Rows & { hypotheses: HypothesesRow[] }> {
+  /** Such as "maxquad, N = 100". */
+  label: string;
+  /** Completes "the solution set is …". */
+  setDescription: string;
+  /** Such as "with 200 digits". */
+  arithmetic: string;
+}
+
+/** A deterministic problem as it is, or else the SAA problem of the first replication at `size`. */
+export function chooseInstance(
+  problem: Problem,
+  model: Model,
+  settings: RunSettings,
+): { instance: Instance; label: string; chosen: Settings } {
+  if (model.drawsPerObservation === 0) {
+    if (settings.size !== undefined)
+      throw new InputError(`${problem.name} has no randomness to sample. Leave out "size".`);
+    const { trueSolution } = findTrueSolution(problem, model, solveTrueProblem(problem, model));
+    return { instance: instanceAt(model.population().pieces, trueSolution), label: problem.name, chosen: {} };
+  }
+
+  const { size = defaultSize } = settings;
+  const label = `${problem.name}, N = ${formatCount(size)}`;
+  const { pieces } = replicationSample(model, settings.seed, size, 0);
+  const solution = solve(pieces, { x: problem.start });
+  for (const x of [problem.start, solution.x]) requireConvex(problem, pieces, x);
+  if (solution.status !== 'optimal') {
+    throw new InputError(
+      solution.status === 'unbounded'
+        ? `${label}: this sample's problem has no minimiser. Try a larger size or another seed, or add a piece that grows in every direction.`
+        : `${label}: the solver found no certificate for this sample's problem. Give the file a "start" inside the domain of every piece, or try another seed.`,
+    );
+  }
+  const optimum = locateOptimum({ pieces, variants: () => [] }, solution);
+  return { instance: instanceAt(pieces, optimum), label, chosen: { size } };
+}
+
+export const arithmeticOf = (digits: number): string =>
+  digits > doubles.digits ? `with ${formatCount(digits)} digits` : 'in doubles';
+
+/** The digits to work with for about `vSteps` V-steps, and a note if they are not those that were asked for. */
+export function chooseDigits(
+  instance: Instance,
+  asked: number | undefined,
+  byDefault: number,
+  vSteps: (digits: number) => number,
+): { digits: number; notes: string[] } {
+  const wanted = asked ?? byDefault;
+  if (!isRefinable(instance)) return { digits: doubles.digits, notes: [] };
+  if (wanted <= doubles.digits)
+    return { digits: doubles.digits, notes: ['Up to 16 digits, the arithmetic is that of doubles.'] };
+  const digits = affordableDigits(instance, wanted, vSteps, asked === undefined ? budget.byDefault : budget.whenAsked);
+  if (digits === wanted) return { digits, notes: [] };
+  const note = instance.pieces.inArithmetic
+    ? `${formatCount(wanted)} digits would take too long on this problem, so this ran ${arithmeticOf(digits)}.${asked === undefined ? ' Setting "digits" yourself allows a longer run.' : ''}`
+    : 'Pieces that are plain functions work in doubles only, so little of the convergence can be seen. Write them as formulas to use more digits.';
+  return { digits, notes: [note] };
+}
+
+export function hypothesesRow({
+  solution,
+  independent,
+  positiveMultipliers,
+  positiveDefinite,
+  unique,
+}: Instance): HypothesesRow {
+  return {
+    active_pieces: solution.active.length,
+    dim_V: solution.dimV,
+    dim_U: solution.dimU,
+    assumption_4: independent,
+    positive_multipliers: independent ? positiveMultipliers : null,
+    H_definite: independent ? positiveDefinite : null,
+    unique,
+  };
+}

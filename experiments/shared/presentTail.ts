@@ -1,0 +1,168 @@
+// The tables of a tail, and what they say about Theorem 3.
+
+import { tailChart } from '../../src/output/charts/tailChart.ts';
+import {
+  countOf,
+  formatCount,
+  formatEstimate,
+  formatNumber,
+  formatPercent,
+  formatSetting,
+} from '../../src/output/format.ts';
+import type { Draft, Finding, PlannedFigure } from '../../src/output/presentation.ts';
+import { fitColumns, type FitRow, isResolvedRow, tailColumns, type TailRow } from '../../src/output/rows.ts';
+import type { Labels } from '../experiment.ts';
+import type { TailResult, TailRows } from './tailRows.ts';
+
+const atEpsilon = (rows: readonly FitRow[]): string =>
+  rows.length > 5
+    ? `${rows.length} values of ε from ${formatSetting(rows[0].epsilon)} to ${formatSetting(rows[rows.length - 1].epsilon)}`
+    : `ε = ${rows.map(({ epsilon }) => formatSetting(epsilon)).join(', ')}`;
+
+/** Theorem 3 speaks of every ε, so one slower tail outweighs any number of exponential ones. */
+export function tailFinding(tail: readonly TailRow[], fit: readonly FitRow[], quantity: string): Finding {
+  const probability = `Prob{${quantity} ≥ ε}`;
+  const slow = fit.filter(({ verdict }) => verdict === 'subexponential');
+  const fast = fit.filter(({ verdict }) => verdict === 'exponential');
+  const finding = (verdict: FitRow['verdict'], sentence: string): Finding => ({
+    claim: 'Theorem 3',
+    verdict,
+    sentence,
+  });
+
+  if (slow.length > 0) {
+    const others = fast.length > 0 ? ` At ${atEpsilon(fast)} it falls exponentially.` : '';
+    return finding(
+      'subexponential',
+      `At ${atEpsilon(slow)}, ${probability} falls more like a power of N than exponentially over the sizes that were run, ` +
+        `so C and β must not be extrapolated.${others}`,
+    );
+  }
+  if (fast.length === 0)
+    return finding('inconclusive', `This run cannot tell whether ${probability} falls exponentially in N.`);
+  return finding(
+    'exponential',
+    `${probability} falls exponentially in N at ${atEpsilon(fast)}.${boundSentence(tail, fast[0])}`,
+  );
+}
+
+/** The inequality of Theorem 3, with C rounded up far enough to keep it true. */
+function boundSentence(tail: readonly TailRow[], row: FitRow): string {
+  const { epsilon, C_bound, beta, rate } = row;
+  if (C_bound === null || beta === null || beta <= 0 || rate === null) return '';
+  const sizes = tail.filter((point) => point.epsilon === epsilon && isResolvedRow(point)).map(({ N }) => N);
+  const last = sizes[sizes.length - 1];
+  const shownBeta = Number(beta.toPrecision(3));
+  const lifted = C_bound * Math.exp(Math.max(0, shownBeta - beta) * last);
+  const unit = 10 ** (Math.floor(Math.log10(lifted)) - 2);
+  return (
+    ` At ε = ${formatSetting(epsilon)} it is at most ${formatNumber(Math.ceil(lifted / unit) * unit)}·exp(−${formatNumber(shownBeta)}·N) ` +
+    `at the sizes run from ${formatCount(sizes[0])} to ${formatCount(last)}, ` +
+    `and its asymptotic rate is ${formatEstimate(rate, row.rate_lower, row.rate_upper)}.`
+  );
+}
+
+function isCurved({ verdict, beta, rate_lower, rate_upper }: FitRow): boolean {
+  if (verdict !== 'exponential' || beta === null || rate_lower === null || rate_upper === null) return false;
+  return beta < rate_lower || beta > rate_upper;
+}
+
+/** Why a verdict is open or unwelcome, and what to change. Values of ε with the same reason share a note. */
+export function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null): string[] {
+  const withoutLead = ({ reason }: FitRow): string => reason.replace(/ \(log-likelihood lead [^)]*\)/, '');
+  const open = fit.filter(({ verdict }) => verdict === 'inconclusive');
+  const notes = [...new Set(open.map(withoutLead))].map(
+    (reason) =>
+      `Inconclusive at ${atEpsilon(open.filter((row) => withoutLead(row) === reason))}: ${reason.replace(/\.$/, '')}.`,
+  );
+  const vague = fit.filter(({ verdict, rate_lower }) => verdict === 'exponential' && rate_lower === 0);
+  if (vague.length > 0) {
+    notes.push(
+      `At ${atEpsilon(vague)} the verdict holds for the sizes that were run, but they do not pin down the rate as N grows. ` +
+        'More --replications or deep-tail would.',
+    );
+  }
+  if (fit.some(isCurved)) {
+    notes.push(
+      'The tail is curved on a log axis, so β describes only the sizes that were run. For larger N go by the rate.',
+    );
+  }
+  if (fit.some(({ verdict }) => verdict === 'subexponential')) {
+    notes.push(
+      heavyTailReason === null
+        ? 'No heavy-tailed noise was found, so the exponential decay may only set in later. Try larger --sizes, or deep-tail.'
+        : `This does not contradict Theorem 3, because its Assumption 1 fails: ${heavyTailReason.replace(/\.$/, '')}.`,
+    );
+  }
+  return notes;
+}
+
+export function failureNotes(tail: readonly TailRow[]): string[] {
+  const failed = tail.filter(({ failures }) => failures > 0);
+  if (failed.length === 0) return [];
+  const worst = failed.reduce((most, row) =>
+    row.failures / row.replications > most.failures / most.replications ? row : most,
+  );
+  const others = new Set(failed.map(({ N }) => N)).size - 1;
+  const share = worst.method === 'plain' ? ` (${formatPercent(worst.failures / worst.replications)})` : '';
+  return [
+    `At N = ${formatCount(worst.N)}, ${countOf(worst.failures, 'sample')}${share} had no minimiser or no certificate` +
+      `${others > 0 ? `, and so had some at ${countOf(others, 'other size')}` : ''}. ` +
+      'They count as exceedances of every ε; see the column "failures" of tail.csv.',
+  ];
+}
+
+/** Such as "95% intervals". */
+export const intervalLevel = (confidence: number): string => `${formatPercent(confidence, 6)} intervals`;
+
+/** @param quantity Whose tail it is: that of the distance d(x_N, X*) or of the deviation D(X_N, X*). */
+export function presentTail(
+  { rows: { tail, fit }, heavyTailReason }: TailResult,
+  confidence: number,
+  quantity: 'd' | 'D' = 'd',
+): Omit<Draft, 'figures'> {
+  const filled = (columns: (keyof TailRow)[]): string[] => columns.filter((column) => tail.some((row) => row[column]));
+  return {
+    findings: [tailFinding(tail, fit, quantity)],
+    notes: [...tailNotes(fit, heavyTailReason), ...failureNotes(tail)],
+    tables: [
+      {
+        name: 'tail',
+        caption: `Prob{${quantity} ≥ ε}, with ${intervalLevel(confidence)}`,
+        columns: tailColumns,
+        rows: tail,
+        summary: [
+          'epsilon',
+          'N',
+          ...filled(['exceedances', 'failures']),
+          'probability',
+          'lower',
+          'upper',
+          ...filled(['exact']),
+        ],
+      },
+      {
+        name: 'fit',
+        caption: `The fit of C·exp(−βN) to Prob{${quantity} ≥ ε}, and the asymptotic rate, with ${intervalLevel(confidence)}`,
+        columns: fitColumns,
+        rows: fit,
+        summary: ['epsilon', 'C', 'beta', 'beta_lower', 'beta_upper', 'rate', 'rate_lower', 'rate_upper', 'verdict'],
+      },
+    ],
+  };
+}
+
+/** For a run with the same number of replications at each size. */
+export function tailFigure(
+  { tail, fit }: TailRows,
+  { problem, confidence, exact }: Labels,
+  quantity: 'd' | 'D',
+): PlannedFigure {
+  const subtitle = `${problem}: ${countOf(tail[0].replications, 'replication')} at each N, ${intervalLevel(confidence)}`;
+  const distance = quantity === 'd' ? 'd(x_N, X*)' : 'D(X_N, X*)';
+  return {
+    name: 'tail',
+    caption: `Prob{${distance} ≥ ε} against the sample size. On this axis an exponential tail is a straight line.`,
+    chart: () => tailChart(tail, fit, { subtitle, quantity, exact }),
+  };
+}

@@ -1,0 +1,79 @@
+// From measurements of a tail to the rows of tail.csv and fit.csv.
+
+import { type Analysis, predictedRate } from '../../src/asymptotics/analysis.ts';
+import type { TailMeasurement } from '../../src/estimators/exceedance.ts';
+import type { TailLaw } from '../../src/output/charts/tailData.ts';
+import type { FitRow, TailRow } from '../../src/output/rows.ts';
+import { fitTail, type TailFit } from '../../src/statistics/tailFit.ts';
+import { isCount, probabilityOf } from '../../src/statistics/tailPoint.ts';
+import { groupBy } from '../../src/support/collections.ts';
+import type { Result } from '../experiment.ts';
+
+export interface TailRows {
+  tail: TailRow[];
+  fit: FitRow[];
+}
+
+/** What the words on a tail need. */
+export interface TailResult<Rows extends TailRows = TailRows> extends Result<Rows> {
+  heavyTailReason: string | null;
+}
+
+export function tailRows(measurements: readonly TailMeasurement[], confidence: number, exact: TailLaw): TailRow[] {
+  return measurements.map(({ size, epsilon, replications, failures, point }) => {
+    const estimate = point && probabilityOf(point, confidence);
+    const count = point && isCount(point) ? point.exceedances : null;
+    return {
+      N: size,
+      epsilon,
+      replications,
+      failures,
+      exceedances: count,
+      probability: estimate?.value ?? null,
+      lower: estimate?.lower ?? null,
+      upper: estimate?.upper ?? null,
+      method: count === null ? 'splitting' : 'plain',
+      exact: exact(size, epsilon),
+    };
+  });
+}
+
+function fitRow(
+  epsilon: number,
+  { C, beta, bound, rate, gamma, verdict, reason }: TailFit,
+  predicted: number | null,
+): FitRow {
+  return {
+    epsilon,
+    C: C?.value ?? null,
+    C_lower: C?.lower ?? null,
+    C_upper: C?.upper ?? null,
+    beta: beta?.value ?? null,
+    beta_lower: beta?.lower ?? null,
+    beta_upper: beta?.upper ?? null,
+    C_bound: bound,
+    rate: rate?.value ?? null,
+    rate_lower: rate?.lower ?? null,
+    rate_upper: rate?.upper ?? null,
+    gamma,
+    rate_predicted: predicted,
+    verdict,
+    reason,
+  };
+}
+
+/** By ε, and then by N. */
+export function fitTails(
+  measurements: readonly TailMeasurement[],
+  analysis: Analysis,
+  confidence: number,
+  exact: TailLaw,
+): TailRows {
+  const sorted = measurements.toSorted((left, right) => left.epsilon - right.epsilon || left.size - right.size);
+  const fit = [...groupBy(sorted, ({ epsilon }) => epsilon)].map(([epsilon, rows]) => {
+    const points = rows.flatMap(({ point }) => point ?? []);
+    const result = fitTail(points, { confidence, heavyTailReason: analysis.heavyTailReason });
+    return fitRow(epsilon, result, predictedRate(analysis, epsilon));
+  });
+  return { tail: tailRows(sorted, confidence, exact), fit };
+}

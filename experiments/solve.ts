@@ -1,0 +1,68 @@
+import { findTrueSolution, requireConvex, solveTrueProblem } from '../src/geometry/trueSolution.ts';
+import { buildModel } from '../src/model/buildModel.ts';
+import type { Model } from '../src/model/model.ts';
+import { replicationSample } from '../src/model/sample/replications.ts';
+import { loadProblem } from '../src/problem/load.ts';
+import type { Problem } from '../src/problem/problem.ts';
+import type { Solution } from '../src/solver/solution.ts';
+import { solve } from '../src/solver/vuSolver.ts';
+import { InputError, suggestion } from '../src/support/errors.ts';
+import { checkSetting, defaultSettings, requireStartFits } from './settings.ts';
+import { wholeNumber } from './valueKinds.ts';
+
+export interface SolveOptions {
+  /** Solves the SAA problem of this sample size, and not the true problem. */
+  size?: number;
+  /** With `size`, the seed of the experiment that met the sample. */
+  seed?: string | number;
+  /** With `size`, which of that experiment's replications, counted from 0. */
+  replication?: number;
+  start?: readonly number[];
+}
+
+const optionNames = ['size', 'seed', 'replication', 'start'];
+
+function checkSample(options: SolveOptions): { size: number; seed: string; replication: number } | null {
+  const unknown = Object.keys(options).find((name) => !optionNames.includes(name));
+  if (unknown) throw new InputError(`Unknown option "${unknown}". ${suggestion(unknown, optionNames)}`);
+  if (options.size !== undefined) {
+    return {
+      size: checkSetting('size', options.size),
+      seed: checkSetting('seed', options.seed ?? defaultSettings.seed),
+      replication: wholeNumber('replications', 0).check('replication', options.replication ?? 0),
+    };
+  }
+  const stray = (['seed', 'replication'] as const).find((name) => options[name] !== undefined);
+  if (stray)
+    throw new InputError(`--${stray} picks a sample, so it needs --size. Without both, the true problem is solved.`);
+  return null;
+}
+
+/** `solveProblem`, for a caller that has built the model. */
+export function solveModel(problem: Problem, model: Model, options: SolveOptions): Solution {
+  const sample = checkSample(options);
+  const start = options.start === undefined ? undefined : checkSetting('start', options.start);
+  requireStartFits(start, problem.variables);
+  if (sample && model.drawsPerObservation === 0) {
+    throw new InputError(`${problem.name} has no randomness, so --size does not apply.`);
+  }
+  const minimiser = solveTrueProblem(problem, model, start);
+  if (sample === null) return minimiser;
+
+  // Where the minimiser is not unique the start decides, so it is the one that the experiments use.
+  const isWarm = start === undefined && minimiser.status === 'optimal';
+  const from = isWarm ? findTrueSolution(problem, model, minimiser).trueSolution : { x: start ?? problem.start };
+  const { pieces } = replicationSample(model, sample.seed, sample.size, sample.replication);
+  const solution = solve(pieces, from);
+  requireConvex(problem, pieces, solution.status === 'optimal' ? solution.x : from.x);
+  return solution;
+}
+
+/**
+ * Solves the true problem or, given a `size`, the very SAA problem that an experiment met. A problem given as text is a
+ * built-in's name or a file's path. A problem with no minimiser, or no certificate, shows in the status.
+ */
+export async function solveProblem(problem: Problem | string, options: SolveOptions = {}): Promise<Solution> {
+  const loaded = typeof problem === 'string' ? await loadProblem(problem) : problem;
+  return solveModel(loaded, await buildModel(loaded), options);
+}

@@ -1,0 +1,203 @@
+import { convergenceChart } from '../../src/output/charts/convergenceChart.ts';
+import { countOf, formatNumber, magnitudeOf, powerOfTen } from '../../src/output/format.ts';
+import type { Draft, Finding, PlannedFigure, Table } from '../../src/output/presentation.ts';
+import { ratioColumns, type RatioRow } from '../../src/output/rows.ts';
+import type { Algorithm7Trace, Ending, Run } from '../../src/vu/convergence.ts';
+import type { Labels } from '../experiment.ts';
+import type { HypothesesRow } from '../shared/instance.ts';
+import { dependentGradients, hypothesesTable } from '../shared/presentInstance.ts';
+import type { SuperlinearResult } from './run.ts';
+
+const failures: Partial<Record<Ending, string>> = {
+  'no V-step': 'the V-step found no point at which the active pieces are equal',
+  'ran away': 'the iterates ran off, or left the domain',
+  'stayed away': 'the iterates did not close in on x̄',
+};
+
+const shown = (logSize: number): string => formatNumber(magnitudeOf(logSize), 2);
+const logRatios = ({ logErrors }: Algorithm7Trace): number[] =>
+  logErrors.slice(1).map((error, k) => error - logErrors[k]);
+
+function evidence(trace: SuperlinearResult['traces'][number], dimU: number, arithmetic: string): string {
+  const { verdict, logErrors, logNextBelow, ending } = trace;
+  const steps = logErrors.length - 1;
+  const ratios = logRatios(trace);
+  if (logNextBelow === null) {
+    return (
+      `${failures[ending]}, from a start ${shown(logErrors[0])} away. The theorem is only about starts near x̄, ` +
+      'so this is no evidence against it. Give a nearer start, or none'
+    );
+  }
+  const floor = powerOfTen(Math.ceil(logNextBelow));
+  if (steps < 0) return `the start is x̄ itself, to within ${floor}, so there is nothing to measure. Give another start`;
+  if (verdict === 'finite termination') {
+    const cause =
+      dimU === 0
+        ? 'U is trivial, so the V-step alone solves the problem'
+        : 'the U-step is exact, as when f is quadratic along the track';
+    return `Algorithm 7 reached x̄ in ${countOf(steps + 1, 'step')}, to within ${floor}: ${cause}. There is no rate to measure`;
+  }
+  if (verdict === 'inconclusive') {
+    return (
+      `Algorithm 7 came within ${floor} of x̄, the limit ${arithmetic}, in ${countOf(steps + 1, 'step')}. ` +
+      'The ratios before that are too few, or fall too little, to show a rate. More digits or a farther start would give more'
+    );
+  }
+  return (
+    `${arithmetic}, Algorithm 7 took the error from ${shown(logErrors[0])} to ${shown(logErrors[steps])} in ${countOf(steps, 'step')}. ` +
+    `The ratio of successive errors fell from ${shown(ratios[0])} to ${shown(ratios[steps - 1])}, ` +
+    `and the order of the last step is ${formatNumber(ratios[steps - 1] / ratios[steps - 2])}`
+  );
+}
+
+const sentences = (...parts: (string | false)[]): string =>
+  parts.flatMap((part) => (part ? `${part[0].toUpperCase()}${part.slice(1)}.` : [])).join(' ');
+
+/** The verdict on Theorem 8. A start that fails decides it; one that gives too few ratios does not. */
+export function superlinearFinding({ rows, traces, setDescription, arithmetic }: SuperlinearResult): Finding {
+  const [{ dim_V: dimV, dim_U: dimU, unique }] = rows.hypotheses;
+  const claim = 'Theorem 8';
+  const broken = brokenHypotheses(rows.hypotheses[0], setDescription);
+  if (traces.length === 0) {
+    if (broken.length === 0) {
+      const reason =
+        "x̄ could not be refined: Newton's method did not settle, so H is singular or nearly so. Algorithm 7 was not run";
+      return { claim, verdict: 'inconclusive', sentence: sentences(reason) };
+    }
+    const rest = unique
+      ? 'Algorithm 7 is not defined here, so only the other methods ran'
+      : 'With no single x̄ to measure errors from, no method was run';
+    return { claim, verdict: 'not applicable', sentence: sentences(...broken, rest) };
+  }
+
+  const verdicts = traces.map(({ verdict }) => verdict);
+  const verdict =
+    (['start too far', 'superlinear', 'inconclusive'] as const).find((word) => verdicts.includes(word)) ??
+    'finite termination';
+  const index = verdicts.indexOf(verdict);
+  const agreeing = verdicts.filter((word) => word === verdict).length;
+  const others = agreeing === traces.length ? 'the others agree' : `${agreeing} of the ${traces.length} end this way`;
+  const observed = [
+    evidence(traces[index], dimU, arithmetic),
+    traces.length > 1 && `That is start ${index + 1}; ${others}`,
+    dimV === 0 && "V is trivial: f is smooth at x̄, and Algorithm 7 is Newton's method with the Hessian fixed there",
+  ];
+  if (broken.length > 0) {
+    return {
+      claim,
+      verdict: 'not applicable',
+      sentence: sentences(...broken, 'The theorem promises nothing, but Algorithm 7 can still be run', ...observed),
+    };
+  }
+  return {
+    claim,
+    verdict,
+    sentence: sentences(`The hypotheses hold, with dim V = ${dimV} and dim U = ${dimU}`, ...observed),
+  };
+}
+
+function brokenHypotheses(hypotheses: HypothesesRow, setDescription: string): string[] {
+  const { unique, assumption_4, positive_multipliers, H_definite } = hypotheses;
+  return [
+    !unique && `the minimiser is not unique, as far as doubles can tell: the solution set is ${setDescription}`,
+    !assumption_4 && dependentGradients(hypotheses),
+    positive_multipliers === false && 'an active piece has a zero multiplier',
+    H_definite === false && 'H is singular, so f is flatter than a quadratic along some direction of U',
+  ].filter((reason) => reason !== false);
+}
+
+function lastRow(run: Run, ratios: RatioRow[]): Table['rows'] {
+  const { logErrors, logNextBelow } = run;
+  return ratios
+    .filter(({ method, start }) => method === run.method && start === run.start)
+    .slice(-1)
+    .map(({ method, start, k, error, ratio }) => ({
+      method,
+      start,
+      k,
+      error,
+      ratio,
+      mean_ratio: k > 0 ? magnitudeOf((logErrors[k] - logErrors[0]) / k) : null,
+      next_error_below: logNextBelow === null ? null : magnitudeOf(Math.ceil(logNextBelow)),
+    }));
+}
+
+export function convergenceTables(
+  { rows: { ratios }, runs, solution, starts }: SuperlinearResult,
+  variables: string[],
+): Table[] {
+  const lastColumns = ['method', 'start', 'k', 'error', 'ratio', 'mean_ratio', 'next_error_below'];
+  const points = [['solution', solution] as const, ...starts.map((start, i) => [`start_${i + 1}`, start] as const)];
+  return [
+    {
+      name: 'ratios',
+      caption: 'The error of each iterate, and its ratio to the one before',
+      columns: ratioColumns,
+      rows: ratios,
+    },
+    {
+      name: 'methods',
+      caption: 'The last iterate of each method whose error stands above rounding',
+      columns: lastColumns,
+      summary: lastColumns,
+      rows: runs.flatMap((run) => lastRow(run, ratios)),
+    },
+    {
+      name: 'starts',
+      caption: 'The minimiser x̄ and the starts',
+      columns: ['variable', ...points.map(([name]) => name)],
+      rows: variables.map((variable, j) => ({
+        variable,
+        ...Object.fromEntries(points.map(([name, x]) => [name, x[j]])),
+      })),
+    },
+  ];
+}
+
+export function convergenceFigures({
+  rows: { ratios: rows },
+  runs,
+  label,
+  arithmetic,
+}: SuperlinearResult): PlannedFigure[] {
+  const bounds = runs.flatMap(({ method, start, logErrors, logNextBelow }) =>
+    logNextBelow === null || logErrors.length === 0
+      ? []
+      : { method, start, k: logErrors.length, exponent: Math.ceil(logNextBelow) },
+  );
+  const precisions = rows.some(({ method }) => method === 'algorithm7')
+    ? `Algorithm 7 ${arithmetic}, the others in doubles.`
+    : 'All in doubles.';
+  const faint = rows.some(({ start }) => start > 1) ? 'Faint lines are further starts. ' : '';
+  const subtitle = [label, precisions, `${faint}Both axes are compressed.`];
+  const figures: PlannedFigure[] = [];
+  if (rows.length > 0) {
+    figures.push({
+      name: 'errors',
+      caption: 'The distance of each iterate from x̄. An error that is lost in rounding is drawn as an upper limit.',
+      chart: () => convergenceChart(rows, 'error', { title: 'How fast each method closes in on x̄', subtitle }, bounds),
+    });
+  }
+  if (rows.some(({ ratio }) => ratio !== null)) {
+    figures.push({
+      name: 'ratios',
+      caption: 'The ratio of successive errors, which tends to 0 for a superlinear method and for no other.',
+      chart: () =>
+        convergenceChart(rows, 'ratio', { title: 'Does the ratio of successive errors tend to 0?', subtitle }),
+    });
+  }
+  return figures;
+}
+
+const baselinesNote = (limit: number): string =>
+  'BFGS and the subgradient method see only f and one subgradient, and the latter is told the optimal value. ' +
+  `They stop after ${limit} iterations, when f is within rounding of that value, or when the line search fails.`;
+
+export function present(result: SuperlinearResult, { variables }: Labels): Draft {
+  return {
+    findings: [superlinearFinding(result)],
+    notes: result.rows.ratios.length > 0 ? [baselinesNote(result.mostIterations)] : [],
+    tables: [hypothesesTable(result), ...convergenceTables(result, variables)],
+    figures: convergenceFigures(result),
+  };
+}

@@ -1,0 +1,147 @@
+import { contourChart } from '../../src/output/charts/contourChart.ts';
+import { profileChart, profileColumns } from '../../src/output/charts/profileChart.ts';
+import { slopesChart } from '../../src/output/charts/slopesChart.ts';
+import { formatNumber } from '../../src/output/format.ts';
+import type { Draft, Finding, PlannedFigure, Table } from '../../src/output/presentation.ts';
+import type { Expansion, Quantity } from '../../src/vu/uLagrangian.ts';
+import type { Labels } from '../experiment.ts';
+import { dependentGradients, hypothesesTable } from '../shared/presentInstance.ts';
+import type { ULagrangianResult } from './run.ts';
+import type { ExpansionRow, SlopeRow } from './slopes.ts';
+
+const names: Record<Quantity, string> = {
+  kink_V: 'kink along V',
+  kink_U: 'kink along U',
+  v_norm: '‖v(u)‖',
+  L_remainder: '|L(u) − f(x̄) − ½uᵀHu|',
+  gradient_remainder: '‖∇L(u) − Hu‖',
+};
+
+export function expansionTables(expansion: ExpansionRow[], slopes: SlopeRow[]): Table[] {
+  const columns = ['quantity', 'slope', 't_min', 't_max', 'settled', 'vanishes', 'required', 'holds'];
+  return [
+    {
+      name: 'slopes',
+      caption: 'Log-log slopes against the distance t from x̄',
+      columns,
+      summary: ['quantity', 'slope', 'vanishes', 'required', 'holds'],
+      rows: slopes,
+    },
+    {
+      name: 'expansion',
+      caption: 'The kinks and remainders at each distance t from x̄',
+      columns: ['t', ...Object.keys(names)],
+      rows: expansion,
+    },
+  ];
+}
+
+const slopeText = (slope: number): string => (slope + 0).toFixed(2).replace('-0.00', '0.00').replace('-', '−');
+
+export function slopesFigure(expansions: Expansion[], slopes: SlopeRow[], subtitle: string): PlannedFigure[] {
+  const laws = slopes.flatMap(({ quantity, slope }) => {
+    const points = expansions.flatMap(({ t, [quantity]: logValue }) => (logValue === null ? [] : { t, logValue }));
+    return slope === null ? [] : { label: `${names[quantity]}: slope ${slopeText(slope)}`, points };
+  });
+  if (laws.length === 0) return [];
+  const caption =
+    'How the kinks and the remainders shrink near x̄. A quantity that is zero to all the digits used is left out.';
+  return [
+    {
+      name: 'slopes',
+      caption,
+      chart: () => slopesChart(laws, { title: 'What vanishes at x̄, and how fast', subtitle }),
+    },
+  ];
+}
+
+function behaviour({ slope, settled, vanishes }: SlopeRow): string {
+  if (slope !== null) return `falls with slope ${slopeText(slope)}${settled ? '' : ', which has not settled'}`;
+  return vanishes ? 'is zero to within rounding' : 'is too near rounding to have a slope';
+}
+
+/** The theorems are proved, so a slope that misses its mark shows only that this range of t cannot confirm it. */
+function finding(claim: string, rows: SlopeRow[], sentence: string): Finding {
+  const missed = rows.filter(({ holds }) => !holds).map(({ quantity, required }) => `${names[quantity]} (${required})`);
+  if (missed.length === 0) return { claim, verdict: 'confirmed', sentence };
+  return {
+    claim,
+    verdict: 'inconclusive',
+    sentence: `${sentence} This does not show what is claimed for ${missed.join(' or ')}.`,
+  };
+}
+
+export function decompositionFindings({
+  rows: { hypotheses, expansion, slopes },
+  arithmetic,
+}: ULagrangianResult): Finding[] {
+  const [{ assumption_4, dim_V: dimV, dim_U: dimU }] = hypotheses;
+  if (!assumption_4) {
+    return [
+      { claim: 'Theorem 5', verdict: 'not applicable', sentence: `${dependentGradients(hypotheses[0])}.` },
+      {
+        claim: 'Theorem 6',
+        verdict: 'not applicable',
+        sentence: 'Without Assumption 4 the paper defines no track χ(u).',
+      },
+    ];
+  }
+  const kinks = slopes.filter(({ quantity }) => quantity.startsWith('kink'));
+  const remainders = slopes.filter((row) => !kinks.includes(row));
+  const jump = expansion.findLast(({ kink_V }) => kink_V !== null)?.kink_V;
+  const alongV =
+    dimV === 0
+      ? 'V is trivial: one piece is active, so f has no kink at x̄.'
+      : `Along a direction of V (dimension ${dimV}) the derivative of f jumps by ${jump ? formatNumber(jump) : 'less than rounding'} at x̄.`;
+  const alongU =
+    dimU === 0
+      ? 'U is trivial: f has a kink in every direction.'
+      : `Along one of U (dimension ${dimU}), the jump measured over a distance t ${behaviour(kinks[kinks.length - 1])}.`;
+  const theorem5 = finding('Theorem 5', kinks, `${alongV} ${alongU}`);
+  if (dimU === 0) {
+    return [
+      theorem5,
+      { claim: 'Theorem 6', verdict: 'trivial', sentence: 'U is trivial, so the track is the single point x̄.' },
+    ];
+  }
+
+  const measured = remainders.map((row) => `${names[row.quantity]} ${behaviour(row)}`).join('; ');
+  const taylor = dimV === 0 ? " V is trivial, so L is f itself, and this is Taylor's theorem." : '';
+  return [theorem5, finding('Theorem 6', remainders, `Computed ${arithmetic}, as u tends to 0: ${measured}.${taylor}`)];
+}
+
+export function present(result: ULagrangianResult, { variables }: Labels): Draft {
+  const { rows, label, setDescription, arithmetic, expansions, contours } = result;
+  const figures = slopesFigure(expansions, rows.slopes, `${label}, ${arithmetic}.`);
+  if (rows.profile.length > 0) {
+    figures.unshift({
+      name: 'profile',
+      caption: 'f along a line in V, a line in U, and the track χ(u).',
+      chart: () => profileChart(rows.profile, { title: 'The shape of f through x̄', subtitle: label }),
+    });
+  }
+  if (contours) {
+    figures.push({
+      name: 'contours',
+      caption:
+        'Level curves, the track, U and V. Each step of Algorithm 7 goes along V to the track, and then along U.',
+      chart: () => contourChart(contours, variables, { title: 'The level curves of f around x̄', subtitle: label }),
+    });
+  }
+  const manyMinimisers = `x̄ is one of many minimisers, as far as doubles can tell: the solution set is ${setDescription}.`;
+  return {
+    findings: decompositionFindings(result),
+    notes: rows.hypotheses[0].unique ? [] : [manyMinimisers],
+    tables: [
+      hypothesesTable(result),
+      ...expansionTables(rows.expansion, rows.slopes),
+      {
+        name: 'profile',
+        caption: 'f − f(x̄) at a signed distance t from x̄',
+        columns: profileColumns,
+        rows: rows.profile,
+      },
+    ],
+    figures,
+  };
+}

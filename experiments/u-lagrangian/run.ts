@@ -1,0 +1,61 @@
+import { describeSet } from '../../src/geometry/describeSet.ts';
+import type { ContourPicture } from '../../src/output/charts/contourChart.ts';
+import type { ProfileRow } from '../../src/output/charts/profileChart.ts';
+import { frameInDoubles, refinedFrame } from '../../src/vu/frame.ts';
+import { contourPicture, profile } from '../../src/vu/landscape.ts';
+import { nearbyStarts } from '../../src/vu/nearbyStarts.ts';
+import { distanceCount, expandAround, type Expansion } from '../../src/vu/uLagrangian.ts';
+import type { DirectExperiment } from '../experiment.ts';
+import { arithmeticOf, chooseDigits, chooseInstance, hypothesesRow, type InstanceResult } from '../shared/instance.ts';
+import { present } from './present.ts';
+import { type ExpansionRow, expansionRows, type SlopeRow, slopeRows } from './slopes.ts';
+
+export interface ULagrangianResult extends InstanceResult<{
+  slopes: SlopeRow[];
+  expansion: ExpansionRow[];
+  profile: ProfileRow[];
+}> {
+  expansions: Expansion[];
+  /** Null unless there are two variables and Assumption 4 holds. */
+  contours: ContourPicture | null;
+}
+
+const usualDigits = 100;
+
+/** Theorems 5 and 6: f is kinked along V, and smooth to second order along the track on which the active pieces agree. */
+export const uLagrangian: DirectExperiment<ULagrangianResult> = {
+  summary: 'Theorems 5 and 6: f has a kink along V, and a second-order expansion along the track',
+  defaultProblem: 'maxquad',
+  accepts: ['size', 'seed', 'digits'],
+  monteCarlo: false,
+
+  async run(problem, model, settings, pause) {
+    const { instance, label, chosen } = chooseInstance(problem, model, settings);
+    const rough = frameInDoubles(instance);
+    const { radius, starts } = nearbyStarts(instance, rough, settings.seed);
+
+    const { digits, notes } = chooseDigits(instance, settings.digits, usualDigits, () => 2 * distanceCount);
+    const refined = refinedFrame(instance, digits);
+    const frame = refined ?? rough;
+    const expansions = frame ? await expandAround(frame, radius, (done) => pause('U-Lagrangian', done)) : [];
+
+    const unrefined = rough ? ['x̄ cannot be refined unless it is unique and H ≻ 0, so this ran in doubles.'] : [];
+    return {
+      rows: {
+        hypotheses: [hypothesesRow(instance)],
+        slopes: slopeRows(expansions, instance.solution),
+        expansion: expansionRows(expansions),
+        profile: rough ? profile(rough, radius) : [],
+      },
+      chosen: { ...chosen, digits },
+      notes: refined ? notes : unrefined,
+      label,
+      setDescription: describeSet(instance.solution),
+      arithmetic: arithmeticOf(frame?.real.digits ?? digits),
+      expansions,
+      contours: rough && model.dimension === 2 ? contourPicture(rough, starts[0]) : null,
+    };
+  },
+
+  present,
+};

@@ -1,0 +1,89 @@
+import { analyse, type Analysis, predictedDistance } from '../../src/asymptotics/analysis.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import type { Model } from '../../src/model/model.ts';
+import { formatCount, formatNumber, listed } from '../../src/output/format.ts';
+import { mostListed } from '../../src/problem/bodies/bodyKind.ts';
+import { kindOf } from '../../src/problem/bodies/kinds.ts';
+import { loadProblem } from '../../src/problem/load.ts';
+import type { Problem } from '../../src/problem/problem.ts';
+import { userFolder } from '../../src/support/paths.ts';
+import { warn } from './failure.ts';
+
+type Line = [label: string, text: string];
+
+function section(title: string, lines: Line[]): string {
+  return [title, ...lines.map(([label, text]) => `  ${label.padEnd(22)}${text}`), ''].join('\n');
+}
+
+function solutionLines({ pieceNames }: Problem, { trueSolution, minimiser, method, setDescription }: Analysis): Line[] {
+  return [
+    ['Expectations', method],
+    ['X*', setDescription],
+    ['Known to within', formatNumber(trueSolution.error, 1)],
+    ['Optimal value', formatNumber(trueSolution.value, method === 'reference sample' ? 3 : 7)],
+    [
+      'Active',
+      listed(
+        minimiser.active.map((piece) => pieceNames[piece]),
+        mostListed,
+      ),
+    ],
+  ];
+}
+
+function assumptionLines(model: Model, analysis: Analysis): Line[] {
+  const { trueSolution, minimiser, regularity, heavyTailReason, noLimitLawReason } = analysis;
+  const { lineality, generators, span } = trueSolution.set;
+  const judge = (holds: boolean, otherwise: string): string => (holds ? 'holds' : `fails: ${otherwise}`);
+  const bounded = lineality.length === 0 && (generators?.rays.length ?? 0) === 0;
+  const spread = predictedDistance(analysis, 1);
+  const ofNoise: Line[] = [
+    [
+      'Assumption 1',
+      heavyTailReason === null ? 'holds near x*: the noise has light tails' : `fails: ${heavyTailReason}`,
+    ],
+    [
+      'Limit law',
+      spread === null ? `does not apply: ${noLimitLawReason}` : `applies: E[d] ≈ ${formatNumber(spread)}/√N`,
+    ],
+  ];
+  return [
+    [
+      'Convex pieces',
+      trueSolution.samplesMayBend ? 'fails for some values of the noise' : 'holds where the solver went',
+    ],
+    [
+      'Bounded X*',
+      generators === null && bounded ? 'not decided for a set of this shape' : judge(bounded, 'X* has no end'),
+    ],
+    [
+      'Assumption 4',
+      `${judge(regularity.independent, 'the active gradients are dependent')} (dim V = ${minimiser.dimV}, dim U = ${minimiser.dimU})`,
+    ],
+    ['Positive multipliers', judge(regularity.positiveMultipliers, 'an active piece has the multiplier 0')],
+    ['H ≻ 0', judge(regularity.positiveDefinite && span.length === 0, 'f has no curvature along some direction of U')],
+    ...(model.drawsPerObservation > 0 ? ofNoise : []),
+  ];
+}
+
+/** What was read is printed before the solve, so that it is there to help if the solve is refused. */
+export async function runCheck(nameOrPath: string): Promise<void> {
+  const problem = await loadProblem(nameOrPath, userFolder());
+  warn(...problem.warnings);
+  const model = await buildModel(problem);
+  const { name, description, variables } = problem;
+  console.log(
+    section(description ? `${name}: ${description}` : name, [
+      ['Variables', `${formatCount(variables.length)} (${listed(variables, mostListed)})`],
+      ['Pieces', formatCount(model.pieceCount)],
+      ...kindOf(problem).describeNoise(problem.body, model.drawsPerObservation),
+    ]),
+  );
+  const analysis = analyse(problem, model);
+  console.log(section('The true problem', solutionLines(problem, analysis)));
+  console.log(section("The paper's assumptions, at x*", assumptionLines(model, analysis)));
+  const ofOnePoint =
+    'The active pieces, V and U are those of the minimiser that solve finds. They can differ elsewhere on X*.';
+  const notes = [...analysis.notes, ...(analysis.trueSolution.set.span.length > 0 ? [ofOnePoint] : [])];
+  for (const note of notes) console.log(`Note: ${note}`);
+}

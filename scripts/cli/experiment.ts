@@ -1,0 +1,100 @@
+// The three commands that run an experiment: here, by merging its shards, and on Slurm.
+
+import { existsSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { executePlan, type Plan, planRun } from '../../experiments/plan.ts';
+import { experiments } from '../../experiments/registry.ts';
+import { parseSettings } from '../../experiments/settings.ts';
+import { samplingScheme } from '../../src/runtime/checkpoints.ts';
+import { manifestFile } from '../../src/runtime/files.ts';
+import { readManifest } from '../../src/runtime/manifest.ts';
+import { defaultFolder } from '../../src/runtime/resultFolder.ts';
+import { gatherShards } from '../../src/runtime/shards.ts';
+import { submit } from '../../src/runtime/slurm.ts';
+import { recordedProblem } from '../../src/runtime/storedRun.ts';
+import { InputError } from '../../src/support/errors.ts';
+import { shownPath, userFolder, userPath } from '../../src/support/paths.ts';
+import { attendRun } from './attendRun.ts';
+import { warn } from './failure.ts';
+import type { Flags } from './flags.ts';
+import { folderOptions, parseCount, typedFolders } from './folderFlags.ts';
+
+async function listExperiments(): Promise<void> {
+  const lines = await Promise.all(
+    Object.entries(experiments).map(async ([name, load]) => `  ${name.padEnd(14)}${(await load()).summary}`),
+  );
+  console.log(['Choose an experiment with --name:', ...lines].join('\n'));
+}
+
+/** Flags given beside the manifest override what it records. */
+async function planRepeat(path: string, flags: Flags): Promise<Plan> {
+  const file = existsSync(path) && statSync(path).isDirectory() ? manifestFile(path) : path;
+  const manifest = readManifest(file);
+  if (flags.name !== undefined && flags.name !== manifest.experiment) {
+    throw new InputError(`The manifest records ${manifest.experiment}, not ${flags.name}. Leave out the name.`);
+  }
+  const { problem, change } = await recordedProblem(manifest, dirname(file), flags.problem);
+  if (change) warn(change);
+  if (manifest.samplingScheme !== samplingScheme) {
+    warn(`saa-lab ${manifest.version} drew other samples. Install that version for the same digits.`);
+  }
+  return planRun(manifest.experiment, problem, { ...manifest.settings, ...parseSettings(flags) });
+}
+
+export function requireName({ name }: Flags): string {
+  if (name !== undefined) return name;
+  throw new InputError(`Name an experiment with --name. Choose from: ${Object.keys(experiments).join(', ')}.`);
+}
+
+export function requireShardable({ experiment, recipe }: Plan): void {
+  if (!recipe.monteCarlo) throw new InputError(`${experiment} runs no replications, so it has no shards.`);
+}
+
+export async function runExperimentCommand(flags: Flags): Promise<void> {
+  if (Object.values(flags).every((value) => value === undefined)) return listExperiments();
+  const options = folderOptions(flags);
+  const settings = parseSettings(flags);
+  const plan = flags.manifest
+    ? await planRepeat(userPath(flags.manifest), flags)
+    : await planRun(requireName(flags), flags.problem, settings, userFolder());
+  if (options.shard) requireShardable(plan);
+
+  const isDefaultRun = !flags.problem && !flags.manifest && !flags.shard && Object.keys(settings).length === 0;
+  const usualFolder = isDefaultRun ? resolve('results', plan.experiment) : defaultFolder(plan, options.shard);
+  await attendRun(plan, flags.out ? userPath(flags.out) : usualFolder, options);
+}
+
+export async function runMerge(words: string[], flags: Flags): Promise<void> {
+  const options = folderOptions(flags);
+  const { manifest, problem, change, folders, shards } = await gatherShards(typedFolders(words), flags.problem);
+  if (manifest.samplingScheme !== samplingScheme) {
+    throw new InputError(`The shards are from saa-lab ${manifest.version}, which drew other samples. Merge with it.`);
+  }
+  if (change) warn(change);
+
+  const plan = await planRun(manifest.experiment, problem, manifest.settings);
+  const out = flags.out ? userPath(flags.out) : defaultFolder(plan);
+  if (folders.includes(out)) throw new InputError(`${shownPath(out)} is one of the shards. Choose another --out.`);
+  await attendRun(plan, out, { ...options, shards });
+}
+
+export async function runSlurm(flags: Flags): Promise<void> {
+  if (!flags.shards) throw new InputError('slurm needs --shards, the number of tasks, such as --shards 16.');
+  const shards = parseCount('shards', flags.shards, 'shards');
+  const cores = flags.cores ? parseCount('cores', flags.cores, 'workers') : undefined;
+  const { force } = folderOptions(flags);
+  const plan = await planRun(requireName(flags), flags.problem, parseSettings(flags), userFolder());
+  requireShardable(plan);
+  warn(...plan.problem.warnings);
+
+  async function rehearse(): Promise<void> {
+    const stop = new AbortController();
+    await executePlan(plan, { workers: 1, signal: stop.signal, onProgress: () => stop.abort() }).catch((error) => {
+      if (!stop.signal.aborted) throw error;
+    });
+  }
+  const { partition, time, format } = flags;
+  const out = flags.out ? userPath(flags.out) : defaultFolder(plan);
+  const launcher = [process.execPath, ...process.execArgv, process.argv[1]];
+  await submit(plan, { shards, out, launcher, partition, time, cores, format, force }, rehearse, console.log);
+}

@@ -1,0 +1,93 @@
+// The flags that are no settings, and how any flag is added to a command and read.
+
+import { type Command, Option } from 'commander';
+import { declared, type SettingName } from '../../experiments/settings.ts';
+import { InputError } from '../../src/support/errors.ts';
+import { isRunByNpm } from '../../src/support/paths.ts';
+
+/** Each flag's placeholder, which is empty for a switch, and its help. */
+const flagHelp = {
+  name: ['name', 'the experiment'],
+  problem: ['name|file', 'a built-in problem, or a YAML, JSON, TypeScript or JavaScript file'],
+  manifest: ['file', 'repeat the run that this manifest.json records'],
+  out: ['path', 'the result folder (default: results/NAME with no settings, else one under runs/)'],
+  force: ['', 'replace a different run in that folder'],
+  format: ['list', 'figure formats, or none (default: svg,png,pdf)'],
+  workers: ['count', 'threads (default: all cores)'],
+  shard: ['i/n', 'run share i of n, counted from 1, for merge to join'],
+  replication: ['K', 'which replication of that size, counted from 0 (default: 0)'],
+  json: ['', 'print one JSON object'],
+  shards: ['count', 'the number of tasks in the job array'],
+  partition: ['name', 'the Slurm partition'],
+  time: ['limit', "each task's time limit, such as 8:00:00"],
+  cores: ['count', 'cores for each task'],
+} as const;
+
+export type FlagName = keyof typeof flagHelp | SettingName;
+
+/** The flags as they were typed. */
+export type Flags = { [Name in FlagName]?: Name extends 'force' | 'json' ? boolean : string };
+
+function describeFlag(name: FlagName): { placeholder: string; help: string; accumulates?: boolean } {
+  if (name in declared) return { ...declared[name as SettingName], ...declared[name as SettingName].kind };
+  const [placeholder, help] = flagHelp[name as keyof typeof flagHelp];
+  return { placeholder, help, accumulates: name === 'format' };
+}
+
+/**
+ * Without `--`, npm takes the flags for itself and leaves them in its environment. The name of the experiment is
+ * recovered. Other flags are refused, since npm parts most of them from their values.
+ */
+export function recoverEatenFlags(command: Command): void {
+  // Only the script that npm ran counts, not a process that inherited its environment.
+  if (!isRunByNpm() || !process.env.npm_lifecycle_script?.includes('cli.ts')) return;
+  for (const name of command.options.map((option) => option.name())) {
+    const value = process.env[`npm_config_${name}`];
+    if (!value || command.getOptionValue(name) !== undefined) continue;
+    if (name === command.registeredArguments[0]?.name()) {
+      if (value !== 'true') command.setOptionValue(name, value);
+      continue;
+    }
+    const script = process.env.npm_lifecycle_event;
+    throw new InputError(`npm kept --${name} for itself. Put -- before the flags: npm run ${script} -- --${name} …`);
+  }
+}
+
+function strayWord(word: string): InputError {
+  return new InputError(
+    `Unexpected "${word}". Write lists without spaces, as in --sizes 20,40,80; with npm run, put -- before the flags.`,
+  );
+}
+
+function optionOf(name: FlagName, help = describeFlag(name).help): Option {
+  const { placeholder, accumulates } = describeFlag(name);
+  if (placeholder === '') return new Option(`--${name}`, help);
+  return new Option(`--${name} <${placeholder}>`, help).argParser((value, earlier?: string) => {
+    if (value.trim() === '' || value.startsWith('--')) throw new InputError(`--${name} needs a value.`);
+    return earlier !== undefined && accumulates ? `${earlier},${value}` : value;
+  });
+}
+
+/** A flag whose help differs from the usual comes with its own. */
+export function addCommand(
+  parent: Command,
+  usage: string,
+  summary: string,
+  flags: (FlagName | [FlagName, string])[],
+): Command {
+  const command = parent.command(usage).description(summary);
+  for (const flag of flags) command.addOption(typeof flag === 'string' ? optionOf(flag) : optionOf(...flag));
+  return command.allowExcessArguments().hook('preAction', () => {
+    recoverEatenFlags(command);
+    const declared = command.registeredArguments;
+    if (command.args.length <= declared.length || declared.at(-1)?.variadic) return;
+    throw strayWord(command.args[declared.length]);
+  });
+}
+
+/** The flags, with a bare word taken as the value of `name`. */
+export function withWord(flags: Flags, name: 'name' | 'problem', word: string | undefined): Flags {
+  const value = flags[name] ?? word;
+  if (word !== undefined && word !== value) throw strayWord(word);
+  return { ...flags, [name]: value };
+}

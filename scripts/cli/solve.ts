@@ -1,0 +1,63 @@
+import { defaultSettings, parseSettings } from '../../experiments/settings.ts';
+import { solveModel, type SolveOptions } from '../../experiments/solve.ts';
+import { parseNumber } from '../../experiments/valueKinds.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { countOf, formatCount } from '../../src/output/format.ts';
+import { loadProblem } from '../../src/problem/load.ts';
+import type { Problem } from '../../src/problem/problem.ts';
+import type { Solution } from '../../src/solver/solution.ts';
+import { userFolder } from '../../src/support/paths.ts';
+import { warn } from './failure.ts';
+import type { Flags } from './flags.ts';
+
+/** In plain ASCII, so that it can be pasted into --start or a program. */
+const digits = (value: number, count = 12): string => String(Number(value.toPrecision(count)));
+
+function block(title: string, rows: readonly (readonly [string, string])[]): string {
+  const width = Math.max(...rows.map(([name]) => name.length));
+  return [`\n${title}`, ...rows.map(([name, text]) => `  ${name.padEnd(width)}  ${text}`)].join('\n');
+}
+
+/** A solution and its certificate, for the terminal. */
+export function solutionText({ variables, pieceNames }: Problem, solution: Solution): string {
+  const { status, reason, x, value, active, multipliers, dimV, dimU, residual } = solution;
+  if (status === 'unbounded') {
+    return 'There is no minimiser: the maximum falls without limit, or towards a value that it never takes.';
+  }
+  const point = variables.map((name, index) => [name, digits(x[index])] as const);
+  if (status === 'stalled') {
+    return [
+      `The solver stopped without a certificate (${reason}), so this point may be far from a minimiser. Try another --start.`,
+      block(`Last point, with value ${digits(value)} and residual ${digits(residual, 2)}`, point),
+    ].join('\n');
+  }
+  return [
+    block('Minimiser', point),
+    block(
+      'Active pieces and their multipliers',
+      active.map((piece, index) => [pieceNames[piece], digits(multipliers[index], 6)]),
+    ),
+    `\nValue ${digits(value)}, residual ${digits(residual, 2)}, dim V = ${dimV}, dim U = ${dimU}`,
+  ].join('\n');
+}
+
+export async function runSolve(flags: Flags): Promise<void> {
+  const { size, seed, start } = parseSettings(flags) as SolveOptions;
+  const replication = flags.replication === undefined ? undefined : parseNumber('replication', flags.replication);
+  const problem = await loadProblem(flags.problem ?? 'wells', userFolder());
+  warn(...problem.warnings);
+  const model = await buildModel(problem);
+  const solution = solveModel(problem, model, { size, seed, replication, start });
+
+  const { method } = model.population();
+  const subject =
+    size === undefined
+      ? `true problem (${method})`
+      : `SAA problem with N = ${formatCount(size)}, seed ${seed ?? defaultSettings.seed}, replication ${replication ?? 0}`;
+  const heading = `${problem.name}, ${subject}: ${solution.status} after ${countOf(solution.iterations, 'iteration')}`;
+  console.log(flags.json ? JSON.stringify(solution) : `${heading}\n${solutionText(problem, solution)}`);
+  if (size === undefined && method === 'reference sample') {
+    warn('The expectations come from a sample, so only the first digits are sure; check says how many.');
+  }
+  if (solution.status !== 'optimal') process.exitCode = 1;
+}

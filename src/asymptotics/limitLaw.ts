@@ -1,0 +1,107 @@
+// The normal law that √N(x_N − x*) tends to, by the delta method (Shapiro, Dentcheva and Ruszczyński 2009, §5.1.3). A
+// sample errs by w in the Lagrangian's gradient and in the differences fᵢ − f₀ of the active pieces. With A the gradients
+// of those differences and M = Σαᵢ∇²fᵢ, to first order
+//
+//     [ M   A ] [ δx ]
+//     [ Aᵀ  0 ] [ δα ]  =  −w,
+//
+// so δx = −S·w for a sensitivity matrix S, and the law has the covariance S·Cov(w)·Sᵀ.
+
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import type { Optimum } from '../geometry/optimum.ts';
+import type { Regularity } from '../geometry/regularity.ts';
+import { inLengths } from '../geometry/subspace.ts';
+import { sharedLineality } from '../geometry/trueSolution.ts';
+import type { Model } from '../model/model.ts';
+import { kktFactors, Vectors } from '../numerics/precise/linearAlgebra.ts';
+import { doubles } from '../numerics/precise/precision.ts';
+import { perpendicularPart } from '../numerics/qr.ts';
+import { difference, norm, scaled } from '../numerics/vectors.ts';
+import { evaluateAt, hessianAt, type Pieces } from '../solver/pieces.ts';
+import { allMultipliers } from '../solver/solution.ts';
+import { indices } from '../support/collections.ts';
+
+/** A spread below this many times the error of x* is the image of that error, and not of the noise. */
+const leastSpread = 10;
+/** An eigenvalue below this share of the largest is a rounded 0. */
+const negligibleVariance = 1e-14;
+
+export interface LimitLaw {
+  covariance: number[][];
+  /** The positive eigenvalues of the covariance, largest first. */
+  variances: number[];
+}
+
+function failedHypothesis(
+  { set }: Optimum,
+  { independent, positiveMultipliers, positiveDefinite }: Regularity,
+): string | null {
+  if (set.span.length > 0) return 'X* is not a single point';
+  if (!independent) return 'the active gradients at x* are affinely dependent, so Assumption 4 fails';
+  if (!positiveMultipliers) return 'an active piece has the multiplier 0 at x*, so the active set never settles';
+  if (!positiveDefinite) return 'the curvature H at x* is singular, so x_N need not approach it like 1/√N';
+  return null;
+}
+
+/** S. It is found in the problem's own units, and movement along the lineality space of X* is left out. */
+function sensitivity(pieces: Pieces, optimum: Optimum): Matrix {
+  const { x, active, set, scales } = optimum;
+  const { lengths, value } = scales;
+  const { gradients } = evaluateAt(pieces, x);
+  const M = hessianAt(pieces, x, allMultipliers(optimum, pieces.count));
+  const [first, ...others] = active;
+  const A = others.map((piece) => difference(gradients[piece], gradients[first]).map((entry, j) => entry * lengths[j]));
+  const constraints = [...A.map((column) => scaled(column, 1 / norm(column))), ...inLengths(set.lineality, scales)];
+  const scaledM = M.map((row, j) => row.map((entry, k) => (entry * lengths[j] * lengths[k]) / value));
+  const factors = kktFactors(new Vectors(doubles), scaledM, constraints);
+
+  /** δx for an error of this size in one equation. */
+  function move(equation: number, size: number): number[] {
+    const unknowns = factors.solve(indices(x.length + constraints.length).map((row) => (row === equation ? size : 0)));
+    return perpendicularPart(
+      lengths.map((length, j) => length * unknowns[j]),
+      set.lineality,
+    );
+  }
+  return new Matrix([
+    ...lengths.map((length, j) => move(j, length / value)),
+    // The first difference in w is that of f₀ from itself.
+    scaled(x, 0),
+    ...A.map((column, k) => move(x.length + k, 1 / norm(column))),
+  ]).transpose();
+}
+
+/** The law that √N(x_N − x*) tends to, or the reason why it has no normal one. */
+export function limitLaw(model: Model, trueSolution: Optimum, regularity: Regularity): LimitLaw | string {
+  const population = model.population();
+  if (population.method === 'no randomness') return 'the problem has no randomness';
+  if (sharedLineality(trueSolution, model).length < trueSolution.set.lineality.length)
+    return 'the noise tilts a direction along which X* is flat';
+  const failure = failedHypothesis(trueSolution, regularity);
+  if (failure !== null) return failure;
+
+  const noise = population.covariance(trueSolution);
+  if (noise === null) return 'the noise at x* has an infinite variance';
+
+  const response = sensitivity(population.pieces, trueSolution);
+  const product = response.mmul(new Matrix(noise)).mmul(response.transpose());
+  const covariance = Matrix.add(product, product.transpose()).div(2);
+  const { realEigenvalues } = new EigenvalueDecomposition(covariance, { assumeSymmetric: true });
+  const largest = Math.max(...realEigenvalues);
+  const { lengths, precision } = trueSolution.scales;
+  const spreads = covariance.diag().map(Math.sqrt);
+  if (
+    !spreads.some((spread, j) => spread > leastSpread * Math.min(trueSolution.error, Math.sqrt(precision) * lengths[j]))
+  ) {
+    return 'the noise does not move x* to first order, as at a sharp minimum, so the limit is 0';
+  }
+  // The noise's covariance is rounded entry by entry, and a badly conditioned response magnifies that twice over.
+  const magnified = Matrix.abs(response).mmul(Matrix.columnVector(noise.map((row, j) => Math.sqrt(Math.abs(row[j])))));
+  if (precision * magnified.max() ** 2 > largest) return 'the problem is too badly conditioned to compute it';
+  return {
+    covariance: covariance.to2DArray(),
+    variances: realEigenvalues
+      .filter((variance) => variance > negligibleVariance * largest)
+      .sort((left, right) => right - left),
+  };
+}

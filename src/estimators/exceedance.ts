@@ -1,0 +1,133 @@
+// Plain Monte Carlo for Prob{d(x_N, X*) ≥ ε}: draw a sample, solve its SAA problem, and count.
+
+import { distanceTo } from '../geometry/distance.ts';
+import type { Optimum } from '../geometry/optimum.ts';
+import type { Model } from '../model/model.ts';
+import { replicationCost, replications, replicationsPerChunk } from '../model/sample/replications.ts';
+import { absolute } from '../numerics/vectors.ts';
+import { Convexity } from '../solver/convexity.ts';
+import type { SeparatePieces } from '../solver/pieces.ts';
+import { VuSolver } from '../solver/vuSolver.ts';
+import type { TailPoint } from '../statistics/tailPoint.ts';
+import type { Batch, Task } from './task.ts';
+
+/** d may fall short of ε by the solver's accuracy and the spacing of doubles near x*, but by no telling share of ε. */
+const shortfall = { ofEpsilon: 1e-6, ofSolution: 16 * Number.EPSILON, most: 1e-3 };
+
+/** The least distance that counts as reaching ε. With discrete noise d = ε happens, and rounding must not decide it. */
+export function threshold(epsilon: number, { x }: Optimum): number {
+  const allowance = shortfall.ofEpsilon * epsilon + shortfall.ofSolution * Math.max(...absolute(x));
+  return epsilon - Math.min(allowance, shortfall.most * epsilon);
+}
+
+/** Solves one sample after another, each from the true solution. */
+export class SampleSolver extends VuSolver {
+  private readonly origin: Float64Array;
+  private readonly convexity: Convexity | null;
+
+  constructor(
+    pieces: SeparatePieces,
+    private readonly trueSolution: Optimum,
+  ) {
+    super(pieces);
+    this.origin = Float64Array.from(trueSolution.x);
+    this.convexity = trueSolution.samplesMayBend ? new Convexity(pieces) : null;
+  }
+
+  /** False for a failure. The KKT test proves nothing about a sample that is not convex. */
+  solve(): boolean {
+    const { convexity } = this;
+    if (!this.minimise(this.trueSolution)) return false;
+    return convexity === null || (convexity.brokenAt(this.origin) ?? convexity.brokenAt(this.x)) === null;
+  }
+}
+
+export interface ExceedanceParameters {
+  size: number;
+  /** Ascending. */
+  epsilon: number[];
+  /** Names the random streams, so that a pilot or a confirmation shares no sample with the main run. */
+  purpose?: string;
+}
+
+export interface ExceedanceTally {
+  replications: number;
+  /** Replications with no minimiser or no certificate. They also count as exceedances of every ε. */
+  failures: number;
+  /** For each ε, the replications whose distance reached it. */
+  exceedances: number[];
+}
+
+/** Draws a sample, solves its SAA problem, and counts d(x_N, X*) ≥ ε. One solve serves every ε. */
+export const exceedanceTask: Task<ExceedanceParameters, ExceedanceTally> = {
+  name: 'exceedance',
+
+  unitsPerChunk: ({ size }, model) => replicationsPerChunk(model, size),
+  requireFeasible: ({ size }, model) => model.requireRoom(size),
+
+  prepare({ model, trueSolution, seed }, { size, epsilon, purpose }) {
+    const { sample, run } = replications(model, seed, size, purpose);
+    const solver = new SampleSolver(sample.pieces, trueSolution);
+    const distance = distanceTo(trueSolution, model);
+    const thresholds = Float64Array.from(epsilon, (value) => threshold(value, trueSolution));
+
+    return (first, count) => {
+      const exceedances = new Float64Array(thresholds.length);
+      let failures = 0;
+      run(first, count, () => {
+        const solved = solver.solve();
+        if (!solved) failures++;
+        const d = solved ? distance(solver.x) : Infinity;
+        for (let index = 0; index < thresholds.length && d >= thresholds[index]; index++) exceedances[index]++;
+      });
+      return { replications: count, failures, exceedances: [...exceedances] };
+    };
+  },
+
+  merge: (left, right) => ({
+    replications: left.replications + right.replications,
+    failures: left.failures + right.failures,
+    exceedances: left.exceedances.map((count, index) => count + right.exceedances[index]),
+  }),
+};
+
+/** So many replications of a task at each of some sizes. */
+export function replicationBatch<Tally>(
+  task: Task<ExceedanceParameters, Tally>,
+  model: Model,
+  cases: readonly (ExceedanceParameters & { replications: number })[],
+): Batch<ExceedanceParameters, Tally> {
+  const requests = cases.map(({ size, epsilon, purpose, replications }) => ({
+    parameters: { size, epsilon, purpose },
+    units: replications,
+    cost: replicationCost(model, size),
+  }));
+  return { task, requests };
+}
+
+/** What was measured at one N and one ε. */
+export interface TailMeasurement {
+  size: number;
+  epsilon: number;
+  replications: number;
+  failures: number;
+  /** Null where a rare-event method gave no number. */
+  point: TailPoint | null;
+}
+
+/** One measurement for each size and each ε, from one tally for each size. */
+export function countedTail(
+  sizes: readonly number[],
+  epsilon: readonly number[],
+  tallies: readonly ExceedanceTally[],
+): TailMeasurement[] {
+  return epsilon.flatMap((value, rank) =>
+    tallies.map(({ replications, failures, exceedances }, index) => ({
+      size: sizes[index],
+      epsilon: value,
+      replications,
+      failures,
+      point: { size: sizes[index], replications, exceedances: exceedances[rank] },
+    })),
+  );
+}

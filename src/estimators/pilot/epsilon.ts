@@ -1,0 +1,128 @@
+// Values of ε at the problem's own scale. The pilot counts how many replications reach each rung of a ladder of round
+// distances, and picks among the rungs. All its numbers are rules of thumb.
+
+import { leastResolvable, requireResolvable } from '../../geometry/trueSolution.ts';
+import { roundDown, roundLadder } from '../../numerics/roundNumbers.ts';
+import { formatSetting } from '../../output/format.ts';
+import { type Pilot, probe } from './probe.ts';
+
+/** The pilot's distribution of the distance at one size. */
+interface Spread {
+  /** Of the solved replications, the share that reach each rung of the ladder. */
+  shares: number[];
+  failureShare: number;
+  /** Whether enough of them left X* to say how far they go. */
+  moves: boolean;
+}
+
+const replicationsPerProbe = 4000;
+const epsilonCount = 3;
+/** With fewer replications off X* than this, the pilot cannot say how far they go. */
+const fewestMoves = 20;
+/** Each ε is reached by at most this share of those that reach the one before. */
+const apart = 0.7;
+/** A size is modest enough only while fewer solves than this fail. */
+const mostFailures = 0.002;
+/** Shares of the replications that reach a distance: still resolved, common, and nearly all. */
+const reachedBy = { resolved: 0.003, common: 0.1, nearlyAll: 0.9 };
+/** The ladder starts well above the solver's resolution and the rounding of the lengths, and spans twenty decades. */
+const ladderEnds = { resolutions: 100, ofLength: 1e-12, span: 1e20 };
+
+async function spreadAt(pilot: Pilot, size: number, ladder: number[], wanted: number): Promise<Spread> {
+  const { exceedances, failures, replications } = await probe(pilot, size, ladder, wanted);
+  const solved = Math.max(1, replications - failures);
+  return {
+    shares: exceedances.map((count) => (count - failures) / solved),
+    failureShare: failures / replications,
+    moves: exceedances[0] - failures >= fewestMoves,
+  };
+}
+
+/** The first rung that at most `share` reach. Where d lies on a lattice, the last of the rungs that the same ones reach. */
+function rungBelow({ shares }: Spread, share: number): number {
+  const first = shares.findIndex((value) => value <= share);
+  return first < 0 || shares[first] === 0 ? first : shares.lastIndexOf(shares[first]);
+}
+
+/** From one rung on, values of ε whose probabilities are clearly apart. */
+function spacedFrom(rung: number, spread: Spread, ladder: number[]): number[] {
+  const rungs = [rung];
+  for (let last = rung; rungs.length < epsilonCount; rungs.push(last)) {
+    last = rungBelow(spread, apart * spread.shares[last]);
+    if (last < 0 || spread.shares[last] === 0) break;
+  }
+  return rungs.map((index) => ladder[index]);
+}
+
+/** The median of the distances that are not 0, or the rung before it if none goes further. */
+function medianRung(spread: Spread): number {
+  const rung = rungBelow(spread, spread.shares[0] / 2);
+  return spread.shares[rung] > 0 ? rung : spread.shares.findLastIndex((share) => share > 0);
+}
+
+/**
+ * Up to three round values of ε, the least of them about the median distance at a modest size. That size grows while
+ * solves fail or the distance lies on a coarse lattice, and shrinks while x_N stays on X*, as it does at a sharp minimum.
+ */
+async function freeEpsilon(pilot: Pilot, ladder: number[]): Promise<number[]> {
+  const modest = Math.max(20, roundDown(10 * pilot.model.dimension));
+  const factors = [1, 4, 16, 64, 256];
+  let fallback: number[] = [];
+  for (const size of [...factors.map((factor) => factor * modest), 5, 2, 1]) {
+    if (size < modest && fallback.length > 0) break;
+    const spread = await spreadAt(pilot, size, ladder, replicationsPerProbe);
+    if (!spread.moves) continue;
+    const rung = medianRung(spread);
+    const epsilon = spacedFrom(rung, spread, ladder);
+    // A lattice shows as rungs that the same replications reach. Past the first size only a wide gap is worth a larger N.
+    const coarse = spread.shares[rung] === spread.shares[rung - (size === modest ? 1 : 3)];
+    if (size < modest || (!coarse && spread.failureShare < mostFailures)) return epsilon;
+    if (fallback.length === 0) fallback = epsilon;
+  }
+  return fallback;
+}
+
+/** Values of ε that suit given sizes: the least is still resolved at the largest size at which x_N leaves X*. */
+async function epsilonForSizes(pilot: Pilot, ladder: number[], sizes: readonly number[]): Promise<number[]> {
+  const first = await spreadAt(pilot, sizes[0], ladder, replicationsPerProbe);
+  const last = await spreadAt(pilot, sizes[sizes.length - 1], ladder, 2.5 * replicationsPerProbe);
+  if (!first.moves && !last.moves) return [];
+  const wide = first.moves ? first : last;
+  // A single size, or a narrow range, is better served by distances that are common at the first.
+  const resolved = last.moves
+    ? Math.min(rungBelow(last, reachedBy.resolved) - 1, rungBelow(wide, reachedBy.common))
+    : 0;
+  const rung = first.moves && first.shares[0] < reachedBy.nearlyAll ? Math.max(resolved, medianRung(first)) : resolved;
+  const reached = Math.max(
+    0,
+    Math.min(
+      rung,
+      wide.shares.findLastIndex((share) => share > 0),
+    ),
+  );
+  return [...new Set([0, 1, 2].map((step) => ladder[Math.min(ladder.length - 1, reached + step)]))];
+}
+
+/** The given values of ε, once checked, or else round ones at the problem's own scale. */
+export async function chooseEpsilon(
+  pilot: Pilot,
+  given: { epsilon?: number[]; sizes?: number[] },
+): Promise<{ epsilon: number[]; notes: string[] }> {
+  const { trueSolution, method } = pilot.analysis;
+  if (given.epsilon) {
+    requireResolvable(trueSolution, method, given.epsilon);
+    return { epsilon: given.epsilon, notes: [] };
+  }
+  const least = Math.max(
+    leastResolvable(trueSolution),
+    ladderEnds.resolutions * trueSolution.resolution,
+    ladderEnds.ofLength * Math.min(...trueSolution.scales.lengths),
+  );
+  const ladder = roundLadder(least, ladderEnds.span * least);
+  const epsilon = await (given.sizes ? epsilonForSizes(pilot, ladder, given.sizes) : freeEpsilon(pilot, ladder));
+  if (epsilon.length > 0) return { epsilon, notes: [] };
+  const note =
+    `In the pilot run the solution hardly ever left X* by ${formatSetting(ladder[0])}, the least distance that can be ` +
+    'told from error. The noise may not move it at all, and then there is no tail to measure.';
+  return { epsilon: [ladder[0]], notes: [note] };
+}

@@ -1,0 +1,61 @@
+import { sum } from 'simple-statistics';
+import type { Model } from '../../model/model.ts';
+import { roundDown } from '../../numerics/roundNumbers.ts';
+import { formatCount } from '../../output/format.ts';
+import { chooseEpsilon } from './epsilon.ts';
+import { expectedCost, findDescent, type Pilot } from './probe.ts';
+import { sizesAlong, topLevel, traceDescent } from './sizes.ts';
+
+export interface Grid {
+  sizes: number[];
+  epsilon: number[];
+  replications: number;
+}
+
+export interface ChosenGrid extends Grid {
+  notes: string[];
+}
+
+export const usualReplications = 100_000;
+const fewestReplications = 1000;
+/** The sizes begin this many times past the one at which the tail of the largest ε does. */
+const pastTop = 1.35;
+/** In random draws: about a minute of one core. */
+const runBudget = 2 ** 33;
+
+/** The usual number of replications at each size, or a smaller round one where the run would be long. */
+export function defaultReplications(model: Model, sizes: readonly number[], usual = usualReplications): number {
+  const affordable = roundDown(runBudget / sum(sizes.map((size) => expectedCost(model, size))));
+  return Math.min(usual, Math.max(fewestReplications, affordable));
+}
+
+/**
+ * Fills in what the user left open, so that the probabilities fall from about 0.3 to the least that the replications
+ * resolve. The choice depends on the problem and the seed alone, and more replications only add larger sizes.
+ *
+ * @param usual The number of replications when none is given and the problem is cheap.
+ */
+export async function chooseGrid(pilot: Pilot, given: Partial<Grid>, usual = usualReplications): Promise<ChosenGrid> {
+  const { epsilon, notes } = await chooseEpsilon(pilot, given);
+  const sizesFor = await planSizes(pilot, epsilon, given.sizes);
+  const replications = given.replications ?? defaultReplications(pilot.model, sizesFor(usual), usual);
+  if (given.replications === undefined && replications < usual) {
+    notes.push(
+      `Replications are costly here, so ${formatCount(replications)} were run at each size. --replications buys more.`,
+    );
+  }
+  const sizes = sizesFor(replications);
+  return { sizes, epsilon, replications, notes };
+}
+
+/** The largest ε is the first whose probability falls, and the least is the last. The sizes begin between the two. */
+async function planSizes(
+  pilot: Pilot,
+  epsilon: readonly number[],
+  given?: number[],
+): Promise<(replications: number) => number[]> {
+  if (given) return () => given;
+  const descent = await traceDescent(pilot, epsilon[0]);
+  const first = epsilon.length === 1 ? descent.top : await findDescent(pilot, epsilon[epsilon.length - 1], topLevel);
+  return (replications) => sizesAlong(descent, Math.min(pastTop * first.size, descent.top.size), replications);
+}

@@ -1,0 +1,99 @@
+// The pilot run of splitting: adaptive multilevel splitting (Cérou and Guyader 2007), used only to fix a level schedule.
+// The repeats that give the estimate follow it on streams of their own, so adapting cannot bias them.
+
+import { pow } from '../../numerics/pow.ts';
+import { createStream } from '../../random/stream.ts';
+import type { Study, Task } from '../task.ts';
+import { Ensemble, largestSize, type Step } from './ensemble.ts';
+
+export interface Target {
+  size: number;
+  epsilon: number;
+}
+
+/** The levels from all samples to those with d ≥ ε. */
+export interface LevelSchedule extends Target {
+  steps: Step[];
+  /** Prob{d ≥ ε} to within a factor of ten or so; behind an obstacle, the probability of the last level reached. */
+  roughProbability: number;
+  /** Why splitting cannot get there; null if it can. */
+  obstacle: string | null;
+}
+
+/** The share of a level that should reach the next, about the best for splitting (Lagnoux 2006). */
+const targetRatio = 0.2;
+/** The share of the moves that should be kept, and the least at which a chain still mixes. */
+const targetAcceptance = 0.4;
+const leastAcceptance = 0.02;
+/** Weighted shares that should be 1 miss it by less than this. */
+const roundedShare = 1e-9;
+const pilotMoves = 640;
+/** The variance of a repeat is about (number of steps) / (moves of a step), so longer schedules get longer steps. */
+const movesPerStep = (steps: number): number => 80 * Math.max(10, steps);
+/** A level that fewer of the pilot's states reach is too far above the last, or needs more moves. */
+const fewestArrivals = 25;
+const mostEffort = 32;
+const mostIdleSteps = 20;
+/** Far enough above the least double for the products of a run not to underflow. */
+export const deepest = 1e-250;
+
+/** It has one unit. Checkpoints and streams know it as "scout". */
+export const levelsTask: Task<Target, LevelSchedule> = {
+  name: 'scout',
+  unitsPerChunk: () => 1,
+  prepare: (study, target) => () => findLevels(study, target),
+  merge: (left) => left,
+};
+
+function findLevels(study: Study, { size, epsilon }: Target): LevelSchedule {
+  const steps: Step[] = [];
+  let roughProbability = 1;
+  const schedule = (obstacle: string | null): LevelSchedule => ({
+    size,
+    epsilon,
+    steps: steps.map((step) => ({ ...step, moves: Math.round(step.moves * movesPerStep(steps.length)) })),
+    roughProbability,
+    obstacle,
+  });
+  if (size > largestSize(study.model)) return schedule('the samples are too large for several to be kept in memory');
+
+  const ensemble = new Ensemble(study, size, epsilon, createStream(study.seed, 'scout', size, epsilon));
+  // Amplifying the error t times acts like dividing N by t², so log p is about linear in the progress 1/t².
+  let [progress, stride] = [0, 1 / 32];
+  let redraws = Math.ceil(size / 3);
+  let [ratioSinceStep, idle] = [1, 0];
+  while (progress < 1) {
+    const next = progress + 1.2 * stride >= 1 ? 1 : progress + stride;
+    const amplification = 1 / Math.sqrt(next);
+    const moves = pilotMoves * Math.min(mostEffort, 1 + Math.floor(idle / 2) ** 2);
+    const { ratio, acceptance } = ensemble.ascend({ amplification, redraws, moves }, fewestArrivals / moves);
+    if (redraws === 1 && acceptance < leastAcceptance) return schedule('it stalls, as hardly any move can be kept');
+    if (ratio > 0) {
+      progress = next;
+      roughProbability *= ratio;
+      ratioSinceStep *= ratio;
+    }
+    // Tied samples cross a level together, so a stride may lose none of them, and then it is no step of the schedule.
+    if (ratio > 0 && (ratioSinceStep < 0.5 || progress === 1)) {
+      const effort = Math.max(1, targetRatio / (2 * ratioSinceStep)) * Math.max(1, targetAcceptance / (2 * acceptance));
+      steps.push({ amplification, redraws, moves: Math.min(mostEffort, effort) });
+      [ratioSinceStep, idle] = [1, 0];
+    } else if (++idle > mostIdleSteps) {
+      return schedule('it stalls at a level that no sample gets past, so d ≥ ε may be impossible');
+    }
+    if (roughProbability < deepest) return schedule(`the probability lies below ${deepest}`);
+    stride *= correction(Math.log(targetRatio) / Math.log(Math.min(ratio, 0.99)));
+    // Before the first level every move is kept, whatever its size.
+    if (acceptance < 1 - roundedShare) {
+      redraws = Math.max(1, Math.min(size, Math.round(redraws * correction(acceptance / targetAcceptance))));
+    }
+  }
+  // A last step that stays on the last level measures how much of it the step before saw.
+  steps.push({ amplification: 1, redraws, moves: 0.25 });
+  return schedule(null);
+}
+
+/** Damped and bounded, because each measurement is noisy. */
+function correction(factor: number): number {
+  return Math.max(1 / 3, Math.min(2.5, pow(factor, 0.75)));
+}

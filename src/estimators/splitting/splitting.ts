@@ -1,0 +1,157 @@
+// Fixed-level multilevel splitting (Kahn and Harris 1951; Botev and Kroese 2012). With levels L₀ ⊃ L₁ ⊃ … whose last is
+// the event d ≥ ε,
+//
+//     Prob{d ≥ ε} = Π Prob{Lₖ₊₁ | Lₖ},
+//
+// and each factor is moderate. Lₖ holds the samples that reach ε with their error amplified tₖ times, and t falls to 1.
+
+import { createStream } from '../../random/stream.ts';
+import { poolRepeats } from '../../statistics/poolRepeats.ts';
+import { limits } from '../../support/limits.ts';
+import type { TailMeasurement } from '../exceedance.ts';
+import { type Crossing, sizeOnLine } from '../pilot/probe.ts';
+import type { Batch, Simulation, Task } from '../task.ts';
+import { Ensemble, type Step } from './ensemble.ts';
+import { extremeShift } from './extremeShift.ts';
+import { type LevelSchedule, levelsTask, type Target } from './levels.ts';
+
+export interface SplittingParameters extends Target {
+  steps: Step[];
+  /** Names the random streams, so that a confirmation shares no sample with the main run. */
+  purpose: string;
+}
+
+export interface SplittingTally {
+  /** Each repeat's estimate of Prob{d ≥ ε}, ascending; 0 where its particles died out. */
+  estimates: number[];
+  solves: number;
+  failures: number;
+}
+
+/** A unit is one independent repeat, whose estimate is the product of the steps' ratios. */
+export const splittingTask: Task<SplittingParameters, SplittingTally> = {
+  name: 'splitting',
+
+  unitsPerChunk: () => 1,
+
+  // The ensemble is allocated for each repeat, so that a worker holds one at a time however many sizes it serves.
+  prepare:
+    (study, { size, epsilon, steps, purpose }) =>
+    (repeat) => {
+      const stream = createStream(study.seed, 'splitting', purpose, size, epsilon, repeat);
+      const ensemble = new Ensemble(study, size, epsilon, stream);
+      let estimate = 1;
+      for (const step of steps) if (estimate > 0) estimate *= ensemble.ascend(step).ratio;
+      return { estimates: [estimate], solves: ensemble.walker.solves, failures: ensemble.walker.failures };
+    },
+
+  merge: (left, right) => ({
+    estimates: [...left.estimates, ...right.estimates].sort((first, second) => first - second),
+    solves: left.solves + right.solves,
+    failures: left.failures + right.failures,
+  }),
+};
+
+/** As many replications as buy one repeat of splitting, so that `--replications` sets the precision of both methods. */
+const replicationsPerRepeat = 5_000;
+const fewestRepeats = 8;
+
+/** The cost of a move in random draws, to pace the progress bar: its solves, and each observation that it redraws. */
+const moveCost = { solves: 500, perRedraw: 6 };
+/** One extreme observation is negligible if, this many times rarer than the event, it moves x_N by this share of ε. */
+const extreme = { rarer: 100, share: 1 / 4 };
+
+/** The first half of an estimate: a level schedule and a rough probability for each (N, ε). An `obstacle` means no number. */
+export async function scheduleLevels(simulation: Simulation, targets: readonly Target[]): Promise<LevelSchedule[]> {
+  const requests = targets.map(({ size, epsilon }) => ({ parameters: { size, epsilon }, units: 1, cost: size }));
+  const schedules = await simulation.engine.pilot('Choosing the levels of splitting', { task: levelsTask, requests });
+  return schedules.map((schedule) => ({
+    ...schedule,
+    obstacle: heavyTailObstacle(simulation, schedule) ?? schedule.obstacle,
+  }));
+}
+
+/**
+ * Splitting climbs by many small changes. A heavy tail can also exceed by one huge observation, which no repeat would
+ * meet, so that all would agree on too small a number.
+ */
+function heavyTailObstacle(
+  { model, analysis }: Simulation,
+  { size, epsilon, roughProbability }: LevelSchedule,
+): string | null {
+  const { trueSolution, heavyTailReason } = analysis;
+  if (heavyTailReason === null) return null;
+  const enough = extreme.share * epsilon;
+  const shift = extremeShift(model, trueSolution, { size, rarity: roughProbability / (extreme.rarer * size), enough });
+  return shift > enough ? `it stalls on a heavy tail, where one huge observation can decide: ${heavyTailReason}` : null;
+}
+
+/** The second half: independent repeats along schedules that have no obstacle. */
+export function splittingBatch(
+  schedules: readonly LevelSchedule[],
+  replications: number,
+  purpose = 'main',
+): Batch<SplittingParameters, SplittingTally> {
+  const units = Math.max(fewestRepeats, Math.round(replications / replicationsPerRepeat));
+  const requests = schedules.map(({ size, epsilon, steps }) => ({
+    parameters: { size, epsilon, steps, purpose },
+    units,
+    cost: steps.reduce(
+      (total, { moves, redraws }) => total + moves * (moveCost.solves + moveCost.perRedraw * redraws),
+      0,
+    ),
+  }));
+  return { task: splittingTask, requests };
+}
+
+export interface SplitMeasurement extends TailMeasurement {
+  /** Why there is no point; null if there is one. */
+  refusal: string | null;
+}
+
+/** The estimate that a schedule's repeats give. Its replications are the SAA problems that they solved. */
+export function splitMeasurement(
+  { size, epsilon }: Target,
+  tally: SplittingTally,
+  confidence: number,
+): SplitMeasurement {
+  const pooled = poolRepeats(tally.estimates, confidence);
+  const counts = { size, epsilon, replications: tally.solves, failures: tally.failures };
+  if ('refusal' in pooled) return { ...counts, point: null, refusal: pooled.refusal };
+  return { ...counts, point: { size, ...pooled.estimate }, refusal: null };
+}
+
+const mostRounds = 12;
+/** The largest growth of N in one round, which keeps an early, poor slope from asking for a vast sample. */
+const mostGrowth = 4;
+
+/**
+ * The schedule for the N at which Prob{d ≥ ε} is roughly `probability`, by false position on log p from `firstGuess`.
+ * If splitting cannot get that far, the last one tried, with its obstacle.
+ */
+export async function sizeAtDepth(
+  simulation: Simulation,
+  epsilon: number,
+  probability: number,
+  firstGuess: number,
+): Promise<LevelSchedule> {
+  // How far the pilot's log p may be off: it errs a little at each level.
+  const pilotError = 1 - 0.03 * Math.log(probability);
+  const origin: Crossing = { size: 0, probability: 1 };
+  let above = origin;
+  let below: Crossing | undefined;
+  let size = Math.max(1, Math.round(firstGuess));
+  for (let round = 1; ; round++) {
+    const [schedule] = await scheduleLevels(simulation, [{ size, epsilon }]);
+    const miss = Math.log(schedule.roughProbability / probability);
+    if (schedule.obstacle !== null || Math.abs(miss) < pilotError || round === mostRounds) return schedule;
+
+    const point = { size, probability: Math.min(0.5, schedule.roughProbability) };
+    if (miss > 0) above = point;
+    else below = point;
+    const aim = sizeOnLine(above, below ?? origin, probability);
+    const next = Math.max(1, Math.round(Math.min(aim, mostGrowth * size, limits.size)));
+    if (next === size) return schedule;
+    size = next;
+  }
+}

@@ -1,0 +1,8 @@
+import { deviationTask } from './deviation.ts';
+import { exceedanceTask } from './exceedance.ts';
+import { levelsTask } from './splitting/levels.ts';
+import { splittingTask } from './splitting/splitting.ts';
+import type { Task } from './task.ts';
+
+/** Every task, so that a worker can find one by its name. */
+export const tasks: readonly Task<unknown, unknown>[] = [exceedanceTask, deviationTask, levelsTask, splittingTask];

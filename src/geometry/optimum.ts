@@ -1,0 +1,103 @@
+// From one minimiser to the whole solution set, and an estimate of how well that is known.
+
+import { mean, rootMeanSquare } from 'simple-statistics';
+import type { Population } from '../model/model.ts';
+import { orthonormalise, perpendicularPart } from '../numerics/qr.ts';
+import { absolute, combination, dot, genericVector, norm, pointAt, scaled } from '../numerics/vectors.ts';
+import { withProximalTerm } from '../solver/derivedPieces.ts';
+import { fewRoundings, manyRoundings } from '../solver/iterate.ts';
+import { evaluateAt, evaluateTowards, hessianAt, type Pieces } from '../solver/pieces.ts';
+import { allMultipliers, type Solution } from '../solver/solution.ts';
+import { solve } from '../solver/vuSolver.ts';
+import { Curvature } from './curvature.ts';
+import { deviationFrom, distanceToSet } from './distance.ts';
+import { findScales, type Scales } from './scales.ts';
+import { type SolutionSet, solutionSet } from './solutionSet.ts';
+
+/** A minimiser in the middle of the solution set, with that set. It is plain JSON, so that it can be sent to a worker. */
+export interface Optimum extends Solution {
+  set: SolutionSet;
+  scales: Scales;
+  /** How far the set may lie from where it was computed to be. */
+  error: number;
+  /** The part of that error which any solve has, even with exact expectations. Smaller distances are rounding. */
+  resolution: number;
+  /** True if a sample can fail to be convex, although the true problem is. */
+  samplesMayBend?: boolean;
+}
+
+type TruePieces = Pick<Population, 'pieces' | 'variants'>;
+
+function setAround(pieces: Pieces, solution: Solution, scales: Scales): SolutionSet {
+  const multipliers = allMultipliers(solution, pieces.count);
+  const flatness = new Curvature(pieces, scales, []).flatness(Float64Array.from(solution.x), multipliers);
+  return solutionSet(pieces, solution.x, multipliers, flatness, scales);
+}
+
+/** A minimiser in the middle of a bounded polyhedron, or else at the centre that the set has. */
+function middleOf(pieces: Pieces, { centre, span, generators }: SolutionSet): Solution {
+  const vertices = generators?.rays.length === 0 ? generators.vertices : [span.map(() => 0)];
+  const u = span.map((_, k) => mean(vertices.map((vertex) => vertex[k])));
+  return solve(pieces, { x: pointAt(centre, span, u) });
+}
+
+/** How large each entry of Σαᵢ∇fᵢ may be and still pass for 0, through the rounding of its terms and of x. */
+function gradientRounding(pieces: Pieces, solution: Solution): number[] {
+  const multipliers = allMultipliers(solution, pieces.count);
+  const { gradients } = evaluateAt(pieces, solution.x);
+  const terms = combination(gradients.map(absolute), multipliers);
+  return hessianAt(pieces, solution.x, multipliers).map(
+    (row, j) => manyRoundings * terms[j] + 2 * fewRoundings * dot(absolute(row), absolute(solution.x)),
+  );
+}
+
+/**
+ * How well a solve determines the set: how far from it solves end that start on opposite sides, with the gradients
+ * tilted by as much as rounding could hide. That takes in a flat minimum, bad conditioning, and a plateau that was
+ * missed. It is never less than the spacing of doubles.
+ */
+function solveResolution(pieces: Pieces, solution: Solution, set: SolutionSet, { lengths }: Scales): number {
+  const distance = distanceToSet(set, () => pieces);
+  const hidden = gradientRounding(pieces, solution);
+  // Along the set itself the least tilt would send a solve to its far end, and tell nothing.
+  const within = orthonormalise([...set.lineality, ...set.span]);
+  const misses = [1, -1].map((side) => {
+    const direction = scaled(genericVector(lengths.length, 0), side);
+    const tilt = perpendicularPart(
+      hidden.map((size, j) => -size * direction[j]),
+      within,
+    );
+    const step = lengths.map((length, j) => length * direction[j]);
+    const tilted = withProximalTerm(pieces, { target: set.centre, weight: 0, tilt });
+    const { status, x } = solve(tilted, { x: evaluateTowards(pieces, set.centre, step).x });
+    return status === 'optimal' ? distance(x) : 0;
+  });
+  return Math.max(...misses, 2 * fewRoundings * (norm(set.centre) + Math.min(...lengths)));
+}
+
+/** How far the error in the expectations moves the set. It is infinite if it decides whether there is one. */
+function expectationError(population: TruePieces, solution: Solution, set: SolutionSet, scales: Scales): number {
+  const variants = population.variants();
+  if (variants.length === 0) return 0;
+  const deviation = deviationFrom(set, () => population.pieces, scales);
+  return rootMeanSquare(
+    variants.map((variant) => {
+      const moved = solve(variant, solution);
+      return moved.status === 'optimal' ? deviation(setAround(variant, moved, scales), variant) : Infinity;
+    }),
+  );
+}
+
+/** X* and its error, from one minimiser of the true problem. */
+export function locateOptimum(population: TruePieces, minimiser: Solution): Optimum {
+  const { pieces } = population;
+  const scales = findScales(pieces, minimiser);
+  const found = setAround(pieces, minimiser, scales);
+  // From the middle of X*, replications do not depend on which of its points the user's start led to.
+  const middle = found.span.length > 0 ? middleOf(pieces, found) : null;
+  const [solution, set] =
+    middle?.status === 'optimal' ? [middle, setAround(pieces, middle, scales)] : [minimiser, found];
+  const resolution = solveResolution(pieces, solution, set, scales);
+  const error = Math.hypot(resolution, expectationError(population, solution, set, scales));
+  return { ...solution, set, scales, error, resolution };
+}

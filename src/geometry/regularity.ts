@@ -1,0 +1,97 @@
+// The hypotheses of Theorem 8 and of the limit law, at a minimiser. The rank of the active gradients is the solver's.
+
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import type { ModelPieces } from '../model/model.ts';
+import { combination, difference, dot, genericVector, norm, scaled } from '../numerics/vectors.ts';
+import { evaluateAt, evaluateTowards, type Evaluation, hessianAt } from '../solver/pieces.ts';
+import { allMultipliers, type Solution } from '../solver/solution.ts';
+import type { Scales } from './scales.ts';
+import { directionsOf, inLengths, slopeError, splitBy, type Subspace, wholeSpace } from './subspace.ts';
+
+export interface Regularity {
+  /** Assumption 4, or LICQ: the differences of the active gradients are independent. */
+  independent: boolean;
+  /** Strict complementarity: every active piece has a positive multiplier. */
+  positiveMultipliers: boolean;
+  /** Second-order sufficiency: H = UᵀMU ≻ 0, where M = Σαᵢ∇²fᵢ. It holds trivially where dim U = 0. */
+  positiveDefinite: boolean;
+}
+
+/** A multiplier is 0 if, times its piece's steepness, it is below this share of the largest such product. */
+const leastMultiplierShare = 1e-8;
+/** H must grow less than `growth`-fold over that many Newton steps, and over a step of this share of a length. */
+const steadiness = { growth: 30, step: 1e-3 };
+/** A direction that changes no piece is taken to be known to this angle. */
+const linealityError = 1e-3;
+
+/** BᵀMB, exactly symmetric. */
+function restricted(M: readonly number[][], basis: readonly number[][]): number[][] {
+  const images = basis.map((vector) => M.map((row) => dot(row, vector)));
+  return basis.map((_, a) => basis.map((_, b) => dot(basis[Math.min(a, b)], images[Math.max(a, b)])));
+}
+
+/**
+ * A solver stops a little short of the minimiser of x⁴, where the Hessian is tiny but positive. So H counts as positive
+ * definite only if it also stays much the same over a short step, and over many times the Newton step that is left.
+ */
+function isDefinite(pieces: ModelPieces, solution: Solution, space: Subspace, scales: Scales): boolean {
+  if (space.basis.length === 0) return true;
+  const weights = allMultipliers(solution, pieces.count);
+  const directions = directionsOf(space, scales);
+  const H = new Matrix(restricted(hessianAt(pieces, solution.x, weights), directions));
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(H, { assumeSymmetric: true });
+  if (!(Math.min(...realEigenvalues) > (scales.hessianPrecision * Math.max(scales.value / 4, ...realEigenvalues)) / 4))
+    return false;
+
+  // Along each of these the curvature is 1.
+  const whitened = realEigenvalues.map((value, k) =>
+    scaled(combination(directions, eigenvectorMatrix.getColumn(k)), 1 / Math.sqrt(value)),
+  );
+  const gradient = combination(evaluateAt(pieces, solution.x).gradients, weights);
+  const newton = whitened.map((direction) => dot(direction, gradient));
+  const generic = genericVector(directions.length, 0);
+  const steps = [
+    combination(whitened, scaled(newton, steadiness.growth)),
+    combination(directions, scaled(generic, steadiness.step / norm(generic))),
+  ];
+  return steps.every((step) => {
+    const { x } = evaluateTowards(pieces, solution.x, step);
+    return restricted(hessianAt(pieces, x, weights), whitened).every((row, k) => row[k] < steadiness.growth);
+  });
+}
+
+/** U: all that is orthogonal to the dim V clearest differences ∇fᵢ − ∇f₀. */
+function spaceU(here: Evaluation, { active: [first, ...others], dimV }: Solution, scales: Scales): Subspace {
+  const whole = wholeSpace(scales);
+  const differences = others.map((piece) => {
+    const error = slopeError(here, piece, whole, scales) + slopeError(here, first, whole, scales);
+    return difference(here.gradients[piece], here.gradients[first]).map(
+      (entry, j) => (entry * scales.lengths[j]) / error,
+    );
+  });
+  return splitBy(whole, differences, (_, earlier) => earlier.length < dimV).level;
+}
+
+/**
+ * @param lineality Directions along which no piece changes. H is judged without them, so that a problem with collinear
+ *   columns can be regular in all that matters.
+ */
+export function regularityAt(
+  pieces: ModelPieces,
+  solution: Solution,
+  scales: Scales,
+  lineality: readonly number[][] = [],
+): Regularity {
+  const { x, active, multipliers, dimV } = solution;
+  const here = evaluateAt(pieces, x);
+  const U = spaceU(here, solution, scales);
+  const idle = inLengths(lineality, scales).map((line) => U.basis.map((vector) => dot(vector, line) / linealityError));
+  // A piece a million times steeper than the rest does its part with a millionth of their multiplier.
+  const whole = wholeSpace(scales);
+  const parts = active.map((piece, index) => multipliers[index] * slopeError(here, piece, whole, scales));
+  return {
+    independent: dimV === active.length - 1,
+    positiveMultipliers: Math.min(...parts) > leastMultiplierShare * Math.max(...parts),
+    positiveDefinite: isDefinite(pieces, solution, splitBy(U, idle).level, scales),
+  };
+}

@@ -1,0 +1,116 @@
+// A problem's own units near its solution. Every "is this zero?" about a solution set is asked in them, so no answer
+// depends on the user's. The unit of value is about |f*|, and a variable's length is the step that changes f by as much.
+
+import type { ModelPieces } from '../model/model.ts';
+import { absolute, combination, dot } from '../numerics/vectors.ts';
+import { evaluateAt, type Evaluation, hessianAt } from '../solver/pieces.ts';
+import { allMultipliers, type Solution } from '../solver/solution.ts';
+
+export interface Scales {
+  /** A change in f that is neither tiny nor vast. */
+  value: number;
+  /** For each variable, a step that changes f by about that much. */
+  lengths: number[];
+  /** In these units, a slope below this cannot be told from none. */
+  precision: number;
+  /** The same for a curvature. */
+  hessianPrecision: number;
+  /** False for plain functions, which may be flat in one place and not in another. */
+  analytic: boolean;
+}
+
+const ofFormulas = { precision: 1e-13, hessianPrecision: 1e-13, analytic: true };
+/** Their derivatives may come from finite differences. */
+const ofFunctions = { precision: 1e-10, hessianPrecision: 4e-5, analytic: false };
+
+/** A multiplier below this may be a solver's rounded zero. */
+export const negligibleMultiplier = 1e-7;
+
+/** f* may be a rounded zero unless it is this many times what is left to gain, and this share of its cancelled terms. */
+const doubt = { overLeftToGain: 1e3, ofCancelled: 1e-13 };
+/** A step that the solver would not notice. */
+const unseenStep = 1e-14;
+/** The unit of value is at least these shares of the linear and quadratic terms at x, lest lengths be lost beside x. */
+const leastShare = { linear: 1e-6, quadratic: 1e-14 };
+/** The first guess at a length stays just short of the quadratic's, and is dropped if it is this many times |x|. */
+const guessing = { share: 0.9, mostOverX: 1e30 };
+
+const widestExponent = 256;
+
+/** The largest 2ᵏ·guess that is not too long, by doubling k and then bisecting it; null if none is too long. */
+function longestStep(tooLong: (step: number) => boolean, guess: number): number | null {
+  const shrink = tooLong(guess);
+  const step = (exponent: number): number => guess * 2 ** (shrink ? -exponent : exponent);
+  let [same, other] = [0, 1];
+  while (tooLong(step(other)) === shrink) {
+    if (other >= widestExponent) return null;
+    [same, other] = [other, 2 * other];
+  }
+  while (other - same > 1) {
+    const middle = (same + other) / 2;
+    if (tooLong(step(middle)) === shrink) same = middle;
+    else other = middle;
+  }
+  return step(shrink ? other : same);
+}
+
+/** Where f* may be a rounded zero the problem has no scale to offer, and 1 serves: too large a unit does little harm. */
+function unitOfValue({ x, values, gradients }: Evaluation, solution: Solution, curvatures: readonly number[]): number {
+  const { active, multipliers, value } = solution;
+  const activeGradients = active.map((piece) => gradients[piece]);
+  const slopes = combination(activeGradients.map(absolute), multipliers);
+  // The sizes of the Lagrangian's linear and quadratic terms over a step in each variable.
+  const linear = (steps: number[]): number => dot(slopes, steps);
+  const quadratic = (steps: number[]): number =>
+    dot(
+      curvatures,
+      steps.map((step) => step * step),
+    );
+  const terms = (steps: number[]): number => Math.max(linear(steps), quadratic(steps));
+
+  const sizes = absolute(x);
+  const near = sizes.map((size) => Math.min(1, size));
+  const gap = dot(
+    multipliers,
+    active.map((piece) => value - values[piece]),
+  );
+  const leftToGain = gap + dot(absolute(combination(activeGradients, multipliers)), near);
+  const error = doubt.overLeftToGain * leftToGain + doubt.ofCancelled * terms(near) + terms(x.map(() => unseenStep));
+  const own = Math.abs(value) > error ? Math.abs(value) : Math.max(Math.abs(value), 1);
+  return Math.max(own, leastShare.linear * linear(sizes), leastShare.quadratic * quadratic(sizes));
+}
+
+/**
+ * A variable's length is the step over which the Lagrangian Σαᵢfᵢ bends by the unit of value. Where it does not bend,
+ * it is the step over which f rises by as much.
+ */
+export function findScales(pieces: ModelPieces, solution: Solution): Scales {
+  const { x, active, multipliers } = solution;
+  const here = evaluateAt(pieces, x);
+  const curvatures = hessianAt(pieces, x, allMultipliers(solution, pieces.count)).map((row, j) => row[j]);
+  const value = unitOfValue(here, solution, curvatures);
+  const accuracy = pieces.inArithmetic ? ofFormulas : ofFunctions;
+
+  const moved = (j: number, step: number): Evaluation => evaluateAt(pieces, x.with(j, x[j] + step));
+  const rise = (j: number, step: number): number => Math.max(...moved(j, step).values) - solution.value;
+  /** The step times the change in the Lagrangian's slope over it, less rounding. */
+  function bend(j: number, step: number): number {
+    const { gradients } = moved(j, step);
+    return active.reduce((total, piece, index) => {
+      const slope = here.gradients[piece][j];
+      const change = Math.max(0, Math.abs(gradients[piece][j] - slope) - accuracy.precision * Math.abs(slope));
+      return multipliers[index] > negligibleMultiplier ? total + multipliers[index] * change * Math.abs(step) : total;
+    }, 0);
+  }
+
+  const lengths = x.map((coordinate, j) => {
+    const lengthBy = (change: typeof rise, guess: number): number | null =>
+      longestStep((step) => !(change(j, step) <= value && change(j, -step) <= value), guess);
+    const plain = Math.max(1, Math.abs(coordinate));
+    const guess = guessing.share * Math.sqrt(value / curvatures[j]);
+    return (
+      lengthBy(bend, guess > 0 && guess < guessing.mostOverX * plain ? guess : plain) ?? lengthBy(rise, plain) ?? plain
+    );
+  });
+  return { value, lengths, ...accuracy };
+}

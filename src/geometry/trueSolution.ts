@@ -1,0 +1,227 @@
+// The true solution X*: solved once, checked against what the file declares, and refused where it cannot be trusted.
+
+import type { ExpectationMethod, Model, Population } from '../model/model.ts';
+import { norm } from '../numerics/vectors.ts';
+import { countOf, formatNumber, formatSetting, listed } from '../output/format.ts';
+import { kindOf } from '../problem/bodies/kinds.ts';
+import type { Problem } from '../problem/problem.ts';
+import { createStream } from '../random/stream.ts';
+import { Convexity } from '../solver/convexity.ts';
+import { evaluateAt, type SeparatePieces } from '../solver/pieces.ts';
+import type { Solution } from '../solver/solution.ts';
+import { solve } from '../solver/vuSolver.ts';
+import { InputError } from '../support/errors.ts';
+import { describeSet } from './describeSet.ts';
+import { distanceToSet } from './distance.ts';
+import { locateOptimum, type Optimum } from './optimum.ts';
+import { inLengths, slopesAt, wholeSpace } from './subspace.ts';
+
+/** A check of convexity costs a Hessian for each piece, so a long path is checked at this many points. */
+const mostChecks = 8;
+
+/** Single observations are tried for convexity up to this many times, or until this many operations are spent. */
+const convexityTrial = { observations: 256, work: 2e7 };
+/** A declared x* may miss by this many errors of X*. Where it is only checked, it may also be rounded to four digits. */
+const declaredMiss = { errors: 5, ofItself: 5e-4, ofLength: 1e-9 };
+/** X* is poorly known if its error is this many times the solver's, plus this share of x*. */
+const poorlyKnown = { overResolution: 1e3, ofSolution: 1e-4 };
+/** An error above this share of the problem's lengths gets a note. */
+const notableError = 1e-6;
+/** An ε must be this many times the error of X*, or that error would show in the results. */
+const resolvingFactor = 20;
+/** A sample this large shows a slope that cancels only on average; its rounding is this many times one observation's. */
+const linealityTrial = { size: 10_000, rounding: 100 };
+
+const mostNamed = 8;
+
+/** The theory and the KKT test both need convex pieces, so one that is not is refused where it is met. */
+export function requireConvex(problem: Problem, pieces: SeparatePieces, x: ArrayLike<number>): void {
+  const piece = new Convexity(pieces).brokenAt(Float64Array.from(x));
+  if (piece === null) return;
+  const { place, name } = kindOf(problem).describePiece(problem, piece);
+  const where = problem.variables.map((variable, j) => `${variable} = ${Number(x[j].toPrecision(4))}`);
+  throw new InputError(
+    `${place}: ${name} is not convex: it curves downward at ${listed(where, mostNamed)}. ` +
+      'The theory and the solver need convex pieces; otherwise a local minimum could pass for the solution.',
+  );
+}
+
+/**
+ * Minimises the maximum of the expectations. A problem with no minimiser, or no certificate, shows in the status.
+ *
+ * @throws InputError for a start outside the domain, or a piece that is not convex where the solver goes.
+ */
+export function solveTrueProblem(problem: Problem, model: Model, start: readonly number[] = problem.start): Solution {
+  const { pieces } = model.population();
+  const { values, gradients } = evaluateAt(pieces, start);
+  const outside = values.findIndex((value, piece) => ![value, ...gradients[piece]].every(Number.isFinite));
+  if (outside >= 0) {
+    const point = problem.variables.map((name, j) => `${name} = ${start[j]}`);
+    throw new InputError(
+      `${problem.name}: ${problem.pieceNames[outside]} has no finite ${Number.isFinite(values[outside]) ? 'gradient' : 'value'} ` +
+        `at the start (${listed(point, mostNamed)}). ` +
+        'Give a "start" inside the domain of every piece, at which none overflows.',
+    );
+  }
+
+  const path: number[][] = [];
+  const solution = solve(pieces, { x: start }, (x) => path.push([...x]));
+  const stride = Math.ceil(path.length / mostChecks);
+  path.forEach((x, index) => {
+    if (index % stride === 0 || index === path.length - 1) requireConvex(problem, pieces, x);
+  });
+  return solution;
+}
+
+/** Whether some single observation makes a piece curve downward at x, as a < 0 does in a·x², though its mean does not. */
+export function samplesMayBend(model: Model, x: readonly number[]): boolean {
+  if (model.drawsPerObservation === 0) return false;
+  const [sample, stream, point] = [model.createSample(1), createStream('convexity'), Float64Array.from(x)];
+  const convexity = new Convexity(sample.pieces);
+  const observations = Math.min(
+    convexityTrial.observations,
+    2 + convexityTrial.work / (model.pieceCount * model.dimension ** 3),
+  );
+  for (let observation = 0; observation < observations; observation++) {
+    sample.draw(stream);
+    if (convexity.brokenAt(point) !== null) return true;
+  }
+  return false;
+}
+
+function requireMinimiser({ name }: Problem, { status, reason, residual }: Solution): void {
+  if (status === 'unbounded') {
+    throw new InputError(
+      `${name}: the true problem has no minimiser. It is unbounded below, or falls towards a value that it never takes. ` +
+        'Add a piece or a penalty that grows in every direction.',
+    );
+  }
+  if (status === 'stalled') {
+    throw new InputError(
+      `${name}: the solver found no certificate for the true problem (${reason}, residual ${formatNumber(residual, 2)}). ` +
+        'Check that every piece is convex and twice differentiable, with a minimiser inside its domain, or try another "start".',
+    );
+  }
+}
+
+/** Checks the x* that the file declares, and takes it where it is better known than the computed one. */
+function withDeclaredSolution(problem: Problem, population: Population, trueSolution: Optimum): Optimum {
+  const declared = problem.solution;
+  if (declared === null) return trueSolution;
+  const miss = distanceToSet(trueSolution.set, () => population.pieces)(declared);
+  const sampled =
+    population.method === 'reference sample' ||
+    trueSolution.error > poorlyKnown.overResolution * trueSolution.resolution + poorlyKnown.ofSolution * norm(declared);
+  const rounding =
+    declaredMiss.ofItself * norm(declared) + declaredMiss.ofLength * Math.min(...trueSolution.scales.lengths);
+  if (miss > declaredMiss.errors * trueSolution.error + (sampled ? 0 : rounding)) {
+    throw new InputError(
+      `${problem.name}: "solution" lies ${formatNumber(miss, 2)} from X*, which is ${describeSet(trueSolution)}, ` +
+        `to within ${formatNumber(trueSolution.error, 2)}. Correct it, or leave it out.`,
+    );
+  }
+  if (!sampled || trueSolution.set.span.length > 0) return trueSolution;
+  return {
+    ...trueSolution,
+    x: declared,
+    set: { ...trueSolution.set, centre: declared },
+    error: trueSolution.resolution,
+  };
+}
+
+function caveats({ method }: Population, computed: Optimum, trueSolution: Optimum): string[] {
+  const { set, scales } = trueSolution;
+  const error = formatNumber(computed.error, 2);
+  const source = method === 'reference sample' ? 'a reference sample' : method;
+  const notes: string[] = [];
+  if (trueSolution !== computed) {
+    notes.push(
+      `X* is the file's "solution", taken as exact. A solve with ${source} confirms it only to about ${error}.`,
+    );
+  } else if (method === 'reference sample' || trueSolution.error > notableError * norm(scales.lengths)) {
+    const cause =
+      trueSolution.error > 2 * trueSolution.resolution
+        ? `the expectations come from ${source}`
+        : 'f is so flat around it';
+    notes.push(`X* is known only to about ${error}, because ${cause}.`);
+  }
+  if (set.lineality.length > 0) {
+    notes.push(
+      `Along ${countOf(set.lineality.length, 'direction')} no piece changes by more than rounding, as with collinear columns, ` +
+        'and distances leave that out. If the problem is only badly conditioned, centre and scale its variables.',
+    );
+  }
+  if (trueSolution.samplesMayBend) {
+    notes.push(
+      'The paper needs pieces that are convex for every value of the noise, and these are convex only on average. ' +
+        'A sample that curves downward at x* or at x_N has no certificate, and counts as a failure.',
+    );
+  }
+  if (!set.certain) {
+    notes.push(
+      'A piece is flat at x* but not farther out. As it is a plain function, X* may be larger than was found.',
+    );
+  }
+  return notes;
+}
+
+/**
+ * X* from the result of `solveTrueProblem`: as it was computed, and as replications will use it.
+ *
+ * @throws InputError if there is no minimiser or no certificate, or if the file's `solution` is wrong.
+ */
+export function findTrueSolution(
+  problem: Problem,
+  model: Model,
+  minimiser: Solution,
+): { computed: Optimum; trueSolution: Optimum; notes: string[] } {
+  const population = model.population();
+  requireMinimiser(problem, minimiser);
+  const computed = locateOptimum(population, minimiser);
+  if (!Number.isFinite(computed.error)) {
+    throw new InputError(
+      `${problem.name}: X* cannot be located: within the error of the expectations, the true problem may have no minimiser. ` +
+        'Add a piece or a penalty that grows in every direction.',
+    );
+  }
+  const trueSolution = withDeclaredSolution(problem, population, computed);
+  trueSolution.samplesMayBend = samplesMayBend(model, trueSolution.x);
+  return { computed, trueSolution, notes: caveats(population, computed, trueSolution) };
+}
+
+/** The least distance that is well above the error of X*. */
+export const leastResolvable = ({ error }: Optimum): number => resolvingFactor * error;
+
+/** Refuses an ε that is not well above the error of X*. */
+export function requireResolvable(trueSolution: Optimum, method: ExpectationMethod, epsilon: readonly number[]): void {
+  const least = leastResolvable(trueSolution);
+  const tooSmall = epsilon.find((value) => value < least);
+  if (tooSmall === undefined) return;
+
+  const fromExpectations = trueSolution.error > 2 * trueSolution.resolution;
+  const cause = fromExpectations
+    ? `its expectations come from ${method === 'reference sample' ? 'a reference sample' : method}`
+    : 'solves from different starts agree no better than that';
+  const remedy =
+    fromExpectations && trueSolution.set.span.length === 0 ? ', or give x* as "solution" in the problem file' : '';
+  throw new InputError(
+    `ε = ${formatSetting(tooSmall)} is too small: X* is known only to about ${formatNumber(trueSolution.error, 2)}, because ${cause}. ` +
+      `Use an ε of at least ${(1.05 * least).toPrecision(2)}${remedy}.`,
+  );
+}
+
+/**
+ * The lineality of X* if it changes no observation's pieces either, as with collinear columns, and so belongs to every
+ * X_N. There is none if the pieces have slopes along it that cancel only on average, which one large sample shows.
+ */
+export function sharedLineality({ set, scales }: Optimum, model: Model): number[][] {
+  if (set.lineality.length === 0) return [];
+  const sample = model.createSample(linealityTrial.size);
+  sample.draw(createStream('shared lines'));
+  const here = evaluateAt(sample.pieces, set.centre);
+  const space = {
+    basis: inLengths(set.lineality, scales),
+    angleError: linealityTrial.rounding * wholeSpace(scales).angleError,
+  };
+  return here.values.every((_, piece) => norm(slopesAt(here, piece, space, scales)) <= 1) ? set.lineality : [];
+}

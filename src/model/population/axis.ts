@@ -1,0 +1,49 @@
+import { normalCdf } from '../../numerics/special.ts';
+import type { Distribution, RandomVariable } from '../../random/distribution.ts';
+import { createDistribution, describeVariable } from '../../random/families.ts';
+
+/** Squares of values this many spreads from the median still fit a double with room to spare. */
+const farthestValue = 1e50;
+
+/** A random variable seen as a function of a standard normal z, in which every distribution has the same light tails. */
+export class Axis {
+  readonly distribution: Distribution;
+  /** Such as "a ~ normal(0, 1)". */
+  readonly label: string;
+  /** Null for a continuous variable. */
+  readonly outcomes: { value: number; probability: number }[] | null = null;
+  private readonly known = new Map<number, number>();
+
+  constructor(variable: RandomVariable) {
+    this.distribution = createDistribution(variable.distribution);
+    this.label = describeVariable(variable);
+    if (this.distribution.kind === 'continuous') return;
+    const { values, probabilities } = this.distribution.outcomes();
+    this.outcomes = values.map((value, k) => ({ value, probability: probabilities[k] }));
+  }
+
+  at(z: number): number {
+    const value =
+      this.known.get(z) ??
+      (this.distribution.kind === 'continuous' ? this.distribution.fromNormal(z) : this.outcomeAt(z));
+    this.known.set(z, value);
+    return value;
+  }
+
+  /** How far in z, up to `radius`, the values stay of a size that can be computed with. */
+  reach(radius: number): number {
+    const limit = farthestValue * (this.at(1) - this.at(-1));
+    let reach = radius;
+    while (reach > 6 && !(this.at(reach) - this.at(-reach) <= limit)) reach--;
+    return reach;
+  }
+
+  private outcomeAt(z: number): number {
+    const fromTail = (z > 0 ? this.outcomes?.toReversed() : this.outcomes) ?? [];
+    let tail = normalCdf(-Math.abs(z));
+    return (fromTail.find(({ probability }) => (tail -= probability) <= 0) ?? fromTail[0]).value;
+  }
+}
+
+/** An ordinary observation, off the median, where symmetric formulas tend to vanish. */
+export const typicalObservation = (axes: Axis[]): Float64Array => Float64Array.from(axes, (axis) => axis.at(0.37));

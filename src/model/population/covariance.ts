@@ -1,0 +1,121 @@
+// The covariance of the sampling error that moves a solution, which the limit law needs. At a KKT point it is that of
+//
+//     w(ξ) = [ Σαᵢ∇fᵢ(x, ξ) ;  fᵢ(x, ξ) − f₀(x, ξ) for each active i ],   where f₀ is the first active piece.
+
+import { Matrix } from 'ml-matrix';
+import { compileFormulas } from '../../formula/compile.ts';
+import { type Graph, noiseOf } from '../../formula/graph.ts';
+import type { Separation } from '../../formula/separate.ts';
+import { readRow, type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
+import { type FirstOrder, firstOrder } from '../../solver/pieces.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import { indices } from '../../support/collections.ts';
+import { type Kernel, observe } from '../kernel.ts';
+import type { Axis } from './axis.ts';
+import { divergentAxis } from './divergence.ts';
+import type { Moments } from './moments.ts';
+import type { Kink } from './quadrature.ts';
+import { ruleFor, visibleRadius } from './rule.ts';
+
+/** A sum that cancels to this share of its terms is 0. */
+const cancelled = 1e-11;
+
+/** What the pieces from `first` on add to w. */
+export function samplingError(
+  { values, gradients }: FirstOrder,
+  { x, active, multipliers }: KktPoint,
+  first = 0,
+): number[] {
+  const own = (piece: number): boolean => piece >= first && piece < first + values.length;
+  const total = (terms: number[]): number => {
+    const sum = terms.reduce((left, right) => left + right, 0);
+    return Math.abs(sum) < cancelled * terms.reduce((size, term) => size + Math.abs(term), 0) ? 0 : sum;
+  };
+  const value = (piece: number): number => (own(piece) ? values[piece - first] : 0);
+  const slope = (piece: number, j: number): number => (own(piece) ? gradients[(piece - first) * x.length + j] : 0);
+  return [
+    ...x.map((_, j) => total(active.map((piece, k) => multipliers[k] * slope(piece, j)))),
+    ...active.map((piece) => total([value(piece), -value(active[0])])),
+  ];
+}
+
+/** By Welford's update (1962), for independent strata with these rows. */
+export function covarianceOverRows(kernel: Kernel, strata: Rows[], point: KktPoint): number[][] | null {
+  const respond = observe(kernel, point.x);
+  const observation = new Float64Array(kernel.width);
+  const length = point.x.length + point.active.length;
+  const covariance = Array.from({ length }, () => new Array<number>(length).fill(0));
+  strata.forEach((rows, stratum) => {
+    if (strata.length > 1 && !point.active.includes(stratum)) return;
+    const mean = new Array<number>(length).fill(0);
+    for (let row = 0, seen = 0; row < rows.count; row++) {
+      const weight = weightOf(rows, row);
+      if (weight === 0) continue;
+      const w = samplingError(respond(readRow(rows, row, observation)), point, stratum * kernel.count);
+      const deviation = w.map((entry, j) => entry - mean[j]);
+      const share = weight / (seen + weight);
+      for (let j = 0; j < length; j++) {
+        mean[j] += share * deviation[j];
+        for (let k = 0; k < length; k++) covariance[j][k] += share * seen * (deviation[j] * deviation[k]);
+      }
+      seen += weight;
+    }
+  });
+  return covariance.flat().every(Number.isFinite) ? covariance : null;
+}
+
+/** For pieces that do not separate. */
+export function covarianceByRule(
+  kernel: Kernel,
+  axes: Axis[],
+  kinks: Kink[],
+  budget: number,
+  point: KktPoint,
+): number[][] | null {
+  const respond = observe(kernel, point.x);
+  const square = (observation: Float64Array): number =>
+    samplingError(respond(observation), point).reduce((total, entry) => total + entry ** 2, 0);
+  if (divergentAxis(axes, square)) return null;
+  const within = (limit: number): number[][] | null =>
+    covarianceOverRows(kernel, [ruleFor(axes, [...axes.keys()], kinks, budget, limit).rows], point);
+  return within(Infinity) ?? within(visibleRadius);
+}
+
+/** Where the pieces are Σₖ aₖ(ξ)·φₖ(x), w = Σₖ aₖ(ξ)·wₖ. These are the wₖ, which are made of the φₖ as w is of the fᵢ. */
+function featureEffects({ graph, features, coefficients }: Separated, point: KktPoint): number[][] {
+  const { x, active } = point;
+  const zero = graph.constant(0);
+  return features.map((_, feature) => {
+    const formulas = active.map((piece) => coefficients[piece].get(feature) ?? zero);
+    const effect = firstOrder({ count: active.length, dimension: x.length });
+    const functions = compileFormulas(formulas, x.length, [], true);
+    functions.addValues(singleRow(new Float64Array(0)), Float64Array.from(x), 0, effect.values, effect.gradients);
+    return samplingError(effect, { ...point, active: indices(active.length) });
+  });
+}
+
+type Separated = Separation & { graph: Graph };
+
+/** For pieces that separate: Cov(w) = Σₖ Σₗ Cov(aₖ, aₗ)·wₖ·wₗᵀ, with the features' covariances from their moments. */
+export function covarianceOfFeatures(separation: Separated, moments: Moments, point: KktPoint): number[][] | null {
+  const { graph, features } = separation;
+  const moving = featureEffects(separation, point)
+    .map((effect, k) => ({
+      effect,
+      inputs: noiseOf(features[k]),
+      centred: graph.shift(features[k], -moments.expectation(features[k])),
+    }))
+    .filter(({ effect }) => effect.some((entry) => entry !== 0));
+  const length = point.x.length + point.active.length;
+  if (moving.length === 0) return Matrix.zeros(length, length).to2DArray();
+
+  const between = moving.map((left) =>
+    moving.map((right) => {
+      const areDependent = left.inputs.some((input) => right.inputs.includes(input));
+      return areDependent ? moments.expectation(graph.product(left.centred, right.centred)) : 0;
+    }),
+  );
+  if (!between.flat().every(Number.isFinite)) return null;
+  const effects = new Matrix(moving.map(({ effect }) => effect));
+  return effects.transpose().mmul(new Matrix(between)).mmul(effects).to2DArray();
+}

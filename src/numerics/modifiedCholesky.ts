@@ -1,0 +1,64 @@
+// The modified Cholesky factorisation (Nocedal and Wright 2006, §3.4), with a floor for each pivot.
+
+/**
+ * LLᵀ = A + E for a symmetric A, where the diagonal E is just large enough to lift each pivot to its floor. So a
+ * safely positive definite A is left exactly as it is, and a singular one is changed only where it is singular.
+ */
+export class ModifiedCholesky {
+  /** The diagonal of E. */
+  readonly lift: Float64Array;
+  /** The squares of the diagonal of L. */
+  readonly pivots: Float64Array;
+  /** L by rows, with the reciprocals on its diagonal. */
+  private readonly lower: Float64Array;
+
+  constructor(private readonly order: number) {
+    this.lift = new Float64Array(order);
+    this.pivots = new Float64Array(order);
+    this.lower = new Float64Array(order * order);
+  }
+
+  factor(matrix: Float64Array, floors: Float64Array): void {
+    const { order, lower } = this;
+    for (let i = 0; i < order; i++) {
+      const row = i * order;
+      let pivot = matrix[row + i];
+      for (let j = 0; j < i; j++) {
+        let entry = matrix[row + j];
+        for (let k = 0; k < j; k++) entry -= lower[row + k] * lower[j * order + k];
+        entry *= lower[j * order + j];
+        lower[row + j] = entry;
+        pivot -= entry * entry;
+      }
+      const lifted = Math.max(Math.abs(pivot), floors[i]);
+      this.lift[i] = lifted - pivot;
+      this.pivots[i] = lifted;
+      lower[row + i] = 1 / Math.sqrt(lifted);
+    }
+  }
+
+  /** Whether the matrix last factored needed no lift. With floors of 0, that is whether it is positive semidefinite. */
+  get isExact(): boolean {
+    for (let i = 0; i < this.order; i++) if (this.lift[i] !== 0) return false;
+    return true;
+  }
+
+  /** Solves L·out = b, where b starts at `source[offset]`. */
+  solveLower(source: Float64Array, offset: number, out: Float64Array): void {
+    const { order, lower } = this;
+    for (let i = 0; i < order; i++) {
+      let sum = source[offset + i];
+      for (let k = 0; k < i; k++) sum -= lower[i * order + k] * out[k];
+      out[i] = sum * lower[i * order + i];
+    }
+  }
+
+  /** Replaces b by the solution of Lᵀx = b. */
+  solveUpper(vector: Float64Array): void {
+    const { order, lower } = this;
+    for (let i = order - 1; i >= 0; i--) {
+      const entry = (vector[i] *= lower[i * order + i]);
+      for (let k = 0; k < i; k++) vector[k] -= lower[i * order + k] * entry;
+    }
+  }
+}

@@ -1,0 +1,264 @@
+// A run's folder: which one it gets, whether it may write there, and how its results replace the earlier ones.
+
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpus, hostname } from 'node:os';
+import { join, resolve } from 'node:path';
+import { drawPictures, type FigureFormat, figureFormats, presentationFiles } from '../output/files.ts';
+import { listed } from '../output/format.ts';
+import type { Figure, Presentation } from '../output/presentation.ts';
+import { InputError, isInputError } from '../support/errors.ts';
+import { fingerprint } from '../support/fingerprint.ts';
+import { shownPath } from '../support/paths.ts';
+import { Checkpoints, samplingScheme } from './checkpoints.ts';
+import { type Execution, type Ledger, ShardFinished } from './engine.ts';
+import {
+  checkpointFolder,
+  jsonText,
+  manifestFile,
+  removeEmptyFolders,
+  removeStagedFiles,
+  requireFolderPath,
+  stageFile,
+  unfinishedFile,
+} from './files.ts';
+import { FolderLock } from './folderLock.ts';
+import type { Shard } from './job.ts';
+import {
+  conflict,
+  createManifest,
+  differenceBetween,
+  type Finish,
+  type Manifest,
+  type RunIdentity,
+  storedManifest,
+  studyKey,
+  withOutcome,
+  withStoredHash,
+} from './manifest.ts';
+import { defaultWorkers } from './pool.ts';
+import { JoinedShards, type ShardSource } from './shards.ts';
+import { readPresentation } from './storedRun.ts';
+
+/** A folder under runs/ that is this run's alone, and the same whenever the command is given again. */
+export function defaultFolder({ experiment, problem, settings }: RunIdentity, shard?: Shard): string {
+  const problemName = problem.name.replace(/[^\p{L}\p{N}_-]+/gu, '-').slice(0, 40);
+  const share = shard ? [`shard-${shard.index}-of-${shard.count}`] : [];
+  const folders = [problem.hash, ...problem.aliases].map((hash) => {
+    const tag = fingerprint([hash, settings, samplingScheme]).slice(0, 8);
+    return resolve('runs', [experiment, problemName, tag, ...share].join('-'));
+  });
+  return folders.find((folder) => existsSync(folder)) ?? folders[0];
+}
+
+/** Refuses a folder that holds a different run, or files that are no run's. */
+export function requireWritable(folder: string, wanted: Manifest, force = false): void {
+  requireFolderPath(folder);
+  if (force || !existsSync(folder)) return;
+  const stored = [unfinishedFile(folder), manifestFile(folder)].map(storedManifest).filter((manifest) => !!manifest);
+  for (const reason of stored.map((manifest) => conflict(manifest, wanted))) {
+    if (reason === null) continue;
+    throw new InputError(
+      `${shownPath(folder)} holds a different run: ${reason}. Choose another --out, or add --force to replace it.`,
+    );
+  }
+  if (stored.length > 0) return;
+  // Subfolders and hidden files are never written over, so they are in no danger.
+  const files = readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => !entry.isDirectory() && !entry.name.startsWith('.'))
+    .map(({ name }) => name);
+  if (files.length === 0) return;
+  throw new InputError(
+    `${shownPath(folder)} holds files (${listed(files, 3)}) ` +
+      'and no manifest that this saa-lab can read. Choose another --out, or add --force to write beside them.',
+  );
+}
+
+type Files = ReadonlyMap<string, string | Uint8Array>;
+
+/** A result folder that this process alone may write in, until `release`. */
+export class ResultFolder {
+  /** The manifest of the results that the folder holds. */
+  readonly finished: Manifest | null;
+  readonly checkpoints: Checkpoints;
+  private readonly interrupted: Manifest | null;
+
+  private constructor(
+    private readonly path: string,
+    private readonly lock: FolderLock,
+    /** The topmost folder that did not exist before. */
+    private readonly created: string | undefined,
+    manifest: Manifest,
+    notify: (message: string) => void,
+  ) {
+    this.finished = storedManifest(manifestFile(path));
+    this.interrupted = storedManifest(unfinishedFile(path));
+    this.checkpoints = new Checkpoints(lock, studyKey(manifest), notify);
+  }
+
+  static async claim(
+    path: string,
+    manifest: Manifest,
+    force: boolean | undefined,
+    notify: (message: string) => void,
+  ): Promise<ResultFolder> {
+    requireWritable(path, manifest, force);
+    const created = mkdirSync(checkpointFolder(path), { recursive: true });
+    const lock = await FolderLock.acquire(checkpointFolder(path), notify);
+    try {
+      // Another run may have been here between the first look and the lock.
+      requireWritable(path, manifest, force);
+      removeStagedFiles(lock.folder);
+      return new ResultFolder(path, lock, created, manifest, notify);
+    } catch (error) {
+      lock.release();
+      throw error;
+    }
+  }
+
+  begin(manifest: Manifest): void {
+    this.stage(unfinishedFile(this.path), jsonText(manifest))();
+  }
+
+  /** Takes back `begin` and the checkpoints made since, after bad input. */
+  cancel(): void {
+    this.checkpoints.removeNew();
+    if (this.interrupted) this.begin(this.interrupted);
+    else rmSync(unfinishedFile(this.path), { force: true });
+  }
+
+  add(name: string, content: string | Uint8Array): void {
+    this.stage(join(this.path, name), content)();
+  }
+
+  /** Replaces the earlier results. A manifest is present only while the files beside it are the ones that it lists. */
+  publish(manifest: Manifest, files: Files): void {
+    const staged = this.stageAll(new Map([...files, ['manifest.json', jsonText(manifest)]]));
+    const outdated = this.outdatedFiles(files);
+    for (const name of [...outdated, 'manifest.json']) rmSync(join(this.path, name), { force: true });
+    for (const place of staged) place();
+    this.checkpoints.removeUnused();
+    rmSync(unfinishedFile(this.path), { force: true });
+  }
+
+  /** Leaves no empty folder of its own making. */
+  release(): void {
+    this.lock.release();
+    removeEmptyFolders(this.lock.folder, this.created ?? this.lock.folder);
+  }
+
+  private stage(file: string, content: string | Uint8Array): () => void {
+    this.lock.requireHeld();
+    return stageFile(file, content, this.lock.folder);
+  }
+
+  private stageAll(files: Files): (() => void)[] {
+    try {
+      return [...files].map(([name, content]) => this.stage(join(this.path, name), content));
+    } catch (error) {
+      if (existsSync(this.lock.folder)) removeStagedFiles(this.lock.folder);
+      throw error;
+    }
+  }
+
+  /** The earlier results' files, but for those now written again and the pictures of an unchanged spec. */
+  private outdatedFiles(files: Files): string[] {
+    const { tables = [], figures = [] } = this.finished?.results ?? {};
+    const isUnchanged = (spec: string): boolean =>
+      existsSync(join(this.path, spec)) && readFileSync(join(this.path, spec), 'utf8') === files.get(spec);
+    return [
+      ...tables.flatMap(({ name, summary }) =>
+        ['csv', ...(summary ? ['tex', 'md'] : [])].map((kind) => `${name}.${kind}`),
+      ),
+      ...figures
+        .filter(({ name }) => !isUnchanged(`${name}.vl.json`))
+        .flatMap(({ name }) => ['vl.json', ...figureFormats].map((kind) => `${name}.${kind}`)),
+    ].filter((name) => !files.has(name));
+  }
+}
+
+export interface FolderOptions extends Omit<Execution, 'ledger'> {
+  /** All of them by default. */
+  formats?: readonly FigureFormat[];
+  /** Allows replacing a different run. */
+  force?: boolean;
+  /** Takes the main work from these finished shards. */
+  shards?: readonly ShardSource[];
+  notify?(message: string): void;
+}
+
+function hostFacts(started: Date, workers = defaultWorkers()): string {
+  const seconds = (Date.now() - started.getTime()) / 1000;
+  const { version: node, platform, arch } = process;
+  return jsonText({ started, seconds, workers, host: hostname(), cpu: cpus()[0]?.model, node, platform, arch });
+}
+
+/** True if the folder has this very run, finished, and the user asks for a format that it lacks. */
+function lacksOnlyPictures(path: string, stored: Manifest | null, wanted: Manifest, options: FolderOptions): boolean {
+  if (!stored?.results || wanted.shard || differenceBetween(stored, wanted) !== null) return false;
+  const has = (name: string, kind: string): boolean => existsSync(join(path, `${name}.${kind}`));
+  const { tables, figures } = stored.results;
+  return (
+    tables.every(({ name }) => has(name, 'csv')) &&
+    figures.every(({ name }) => has(name, 'vl.json')) &&
+    figures.some(({ name }) => options.formats?.some((format) => !has(name, format)))
+  );
+}
+
+/** Does a run's work, and keeps it in the ledger. */
+type Execute = (ledger: Ledger) => Promise<Finish>;
+
+/** Null for a shard, which ends before there is an outcome. */
+async function compute(
+  execute: Execute,
+  folder: ResultFolder,
+  manifest: Manifest,
+  options: FolderOptions,
+): Promise<Finish | null> {
+  const { checkpoints } = folder;
+  const ledger = options.shards ? new JoinedShards(options.shards, checkpoints) : checkpoints;
+  folder.begin(manifest);
+  try {
+    const outcome = await execute(ledger).finally(() => ledger.flush());
+    return options.shard ? null : outcome;
+  } catch (error) {
+    if (error instanceof ShardFinished) return null;
+    if (isInputError(error) && !checkpoints.reachedMain) folder.cancel();
+    throw error;
+  }
+}
+
+/** Runs into a result folder, carrying on from what is there. A shard has no presentation to return. */
+export async function runIntoFolder(
+  run: RunIdentity,
+  execute: Execute,
+  path: string,
+  options: FolderOptions = {},
+): Promise<Presentation | null> {
+  const { formats = figureFormats, notify = () => {} } = options;
+  const started = new Date();
+  const stored = storedManifest(unfinishedFile(path)) ?? storedManifest(manifestFile(path));
+  const manifest = withStoredHash(createManifest(run, path, options.shard), stored);
+  const folder = await ResultFolder.claim(path, manifest, options.force, notify);
+  async function draw(figures: readonly Figure[]): Promise<void> {
+    const missing = await drawPictures(figures, formats, (name, content) => folder.add(name, content), options.signal);
+    for (const sentence of missing) notify(`warning: ${sentence}`);
+  }
+
+  try {
+    if (folder.finished && lacksOnlyPictures(path, folder.finished, manifest, options)) {
+      notify('Kept all the results from before, and drew only the figures.');
+      const presentation = readPresentation(path, folder.finished);
+      await draw(presentation.figures);
+      return presentation;
+    }
+    const outcome = await compute(execute, folder, manifest, options);
+    const files = outcome ? presentationFiles(outcome) : new Map<string, string>();
+    const facts = hostFacts(started, options.workers);
+    folder.publish(outcome ? withOutcome(manifest, outcome) : manifest, new Map([...files, ['run.json', facts]]));
+    // Only now, so that nothing that goes wrong in a picture can cost the tables.
+    await draw(outcome?.figures ?? []);
+    return outcome;
+  } finally {
+    folder.release();
+  }
+}

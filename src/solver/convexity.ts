@@ -1,0 +1,74 @@
+// A test of convexity at one point: a piece curves downward if its Hessian has no Cholesky factor, and its slope really
+// falls along the lowest eigenvector. It can refute convexity, and never prove it.
+
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { ModifiedCholesky } from '../numerics/modifiedCholesky.ts';
+import { pow } from '../numerics/pow.ts';
+import { dot } from '../numerics/vectors.ts';
+import type { SeparatePieces } from './pieces.ts';
+
+/** Of an eigenvalue, once each variable is scaled to unit curvature. */
+const roundingAllowance = 1e-7;
+
+/** The slope must fall as the Hessian says to within this share, at each of these fractions of some length. */
+const agreement = { share: 0.1, fractions: [1, 0.37, 0.11] };
+/** The decades from 10⁻¹² to 10⁷. */
+const trialLengths = Array.from({ length: 20 }, (_, k) => pow(10, k - 12));
+
+export class Convexity {
+  private readonly hessian: Float64Array;
+  private readonly scales: Float64Array;
+  private readonly noFloors: Float64Array;
+  private readonly cholesky: ModifiedCholesky;
+
+  constructor(private readonly pieces: SeparatePieces) {
+    const n = pieces.dimension;
+    this.hessian = new Float64Array(n * n);
+    this.scales = new Float64Array(n);
+    this.noFloors = new Float64Array(n);
+    this.cholesky = new ModifiedCholesky(n);
+  }
+
+  /** The first piece that curves downward at x, or null. */
+  brokenAt(x: Float64Array): number | null {
+    for (let piece = 0; piece < this.pieces.count; piece++) {
+      this.pieces.hessianOf(x, piece, this.hessian);
+      if (this.isIndefinite() && this.slopeFalls(piece, x)) return piece;
+    }
+    return null;
+  }
+
+  /** Leaves the Hessian scaled, with the allowance on its diagonal. */
+  private isIndefinite(): boolean {
+    const { hessian, scales } = this;
+    const n = scales.length;
+    for (let j = 0; j < n; j++) scales[j] = Math.sqrt(Math.abs(hessian[j * n + j])) || 1;
+    for (let j = 0; j < n; j++) {
+      for (let k = 0; k < n; k++) hessian[j * n + k] /= scales[j] * scales[k];
+      hessian[j * n + j] += roundingAllowance;
+    }
+    this.cholesky.factor(hessian, this.noFloors);
+    return this.cholesky.lift.some((lift) => lift > 0) && hessian.every(Number.isFinite);
+  }
+
+  /** Whether the slope really falls as the Hessian says, over some lengths. A Hessian that is all rounding fails this. */
+  private slopeFalls(piece: number, x: Float64Array): boolean {
+    const { pieces, scales } = this;
+    const n = scales.length;
+    const lowest = new EigenvalueDecomposition(Matrix.from1DArray(n, n, this.hessian), { assumeSymmetric: true });
+    const curvature = lowest.realEigenvalues[0] - roundingAllowance;
+    const direction = scales.map((scale, j) => lowest.eigenvectorMatrix.get(j, 0) / scale);
+    const [values, gradients] = [new Float64Array(pieces.count), new Float64Array(pieces.count * n)];
+    const slopeAt = (length: number): number => {
+      pieces.evaluate(
+        x.map((value, j) => value + length * direction[j]),
+        values,
+        gradients,
+      );
+      return dot(direction, gradients, piece * n);
+    };
+    const agrees = (length: number): boolean =>
+      Math.abs((slopeAt(length) - slopeAt(-length)) / (2 * length * curvature) - 1) < agreement.share;
+    return trialLengths.some((length) => agreement.fractions.every((share) => agrees(share * length)));
+  }
+}

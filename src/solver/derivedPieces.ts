@@ -1,0 +1,121 @@
+// Pieces that are made from others, so that the one solver also serves projections and searches within a set.
+
+import { dot } from '../numerics/vectors.ts';
+import type { Pieces } from './pieces.ts';
+
+/** The points centre + Σ uₖ·span[k]. */
+export interface Flat {
+  centre: number[];
+  span: number[][];
+}
+
+/** Stands for the function (f_piece − level) / unit. */
+export interface Bound {
+  piece: number;
+  level: number;
+  unit: number;
+}
+
+/** The bounds as functions of the coordinates u of a flat. */
+export function restrict(pieces: Pieces, { centre, span }: Flat, bounds: readonly Bound[]): Pieces {
+  const [n, k] = [pieces.dimension, span.length];
+  const x = new Float64Array(n);
+  const fullValues = new Float64Array(pieces.count);
+  const fullWeights = new Float64Array(pieces.count);
+  const fullGradients = new Float64Array(pieces.count * n);
+  const fullHessian = new Float64Array(n * n);
+  const image = new Float64Array(n);
+
+  const place = (u: Float64Array): void => {
+    for (let j = 0; j < n; j++) {
+      let offset = 0;
+      for (let a = 0; a < k; a++) offset += u[a] * span[a][j];
+      x[j] = centre[j] + offset;
+    }
+  };
+
+  return {
+    dimension: k,
+    count: bounds.length,
+    evaluate(u, values, gradients) {
+      place(u);
+      pieces.evaluate(x, fullValues, fullGradients);
+      for (let i = 0; i < bounds.length; i++) {
+        const { piece, level, unit } = bounds[i];
+        values[i] = (fullValues[piece] - level) / unit;
+        for (let a = 0; a < k; a++) gradients[i * k + a] = dot(span[a], fullGradients, piece * n) / unit;
+      }
+    },
+    hessian(u, weights, hessian) {
+      place(u);
+      for (let i = 0; i < bounds.length; i++) fullWeights[bounds[i].piece] = weights[i] / bounds[i].unit;
+      pieces.hessian(x, fullWeights, fullHessian);
+      for (let a = 0; a < k; a++) {
+        for (let j = 0; j < n; j++) image[j] = dot(span[a], fullHessian, j * n);
+        for (let b = 0; b <= a; b++) hessian[a * k + b] = hessian[b * k + a] = dot(image, span[b]);
+      }
+    },
+  };
+}
+
+/** The functions slopes[i]·u + offsets[i]. */
+export function affinePieces(slopes: readonly number[][], offsets: readonly number[]): Pieces {
+  const flat = Float64Array.from(slopes.flat());
+  return {
+    dimension: slopes[0].length,
+    count: slopes.length,
+    evaluate(u, values, gradients) {
+      for (let i = 0; i < slopes.length; i++) values[i] = dot(slopes[i], u) + offsets[i];
+      gradients.set(flat);
+    },
+    hessian: (_u, _weights, hessian) => void hessian.fill(0),
+  };
+}
+
+/** The same pieces and one more, which is constant. */
+export function withConstant(pieces: Pieces, constant: number): Pieces {
+  const { dimension, count } = pieces;
+  return {
+    dimension,
+    count: count + 1,
+    evaluate(u, values, gradients) {
+      pieces.evaluate(u, values, gradients);
+      values[count] = constant;
+      gradients.fill(0, count * dimension);
+    },
+    hessian: (u, weights, hessian) => pieces.hessian(u, weights, hessian),
+  };
+}
+
+/** The function (weight / 2)·‖u − target‖² + tilt·(u − target). Its parts may be changed between solves. */
+export interface ProximalTerm {
+  target: ArrayLike<number>;
+  weight: number;
+  tilt?: readonly number[];
+}
+
+/** The same pieces, with a proximal term added to each. */
+export function withProximalTerm(pieces: Pieces, proximal: ProximalTerm): Pieces {
+  const { dimension, count } = pieces;
+  return {
+    dimension,
+    count,
+    evaluate(u, values, gradients) {
+      pieces.evaluate(u, values, gradients);
+      for (let j = 0; j < dimension; j++) {
+        const miss = u[j] - proximal.target[j];
+        const tilt = proximal.tilt?.[j] ?? 0;
+        for (let i = 0; i < count; i++) {
+          values[i] += ((proximal.weight * miss) / 2 + tilt) * miss;
+          gradients[i * dimension + j] += proximal.weight * miss + tilt;
+        }
+      }
+    },
+    hessian(u, weights, hessian) {
+      pieces.hessian(u, weights, hessian);
+      for (let i = 0; i < count; i++) {
+        for (let j = 0; j < dimension; j++) hessian[j * dimension + j] += proximal.weight * weights[i];
+      }
+    },
+  };
+}

@@ -1,0 +1,204 @@
+// The KKT test also passes where a slope has only faded below rounding, as that of exp(x) does. A convex f has no
+// minimiser only if it has a direction of recession d, along which it never rises (Rockafellar 1970, Theorem 27.1).
+// At a true minimiser the Lagrangian Σαᵢfᵢ either rises both ways along a line or, being analytic, is constant on it.
+// So d shows that there is none if
+//
+//     Σαᵢfᵢ rises behind x, along −d,   while   f does not rise ahead, along d.
+//
+// The candidates for d are the ways that the solve came, less their curved parts. The margins are rules of thumb.
+
+import { dot } from '../numerics/vectors.ts';
+import { type Iterate, manyRoundings } from './iterate.ts';
+import type { KktResidual } from './kktResidual.ts';
+import type { LagrangianHessian } from './lagrangianHessian.ts';
+import type { SolveProgress } from './progress.ts';
+import type { Subproblem } from './subproblem.ts';
+
+/** Curvature counts as none below this share of a variable's curvature scale, now or at the start. */
+const flatness = { now: 1e-11, atStart: 1e-8 };
+/** Each round of inverse iteration shrinks a curved part by its lift over its curvature. */
+const inverseIterations = 4;
+/** A candidate must keep this share of a way that is itself this share of the scale of x. */
+const telling = { ofWay: 1e-3, ofScale: 1e-6 };
+/** How far to look, in multiples of d: at first, at the least, and behind but short of a pole at the start. */
+const reach = { first: 4, least: 0.01, shortOfStart: 0.999 };
+/** A descent or a rise behind counts at this many times its noise, and a rise ahead at these. */
+const margin = { behind: 100, ownNoise: 16, lagrangianNoise: 4 };
+/** A slope below this share of the noise of the values could not show in them. */
+const unseenShare = 1e-3;
+/** The relative errors of a slope whose terms have cancelled, and of d itself. */
+const error = { ofCancelled: 1e-13, ofDirection: 1e-10 };
+/** A descent that grows less than this over twice the distance has levelled off. */
+const levelling = 4;
+/** A slope is swallowed after a fall of this share of f, by curvature that dwarfs the fall and has not grown vastly. */
+const swallowing = { leastFall: 1e-3, overFall: 1e10, mostGrowth: 1e6 };
+/** The edge of the domain is looked for if the noise is this share of f, and the slope over rounding this share of it. */
+const edge = { noiseShare: 1e-6, slopeShare: 0.1 };
+
+export class RecessionTest {
+  private readonly direction: Float64Array;
+  private readonly zero: Float64Array;
+
+  /** @param probe Room for the points that are looked at. */
+  constructor(
+    private readonly probe: Iterate,
+    private readonly hessian: LagrangianHessian,
+    private readonly subproblem: Subproblem,
+    private readonly kkt: KktResidual,
+    private readonly progress: SolveProgress,
+  ) {
+    this.direction = new Float64Array(probe.x.length);
+    this.zero = new Float64Array(probe.x.length);
+  }
+
+  /** Whether the domain ends within rounding of the point, where curvature without bound can excuse any slope. */
+  touchesEdge(point: Iterate): boolean {
+    const { direction, kkt, progress } = this;
+    const fall = progress.startValue - point.value;
+    const isNoisy = kkt.noise > edge.noiseShare * Math.max(Math.abs(point.value), Math.min(fall, 1));
+    if (!isNoisy && progress.idle === 0) return false;
+    for (let j = 0; j < direction.length; j++) {
+      const size = Math.abs(point.x[j]) + point.resolution.leastSize[j];
+      direction[j] = manyRoundings * size * Math.sign(kkt.gradient[j]);
+    }
+    const slopes = dot(direction, kkt.gradient) > edge.slopeShare * kkt.noise;
+    return slopes && !(this.visit(point, 1) && this.visit(point, -1));
+  }
+
+  findsDirection(point: Iterate): boolean {
+    const { start, lastStride, iterations } = this.progress;
+    if (this.recedesFrom(start, point) || (iterations > 1 && this.recedesFrom(lastStride, point))) return true;
+    // A rule that separates data does so at any multiple of itself.
+    return this.hessian.hasFaded() && this.aim(this.zero, point) && this.recedes(point);
+  }
+
+  private recedesFrom(origin: Float64Array, point: Iterate): boolean {
+    const { hessian } = this;
+    if (!this.aim(origin, point)) return false;
+    if (hessian.hasFaded()) {
+      if (this.recedes(point)) return true;
+      // Where the slope cancels inside a piece, as in log(1 + eˣ) − x, only the start shows how little is left.
+      hessian.factor(flatness.atStart, hessian.firstCurvatureScale);
+      if (this.keepFlatPart(origin, point) && this.recedes(point)) return true;
+      this.aim(origin, point);
+    }
+    hessian.factor(flatness.now);
+    return this.keepFlatPart(origin, point) && this.recedes(point);
+  }
+
+  /** Takes the way from `origin` as d. False if that is too short to tell anything. */
+  private aim(origin: Float64Array, point: Iterate): boolean {
+    for (let j = 0; j < origin.length; j++) this.direction[j] = point.x[j] - origin[j];
+    return this.isTelling(origin, point);
+  }
+
+  /** Inverse iteration: only a direction of U without curvature is held by the lift E alone, and so survives. */
+  private keepFlatPart(origin: Float64Array, point: Iterate): boolean {
+    const { direction } = this;
+    const { lift } = this.hessian.cholesky;
+    const { workingSet, multipliers } = this.subproblem;
+    workingSet.clear();
+    for (let i = 0; i < multipliers.length; i++) if (multipliers[i] > 0) workingSet.add(i, point.gradients);
+    for (let round = 0; round < inverseIterations; round++) {
+      for (let j = 0; j < direction.length; j++) direction[j] *= lift[j];
+      workingSet.solveInU(direction);
+    }
+    return this.isTelling(origin, point);
+  }
+
+  private isTelling(origin: Float64Array, point: Iterate): boolean {
+    for (let j = 0; j < origin.length; j++) {
+      const way = Math.abs(point.x[j] - origin[j]);
+      if (way > telling.ofScale * this.kkt.scale[j] && Math.abs(this.direction[j]) > telling.ofWay * way) return true;
+    }
+    return false;
+  }
+
+  /** The test itself, for the present d. */
+  private recedes(point: Iterate): boolean {
+    const { direction, kkt } = this;
+    const curvature = this.diagonalCurvature();
+    let noise = Math.abs(dot(direction, kkt.gradient)) + kkt.slopeError(direction) + 4 * manyRoundings * curvature;
+
+    let length = reach.first;
+    while (!(this.visit(point, length) && Number.isFinite(this.slope()))) if ((length /= 4) < reach.least) return false;
+
+    const farBehind = this.descentAt(point, -length, noise);
+    const risesBehind = farBehind > 0 || this.descentAt(point, -Math.min(length, reach.shortOfStart), noise) > 0;
+    if (!risesBehind && !this.isSlopeSwallowed(point, curvature)) return false;
+    // A slope that levels off behind is made of terms that cancel ahead, and there they leave their rounding.
+    if (farBehind < levelling * this.descentAt(point, -length / 2, noise)) noise += error.ofCancelled * farBehind;
+    return this.staysLow(point, length, noise);
+  }
+
+  /** Σ|Mⱼⱼ|·dⱼ², the size of the terms that cancel in dᵀMd. */
+  private diagonalCurvature(): number {
+    const { direction } = this;
+    const n = direction.length;
+    let curvature = 0;
+    for (let j = 0; j < n; j++) curvature += Math.abs(this.hessian.matrix[j * n + j]) * direction[j] * direction[j];
+    return curvature;
+  }
+
+  /** Whether x is so far out that rounding in the curved directions hides a slope that was plain to see on the way. */
+  private isSlopeSwallowed(point: Iterate, curvature: number): boolean {
+    const fall = this.progress.startValue - point.value;
+    return (
+      fall > swallowing.leastFall * Math.abs(point.value) &&
+      curvature > swallowing.overFall * fall &&
+      curvature < swallowing.mostGrowth * this.hessian.size(this.direction, this.hessian.firstCurvatureScale)
+    );
+  }
+
+  private staysLow(point: Iterate, length: number, noise: number): boolean {
+    const { probe, direction } = this;
+    this.visit(point, length);
+    if (this.slope() > noise) return false;
+    const rounding = margin.ownNoise * probe.noise[probe.top] + margin.lagrangianNoise * this.kkt.noise;
+    if (probe.value - point.value <= rounding) return true;
+
+    // A piece that has taken over puts an end to the fall, unless it owes that to the error of d.
+    let slope = 0;
+    for (let j = 0; j < direction.length; j++) {
+      const term = direction[j] * probe.gradients[probe.top * direction.length + j];
+      slope += term - error.ofDirection * Math.abs(term);
+    }
+    return slope <= noise;
+  }
+
+  /**
+   * How steeply Σαᵢfᵢ falls along d at x + length·d, or 0 if that may be noise. Overflow counts as steep. A slope that
+   * the values could show must show in them: it may be the error of a finite difference.
+   */
+  private descentAt(point: Iterate, length: number, noise: number): number {
+    const { probe } = this;
+    const { multipliers } = this.subproblem;
+    this.visit(point, length);
+    const descent = -this.slope();
+    if (Number.isNaN(descent)) return Infinity;
+    let rise = 0;
+    for (let i = 0; i < multipliers.length; i++) {
+      if (multipliers[i] === 0) continue;
+      rise += multipliers[i] * (probe.values[i] - point.values[i] - margin.behind * (probe.noise[i] + point.noise[i]));
+    }
+    const borneOut = !(rise <= 0) || descent < unseenShare * this.kkt.noise;
+    return descent > margin.behind * noise && borneOut ? descent : 0;
+  }
+
+  private visit(point: Iterate, length: number): boolean {
+    const { probe, direction } = this;
+    for (let j = 0; j < direction.length; j++) probe.x[j] = point.x[j] + length * direction[j];
+    return probe.evaluate();
+  }
+
+  /** The slope of Σαᵢfᵢ along d, at the place last visited. */
+  private slope(): number {
+    const { direction, probe } = this;
+    const { multipliers } = this.subproblem;
+    let slope = 0;
+    for (let i = 0; i < multipliers.length; i++) {
+      if (multipliers[i] > 0) slope += multipliers[i] * dot(direction, probe.gradients, i * direction.length);
+    }
+    return slope;
+  }
+}

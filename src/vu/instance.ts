@@ -1,0 +1,60 @@
+import type { Optimum } from '../geometry/optimum.ts';
+import { type Regularity, regularityAt } from '../geometry/regularity.ts';
+import type { ModelPieces, PrecisePieces } from '../model/model.ts';
+import type { Vectors } from '../numerics/precise/linearAlgebra.ts';
+import { doubles } from '../numerics/precise/precision.ts';
+import { norm } from '../numerics/vectors.ts';
+import type { Pieces } from '../solver/pieces.ts';
+
+/** One minimax problem, solved in doubles: the setting of Theorems 5, 6 and 8. */
+export interface Instance extends Regularity {
+  pieces: ModelPieces;
+  solution: Optimum;
+  unique: boolean;
+  /** log₁₀ of the size of the coordinates near x̄, which is what their rounding is relative to. */
+  logScale: number;
+}
+
+export function instanceAt(pieces: ModelPieces, solution: Optimum): Instance {
+  const { x, set, scales } = solution;
+  return {
+    ...regularityAt(pieces, solution, scales),
+    pieces,
+    solution,
+    unique: set.span.length + set.lineality.length === 0,
+    logScale: Math.log10(Math.max(norm(x), Math.min(...scales.lengths))),
+  };
+}
+
+/** Whether x̄ is a regular solution of its optimality conditions. Algorithm 7, too, is defined only then. */
+export function isRefinable({ independent, positiveDefinite, unique }: Instance): boolean {
+  return independent && positiveDefinite && unique;
+}
+
+/** The pieces in the arithmetic of `vectors`. Doubles use the compiled functions, which every problem has. */
+export function piecesIn<Value>(vectors: Vectors<Value>, pieces: ModelPieces): PrecisePieces<Value> {
+  const precise = vectors.real.digits > doubles.digits ? pieces.inArithmetic?.(vectors.real) : undefined;
+  return precise ?? throughDoubles(vectors, pieces);
+}
+
+function throughDoubles<Value>(vectors: Vectors<Value>, pieces: Pieces): PrecisePieces<Value> {
+  const { dimension, count } = pieces;
+  const flat = (vector: Value[]): Float64Array => Float64Array.from(vectors.toNumbers(vector));
+  const rows = (matrix: Float64Array): Value[][] =>
+    Array.from({ length: matrix.length / dimension }, (_, i) =>
+      vectors.from(matrix.subarray(i * dimension, (i + 1) * dimension)),
+    );
+  return {
+    evaluate(x) {
+      const values = new Float64Array(count);
+      const gradients = new Float64Array(count * dimension);
+      pieces.evaluate(flat(x), values, gradients);
+      return { values: vectors.from(values), gradients: rows(gradients) };
+    },
+    hessian(x, weights) {
+      const hessian = new Float64Array(dimension * dimension);
+      pieces.hessian(flat(x), flat(weights), hessian);
+      return rows(hessian);
+    },
+  };
+}

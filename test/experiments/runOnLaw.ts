@@ -1,0 +1,60 @@
+import { randomNormal } from 'd3-random';
+import type { Settings } from '../../experiments/settings.ts';
+import { exceedanceTask } from '../../src/estimators/exceedance.ts';
+import { levelsTask } from '../../src/estimators/splitting/levels.ts';
+import { createStream } from '../../src/random/stream.ts';
+import { drawCount, type Law } from '../statistics/exactLaws.ts';
+
+/**
+ * Runs an experiment on an engine that draws its tallies from a known law in place of solving problems. Its whole
+ * statistical path then takes milliseconds, so that its error rates can be counted.
+ */
+export async function runOnLaw(
+  experiment,
+  law: Law,
+  settings: Settings,
+  known: { variance?: number; heavy?: boolean } = {},
+) {
+  const { seed = '1', confidence = 0.95 } = settings;
+
+  function tally(task: unknown, { parameters, units }) {
+    const { size, epsilon } = parameters;
+    const stream = createStream(seed, JSON.stringify(parameters));
+    const normal = randomNormal.source(() => stream.uniform());
+    const noisy = (error: number) => law(size, epsilon) * Math.exp(normal(-(error ** 2) / 2, error)());
+    if (task === levelsTask) return { size, epsilon, steps: [], roughProbability: noisy(1), obstacle: null };
+    if (task !== exceedanceTask) {
+      return { estimates: Array.from({ length: units }, () => noisy(0.5)), solves: units, failures: 0 };
+    }
+    let [count, chance] = [units, 1];
+    const exceedances = epsilon.map((value: number) => {
+      if (count === 0) return 0;
+      const next = Math.min(chance, law(size, value));
+      count = drawCount(size, next / chance, count, stream).exceedances;
+      chance = next;
+      return count;
+    });
+    return { replications: units, failures: 0, exceedances };
+  }
+  const run = ({ task, requests }) => requests.map((request) => tally(task, request));
+
+  const simulation = {
+    model: {
+      dimension: 2,
+      pieceCount: 2,
+      drawsPerObservation: 1,
+      distributions: null,
+      population: () => ({ points: 1 }),
+    },
+    analysis: {
+      trueSolution: { error: 1e-15, resolution: 1e-15, scales: { lengths: [1] } },
+      heavyTailReason: known.heavy ? 'a has a heavy tail' : null,
+      limitLaw: known.variance ? { variances: [known.variance] } : null,
+      notes: [],
+    },
+    engine: { pilot: async (_, batch) => run(batch), measure: async (_, ...batches) => batches.map(run) },
+  };
+  const exact = () => null;
+  const result = await experiment.run(simulation, { ...settings, seed, confidence }, exact);
+  return { ...result, ...experiment.present(result, { problem: 'law', variables: [], confidence, exact }) };
+}
