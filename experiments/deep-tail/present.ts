@@ -13,7 +13,7 @@ import type { DeepTailResult } from './run.ts';
 const shown = ({ value, lower, upper }: Interval): string => formatEstimate(value, lower, upper);
 
 /** The least probability that splitting measured, as a sentence to follow the verdict; empty if there is none. */
-export function depthSentence(tail: readonly TailRow[]): string {
+function depthSentence(tail: readonly TailRow[]): string {
   const measured = tail.flatMap(({ probability, ...row }) =>
     row.method === 'splitting' && probability !== null ? [{ ...row, probability }] : [],
   );
@@ -24,19 +24,19 @@ export function depthSentence(tail: readonly TailRow[]): string {
   return ` The least probability measured is ${formatEstimate(probability, lower, upper)}, at N = ${formatCount(N)} and ε = ${formatSetting(epsilon)}.`;
 }
 
-export function checkNote({ size, epsilon, plain, splitting, agree }: CrossCheck): string {
+function checkNote({ size, epsilon, plain, splitting, agree }: CrossCheck): string {
   return (
     `The two methods ${agree ? 'agree' : 'disagree'} at N = ${formatCount(size)} and ε = ${formatSetting(epsilon)}: ` +
     `plain replications give ${shown(plain)} and splitting gives ${shown(splitting)}.`
   );
 }
 
-export function barredNote({ epsilon, obstacle }: LevelSchedule, depth: number): string {
+function barredNote({ epsilon, obstacle }: LevelSchedule, depth: number): string {
   return `At ε = ${formatSetting(epsilon)} splitting cannot reach ${formatSetting(depth)}: ${obstacle}.`;
 }
 
 /** One note for each ε and each reason. */
-export function refusalNotes(split: readonly Pick<SplitMeasurement, 'size' | 'epsilon' | 'refusal'>[]): string[] {
+function refusalNotes(split: readonly Pick<SplitMeasurement, 'size' | 'epsilon' | 'refusal'>[]): string[] {
   const notes = split.flatMap(({ epsilon, refusal }) => {
     if (refusal === null) return [];
     const sizes = split.filter((other) => other.epsilon === epsilon && other.refusal === refusal);

@@ -55,7 +55,7 @@ function convergenceFinding({ rows: { deviation: rows }, trend, trueProblem }: D
 }
 
 /** Whatever a reader of deviation.csv must know before trusting a cell, or wondering at an empty one. */
-export function deviationNotes({
+function deviationNotes({
   rows: { deviation: rows },
   tallies,
   trueProblem,
@@ -134,7 +134,7 @@ export function deviationNotes({
   return notes;
 }
 
-export function bandFigure({ deviation: rows, slope }: DeviationRows, { problem }: Labels): PlannedFigure {
+function bandFigure({ deviation: rows, slope }: DeviationRows, { problem }: Labels): PlannedFigure {
   const subtitle = [`${problem}: ${countOf(rows[0].replications, 'replication')} at each N`];
   if (slope) subtitle.push(`Slope of the ${slope.statistic}: ${formatEstimate(slope.value, slope.lower, slope.upper)}`);
   return {
@@ -145,7 +145,7 @@ export function bandFigure({ deviation: rows, slope }: DeviationRows, { problem 
 }
 
 /** For two variables, the first replications at the least size, the greatest, and the one nearest their geometric mean. */
-export function cloudFigures({ rows, tallies, trueProblem }: DeviationResult, labels: Labels): PlannedFigure[] {
+function cloudFigures({ rows, tallies, trueProblem }: DeviationResult, labels: Labels): PlannedFigure[] {
   const { outline, lengths } = trueProblem;
   if (outline === null) return [];
   const sizes = rows.deviation.map(({ N }) => N);

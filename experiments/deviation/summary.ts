@@ -17,7 +17,7 @@ const wholeRank = 1e-9;
 const average = (sum: ExactSum, count: number): number | null => (count > 0 ? valueOfSum(sum) / count : null);
 
 /** A quantile of D over all replications. A failure ranks above every number, so a quantile may be unknown. */
-export function quantileOfD({ sketch, replications }: DeviationTally, level: number): number | null {
+function quantileOfD({ sketch, replications }: DeviationTally, level: number): number | null {
   const value = valueAtRank(sketch, Math.max(1, Math.ceil(level * replications - wholeRank)));
   return value < Infinity ? value : null;
 }

@@ -20,7 +20,7 @@ const atEpsilon = (rows: readonly FitRow[]): string =>
     : `ε = ${rows.map(({ epsilon }) => formatSetting(epsilon)).join(', ')}`;
 
 /** Theorem 3 speaks of every ε, so one slower tail outweighs any number of exponential ones. */
-export function tailFinding(tail: readonly TailRow[], fit: readonly FitRow[], quantity: string): Finding {
+function tailFinding(tail: readonly TailRow[], fit: readonly FitRow[], quantity: string): Finding {
   const probability = `Prob{${quantity} ≥ ε}`;
   const slow = fit.filter(({ verdict }) => verdict === 'subexponential');
   const fast = fit.filter(({ verdict }) => verdict === 'exponential');
@@ -68,7 +68,7 @@ function isCurved({ verdict, beta, rate_lower, rate_upper }: FitRow): boolean {
 }
 
 /** Why a verdict is open or unwelcome, and what to change. Values of ε with the same reason share a note. */
-export function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null): string[] {
+function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null): string[] {
   const withoutLead = ({ reason }: FitRow): string => reason.replace(/ \(log-likelihood lead [^)]*\)/, '');
   const open = fit.filter(({ verdict }) => verdict === 'inconclusive');
   const notes = [...new Set(open.map(withoutLead))].map(

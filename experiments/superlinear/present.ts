@@ -54,7 +54,7 @@ const sentences = (...parts: (string | false)[]): string =>
   parts.flatMap((part) => (part ? `${part[0].toUpperCase()}${part.slice(1)}.` : [])).join(' ');
 
 /** The verdict on Theorem 8. A start that fails decides it; one that gives too few ratios does not. */
-export function superlinearFinding({ rows, traces, setDescription, arithmetic }: SuperlinearResult): Finding {
+function superlinearFinding({ rows, traces, setDescription, arithmetic }: SuperlinearResult): Finding {
   const [{ dim_V: dimV, dim_U: dimU, unique }] = rows.hypotheses;
   const claim = 'Theorem 8';
   const broken = brokenHypotheses(rows.hypotheses[0], setDescription);
@@ -122,7 +122,7 @@ function lastRow(run: Run, ratios: RatioRow[]): Table['rows'] {
     }));
 }
 
-export function convergenceTables(
+function convergenceTables(
   { rows: { ratios }, runs, solution, starts }: SuperlinearResult,
   variables: string[],
 ): Table[] {
@@ -154,12 +154,7 @@ export function convergenceTables(
   ];
 }
 
-export function convergenceFigures({
-  rows: { ratios: rows },
-  runs,
-  label,
-  arithmetic,
-}: SuperlinearResult): PlannedFigure[] {
+function convergenceFigures({ rows: { ratios: rows }, runs, label, arithmetic }: SuperlinearResult): PlannedFigure[] {
   const bounds = runs.flatMap(({ method, start, logErrors, logNextBelow }) =>
     logNextBelow === null || logErrors.length === 0
       ? []

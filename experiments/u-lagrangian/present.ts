@@ -17,7 +17,7 @@ const names: Record<Quantity, string> = {
   gradient_remainder: '‖∇L(u) − Hu‖',
 };
 
-export function expansionTables(expansion: ExpansionRow[], slopes: SlopeRow[]): Table[] {
+function expansionTables(expansion: ExpansionRow[], slopes: SlopeRow[]): Table[] {
   const columns = ['quantity', 'slope', 't_min', 't_max', 'settled', 'vanishes', 'required', 'holds'];
   return [
     {
@@ -38,7 +38,7 @@ export function expansionTables(expansion: ExpansionRow[], slopes: SlopeRow[]): 
 
 const slopeText = (slope: number): string => (slope + 0).toFixed(2).replace('-0.00', '0.00').replace('-', '−');
 
-export function slopesFigure(expansions: Expansion[], slopes: SlopeRow[], subtitle: string): PlannedFigure[] {
+function slopesFigure(expansions: Expansion[], slopes: SlopeRow[], subtitle: string): PlannedFigure[] {
   const laws = slopes.flatMap(({ quantity, slope }) => {
     const points = expansions.flatMap(({ t, [quantity]: logValue }) => (logValue === null ? [] : { t, logValue }));
     return slope === null ? [] : { label: `${names[quantity]}: slope ${slopeText(slope)}`, points };
@@ -71,10 +71,7 @@ function finding(claim: string, rows: SlopeRow[], sentence: string): Finding {
   };
 }
 
-export function decompositionFindings({
-  rows: { hypotheses, expansion, slopes },
-  arithmetic,
-}: ULagrangianResult): Finding[] {
+function decompositionFindings({ rows: { hypotheses, expansion, slopes }, arithmetic }: ULagrangianResult): Finding[] {
   const [{ assumption_4, dim_V: dimV, dim_U: dimU }] = hypotheses;
   if (!assumption_4) {
     return [

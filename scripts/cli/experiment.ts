@@ -41,12 +41,12 @@ async function planRepeat(path: string, flags: Flags): Promise<Plan> {
   return planRun(manifest.experiment, problem, { ...manifest.settings, ...parseSettings(flags) });
 }
 
-export function requireName({ name }: Flags): string {
+function requireName({ name }: Flags): string {
   if (name !== undefined) return name;
   throw new InputError(`Name an experiment with --name. Choose from: ${Object.keys(experiments).join(', ')}.`);
 }
 
-export function requireShardable({ experiment, recipe }: Plan): void {
+function requireShardable({ experiment, recipe }: Plan): void {
   if (!recipe.monteCarlo) throw new InputError(`${experiment} runs no replications, so it has no shards.`);
 }
 

@@ -38,7 +38,7 @@ function describeFlag(name: FlagName): { placeholder: string; help: string; accu
  * Without `--`, npm takes the flags for itself and leaves them in its environment. The name of the experiment is
  * recovered. Other flags are refused, since npm parts most of them from their values.
  */
-export function recoverEatenFlags(command: Command): void {
+function recoverEatenFlags(command: Command): void {
   // Only the script that npm ran counts, not a process that inherited its environment.
   if (!isRunByNpm() || !process.env.npm_lifecycle_script?.includes('cli.ts')) return;
   for (const name of command.options.map((option) => option.name())) {

@@ -14,7 +14,7 @@ export function parseCount(name: string, text: string, limit: keyof typeof limit
   return wholeNumber(limit).check(name, parseNumber(name, text));
 }
 
-export function parseShard(text: string): Shard {
+function parseShard(text: string): Shard {
   const [index, count] = /^\s*(\d+)\s*\/\s*(\d+)\s*$/.exec(text)?.slice(1).map(Number) ?? [];
   if (!(index >= 1 && index <= count)) {
     throw new InputError(`--shard needs i/n with i from 1 to n, such as 3/16, not "${text}".`);

@@ -19,7 +19,7 @@ function block(title: string, rows: readonly (readonly [string, string])[]): str
 }
 
 /** A solution and its certificate, for the terminal. */
-export function solutionText({ variables, pieceNames }: Problem, solution: Solution): string {
+function solutionText({ variables, pieceNames }: Problem, solution: Solution): string {
   const { status, reason, x, value, active, multipliers, dimV, dimU, residual } = solution;
   if (status === 'unbounded') {
     return 'There is no minimiser: the maximum falls without limit, or towards a value that it never takes.';

@@ -101,7 +101,7 @@ function atMostAFew(warnings: string[]): string[] {
 }
 
 /** Numbers the groups in order of appearance. Labels that differ only in case or spaces are one group. */
-export class GroupLabels {
+class GroupLabels {
   /** The first spelling of each. */
   readonly labels: string[] = [];
   readonly warnings: string[] = [];

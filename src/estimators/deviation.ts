@@ -41,7 +41,7 @@ export interface OptimalValues {
   bias(sampleValue: number): number;
 }
 
-export function optimalValues({ model, trueSolution }: Study, sample: Sample): OptimalValues {
+function optimalValues({ model, trueSolution }: Study, sample: Sample): OptimalValues {
   const population = model.population();
   const { values, gradients } = firstOrder(sample.pieces);
   const solution = Float64Array.from(trueSolution.x);

@@ -15,7 +15,7 @@ const rough = new Map<string, string>([
   ['cos', 'It is not convex.'],
 ]);
 
-export function applyFunction(graph: Graph, token: Token, operands: Node[]): Node {
+function applyFunction(graph: Graph, token: Token, operands: Node[]): Node {
   const name = token.text.toLowerCase();
   const fail = (message: string): never => {
     throw new FormulaError(message, token.offset);

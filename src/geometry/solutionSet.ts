@@ -51,7 +51,7 @@ const reach = 8;
  * Probes every piece on both sides of a point, along each basis vector. The Hessian at the point cannot tell x⁴ from a
  * constant; but an analytic convex function that is affine on a stretch of one line is so on all lines parallel to it.
  */
-export function classifyPieces(pieces: Pieces, here: Evaluation, space: Subspace, scales: Scales): Behaviour[] {
+function classifyPieces(pieces: Pieces, here: Evaluation, space: Subspace, scales: Scales): Behaviour[] {
   const points = [here];
   for (const direction of directionsOf(space, scales)) {
     for (const step of [reach, -reach]) points.push(evaluateTowards(pieces, here.x, scaled(direction, step)));

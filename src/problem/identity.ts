@@ -32,10 +32,10 @@ function correctlyRoundedPower(x: number, y: number): number {
  * Release 1.0.0 folded constants with `**`, which from Node 24 on is the system's and nearly always rounds correctly.
  * Reading a problem with these finds the hashes that its folders may hold.
  */
-export const systemPowers: Power[] = [(x, y) => x ** y, correctlyRoundedPower];
+const systemPowers: Power[] = [(x, y) => x ** y, correctlyRoundedPower];
 
 /** A user's functions may hold `**` themselves. To nine digits their values are the same under every Node. */
-export function withoutLastDigits(behaviour: unknown): string {
+function withoutLastDigits(behaviour: unknown): string {
   return JSON.stringify(behaviour, (_, value: unknown) => (typeof value === 'number' ? value.toPrecision(9) : value));
 }
 

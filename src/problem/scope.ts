@@ -42,11 +42,11 @@ export function letsUsedBy(formulas: Formula[], lets: Let[]): Let[] {
   return [...ordered];
 }
 
-export const parseIn = (graph: Graph, scope: Scope, formula: Formula): Node =>
+const parseIn = (graph: Graph, scope: Scope, formula: Formula): Node =>
   located(formula, (text) => parseFormula(text, graph, scope));
 
 /** The `lets` must be in order of use. */
-export function createScope(graph: Graph, variables: string[], noise: string[], lets: Let[]): Scope {
+function createScope(graph: Graph, variables: string[], noise: string[], lets: Let[]): Scope {
   const scope = new Map([
     ...variables.map((name, index) => [name, graph.variable(index)] as const),
     ...noise.map((name, index) => [name, graph.noise(index)] as const),

@@ -129,7 +129,7 @@ function exponentialFromNormal(z: number): number {
 }
 
 /** One draw from Gamma(shape, 1), by Marsaglia and Tsang's method (2000). */
-export function standardGamma(stream: Stream, shape: number): number {
+function standardGamma(stream: Stream, shape: number): number {
   if (shape < 1) return Math.exp(logStandardGamma(stream, shape));
   const d = shape - 1 / 3;
   const c = 1 / Math.sqrt(9 * d);
@@ -148,6 +148,6 @@ export function standardGamma(stream: Stream, shape: number): number {
 }
 
 /** The logarithm of such a draw. With a small shape the draw itself often underflows. */
-export function logStandardGamma(stream: Stream, shape: number): number {
+function logStandardGamma(stream: Stream, shape: number): number {
   return Math.log(standardGamma(stream, shape + 1)) - standardExponential(stream) / shape;
 }

@@ -115,7 +115,7 @@ export function tableSource(columns: Float64Array[]): FinitePopulation {
 const mostOutcomes = 4096;
 
 /** Null unless every variable is discrete and the joint outcomes are few. */
-export function outcomeTable(distributions: Distribution[]): FinitePopulation | null {
+function outcomeTable(distributions: Distribution[]): FinitePopulation | null {
   let joint = [{ values: [] as number[], probability: 1 }];
   for (const distribution of distributions) {
     if (distribution.kind !== 'discrete') return null;

@@ -24,10 +24,10 @@ export interface StudyKey {
   samplingScheme: number;
 }
 
-export const checkpointPattern = /^([0-9a-f]{24})-\d+\.json$/;
+const checkpointPattern = /^([0-9a-f]{24})-\d+\.json$/;
 
 /** The part of a checkpoint's name that stays the same when more units are asked for. */
-export function checkpointKey(study: StudyKey, job: Job): string {
+function checkpointKey(study: StudyKey, job: Job): string {
   return fingerprint([checkpointFormat, study, job.id, job.shard]).slice(0, 24);
 }
 
@@ -40,7 +40,7 @@ function finiteOnly(_key: string, value: unknown): unknown {
   return value;
 }
 
-export function checkpointText(study: StudyKey, job: Job): string {
+function checkpointText(study: StudyKey, job: Job): string {
   const { task, request, chunkSize, shard, finished } = job;
   const content = {
     format: checkpointFormat,

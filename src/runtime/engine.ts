@@ -68,7 +68,7 @@ function* assignments(jobs: readonly Job[], workers: number): Generator<Assignme
 }
 
 /** Does what the jobs still lack. After a failure, the slices under way are finished and recorded first. */
-export async function runJobs(jobs: readonly Job[], pool: Pool, onRecorded: (job: Job) => void): Promise<void> {
+async function runJobs(jobs: readonly Job[], pool: Pool, onRecorded: (job: Job) => void): Promise<void> {
   const queue = assignments(jobs, pool.size);
   const failures: unknown[] = [];
   async function work(): Promise<void> {

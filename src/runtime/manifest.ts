@@ -28,7 +28,7 @@ export interface RunIdentity {
 /** What an experiment has to show, and the settings that it chose for itself. */
 export type Finish = Presentation & { chosen: StoredSettings };
 
-export const manifestFormat = 1;
+const manifestFormat = 1;
 
 /** What a run was, and what it left in its folder. It holds no times, so the same run gives the same manifest. */
 export interface Manifest {

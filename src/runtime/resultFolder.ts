@@ -76,7 +76,7 @@ export function requireWritable(folder: string, wanted: Manifest, force = false)
 type Files = ReadonlyMap<string, string | Uint8Array>;
 
 /** A result folder that this process alone may write in, until `release`. */
-export class ResultFolder {
+class ResultFolder {
   /** The manifest of the results that the folder holds. */
   readonly finished: Manifest | null;
   readonly checkpoints: Checkpoints;

@@ -28,7 +28,7 @@ export function sbatch(options: readonly string[], lines: readonly string[]): st
 }
 
 /** A log's path as sbatch takes it, with `name` free to hold a pattern such as %a. */
-export function logOption(folder: string, name: string): string {
+function logOption(folder: string, name: string): string {
   return `--output=${folder.replaceAll('%', '%%')}/${name}`;
 }
 
@@ -42,7 +42,7 @@ export interface JobArray {
 }
 
 /** Divides the shards into arrays that the cluster accepts. */
-export function jobArrays(count: number): JobArray[] {
+function jobArrays(count: number): JobArray[] {
   const configuration = spawnSync('scontrol', ['show', 'config'], { encoding: 'utf8' }).stdout ?? '';
   const setting = (name: string, otherwise: number): number =>
     Number(new RegExp(`\\b${name}\\s*=\\s*(\\d+)`, 'i').exec(configuration)?.[1] ?? otherwise);

@@ -13,7 +13,7 @@ export interface OracleAnswer {
 }
 
 /** Hides the pieces behind their maximum, and the gradient of one that attains it. */
-export function blackBox(pieces: Pieces): (x: Float64Array) => OracleAnswer {
+function blackBox(pieces: Pieces): (x: Float64Array) => OracleAnswer {
   const { dimension, count } = pieces;
   const values = new Float64Array(count);
   const gradients = new Float64Array(count * dimension);

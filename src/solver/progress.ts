@@ -110,7 +110,7 @@ export class SolveProgress {
 }
 
 /** Brings a start down from the brink of overflow by steepest descent, which needs no such products. */
-export function leaveOverflow(point: Iterate, previous: Float64Array): boolean {
+function leaveOverflow(point: Iterate, previous: Float64Array): boolean {
   const { x, gradients } = point;
   const n = x.length;
   let length = descent.firstLength;

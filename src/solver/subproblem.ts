@@ -151,7 +151,7 @@ export class Subproblem {
  * All is in the coordinates Lᵀd, where the model's Hessian LLᵀ is the identity and a gradient is h = L⁻¹∇f. There V is
  * the span of the hᵢ − h₀ = QR, U is its orthogonal complement, and Newton's step in U is a projection.
  */
-export class WorkingSet {
+class WorkingSet {
   size = 0;
   readonly members: Int32Array;
   /** ‖hᵢ‖ of each member. */

@@ -36,11 +36,7 @@ const requiredFall = 20;
 const sparseMiss = { confidence: 0.99, factor: 10 };
 
 /** Sets an exponential against a power law on `tail`, the points of `all` that can be fitted. */
-export function judgeTail(
-  tail: readonly LogPoint[],
-  all: readonly TailPoint[],
-  heavyTailReason: string | null,
-): Judgement {
+function judgeTail(tail: readonly LogPoint[], all: readonly TailPoint[], heavyTailReason: string | null): Judgement {
   const fall = Math.exp(tail[0].logProbability - tail[tail.length - 1].logProbability);
   if (fall < requiredFall) {
     return inconclusive(

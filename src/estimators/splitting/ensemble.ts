@@ -11,7 +11,7 @@ import { AmplifiedPieces } from './amplifiedPieces.ts';
 import { type Particle, resample } from './resample.ts';
 
 /** One sample that moves by redrawing observations, and is asked whether it reaches ε at some amplification. */
-export class Walker {
+class Walker {
   readonly sample: EditableSample;
   solves = 0;
   /** Solves of the SAA problem itself that gave no minimiser or no certificate. */

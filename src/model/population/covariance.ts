@@ -21,11 +21,7 @@ import { ruleFor, visibleRadius } from './rule.ts';
 const cancelled = 1e-11;
 
 /** What the pieces from `first` on add to w. */
-export function samplingError(
-  { values, gradients }: FirstOrder,
-  { x, active, multipliers }: KktPoint,
-  first = 0,
-): number[] {
+function samplingError({ values, gradients }: FirstOrder, { x, active, multipliers }: KktPoint, first = 0): number[] {
   const own = (piece: number): boolean => piece >= first && piece < first + values.length;
   const total = (terms: number[]): number => {
     const sum = terms.reduce((left, right) => left + right, 0);

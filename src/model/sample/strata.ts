@@ -20,7 +20,7 @@ export interface Stratum {
  * Distinct random places in a sample: from a random start in steps of a random length that is coprime to its size.
  * Neighbouring places would be redrawn together again and again, and a chain of such moves mixes slowly.
  */
-export class Places {
+class Places {
   indices = new Int32Array(0);
 
   choose(count: number, size: number, stream: Stream): void {

@@ -25,7 +25,7 @@ export interface Window {
 const [coincident, invisible] = [1e-13, 1e-6];
 
 /** Holds X* and all but the few farthest vertices of the clouds. Where they all coincide it is `length` wide. */
-export function windowOf(axis: number, trueSet: Outline, clouds: readonly Cloud[], length: number): Window {
+function windowOf(axis: number, trueSet: Outline, clouds: readonly Cloud[], length: number): Window {
   const ranges = clouds.flatMap(({ sets }) => {
     const values = sets.flatMap(({ vertices }) => vertices.map((vertex) => vertex[axis]));
     return values.length > 0 ? quantile(values, [0.01, 0.99]) : [];
@@ -39,7 +39,7 @@ export function windowOf(axis: number, trueSet: Outline, clouds: readonly Cloud[
 }
 
 /** The corners in order around the set, with each ray followed to well outside the windows. */
-export function perimeter({ vertices, rays }: Outline, windows: Window[]): { x: number; y: number; order: number }[] {
+function perimeter({ vertices, rays }: Outline, windows: Window[]): { x: number; y: number; order: number }[] {
   const widths = windows.map(({ low, high }) => high - low);
   const near = vertices.map((vertex) => vertex.map((value, axis) => value - windows[axis].origin));
   const far = rays.flatMap((ray) => {

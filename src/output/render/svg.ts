@@ -44,7 +44,7 @@ function withScripts(text: string): string {
 }
 
 /** Makes Vega's SVG a file that stands alone and depends on its spec alone. */
-export function finishSvg(raw: string, idPrefix: string): string {
+function finishSvg(raw: string, idPrefix: string): string {
   // Vega numbers clip paths and gradients across all the figures of a process.
   const ids = [...raw.matchAll(/<\w+ id="([^"]+)"/g)].map(([, id]) => id);
   const finishTag = (tag: string): string =>

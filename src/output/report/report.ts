@@ -38,7 +38,7 @@ function rank({ claim }: Finding): number {
   return statements.has(claim) ? [...statements.keys()].indexOf(claim) : statements.size;
 }
 
-export function claimsTable(findings: readonly PlacedFinding[]): Markup {
+function claimsTable(findings: readonly PlacedFinding[]): Markup {
   const sorted = findings.toSorted((left, right) => rank(left) - rank(right));
   const rows = sorted.map(({ claim, sentence, verdict, title, anchor }, index) => {
     const statement = sorted[index - 1]?.claim === claim ? undefined : statements.get(claim);
@@ -55,7 +55,7 @@ export function claimsTable(findings: readonly PlacedFinding[]): Markup {
 }
 
 /** Drawn here, so that it shows without scripts. The page's script adds tooltips and makes the SVG and PNG files. */
-export async function figureSection({ name, caption, spec }: Figure, runId: string): Promise<Markup> {
+async function figureSection({ name, caption, spec }: Figure, runId: string): Promise<Markup> {
   const file = `${runId}-${name}`;
   const { svg, hotspots } = await drawSvg(spec, file.replace(/[^\w-]/g, '-'));
   return markup`<figure data-file="${file}" data-hotspots="${JSON.stringify(hotspots)}">
@@ -70,7 +70,7 @@ ${downloadLink('Vega-Lite', `${file}.vl.json`, 'application/json', JSON.stringif
 /** A longer table starts folded. */
 const mostOpenRows = 12;
 
-export function tableSection(table: Table, runId: string): Markup {
+function tableSection(table: Table, runId: string): Markup {
   const file = `${runId}-${table.name}`;
   const csv = downloadLink('CSV', `${file}.csv`, 'text/csv', csvTable(table));
   const size = countOf(table.rows.length, 'row');

@@ -28,7 +28,7 @@ export interface UserFunctions {
 }
 
 /** Takes the functions out of a definition that has been checked, whose keys may be in any case. */
-export function userFunctions(definition: object): UserFunctions {
+function userFunctions(definition: object): UserFunctions {
   const entries = Object.entries(definition).map(([key, value]) => [key.toLowerCase(), value]);
   const { pieces = [], sampler } = Object.fromEntries(entries) as ProblemDefinition;
   return {
@@ -94,7 +94,7 @@ function checkPiece(piece: PieceWithDerivatives, name: string, rows: Rows, width
  * Tries the user's functions at and near the start. Returns what they gave, for the problem's hash: unlike their
  * text, it follows whatever they import or close over.
  */
-export function checkFunctions({ pieces, sampler }: UserFunctions, random: RandomVariable[], start: number[]): unknown {
+function checkFunctions({ pieces, sampler }: UserFunctions, random: RandomVariable[], start: number[]): unknown {
   try {
     const source = sampler
       ? samplerSource(sampler)
