@@ -13,13 +13,8 @@ import { firstOrder, type Pieces } from '../solver/pieces.ts';
 import { allMultipliers } from '../solver/solution.ts';
 import { addSums, type ExactSum, Summation } from '../statistics/exactSum.ts';
 import { mergeSketches, type QuantileSketch, Sketcher } from '../statistics/quantileSketch.ts';
-import {
-  type ExceedanceParameters,
-  type ExceedanceTally,
-  exceedanceTask,
-  SampleSolver,
-  threshold,
-} from './exceedance.ts';
+import { type ExceedanceParameters, type ExceedanceTally, exceedanceTask } from './exceedance.ts';
+import { SampleSolver, threshold } from './replication.ts';
 import type { Study, Task } from './task.ts';
 
 /** What a solve leaves over counts as 0, up to this many times its resolution and this share of the problem's lengths. */

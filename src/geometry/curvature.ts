@@ -19,7 +19,7 @@ export interface Flatness {
   /** The directions that are not plainly curved.  */
   space: Subspace;
   /** The Hessian on a part of that space, in multiples of its error. */
-  bends(part: Subspace): number[][];
+  hessianOn(part: Subspace): number[][];
 }
 
 export class Curvature {
@@ -80,7 +80,7 @@ export class Curvature {
     return {
       // Finite differences give gradients far better than Hessians, so there the gradients get the first word.
       space: analytic ? this.nullSpace(hessian, diagonal.map(Math.sqrt)) : wholeSpace(this.scales),
-      bends: ({ basis, angleError }) =>
+      hessianOn: ({ basis, angleError }) =>
         basis.map((vector) => {
           const size = vector.reduce((total, entry, j) => total + entry ** 2 * diagonal[j], 0);
           const image = hessian.map((row) => dot(row, vector) / (size * (hessianPrecision / 2 + angleError ** 2)));

@@ -7,7 +7,7 @@ import type { Evaluation, Pieces } from '../solver/pieces.ts';
 import { solve } from '../solver/vuSolver.ts';
 import type { Scales } from './scales.ts';
 
-/** The weight of a proximal term that keeps that search from running off. It cannot hide an interior that is there. */
+/** The weight of a proximal term that keeps the search for that point from running off. It cannot hide an interior that is there. */
 const proximalWeight = 1e-4;
 /** Squares that cancelled at a perfect fit are taken to have been at most this many lengths from the origin. */
 const farthestCancelled = 1e3;

@@ -21,6 +21,8 @@ export interface Regularity {
 const leastMultiplierShare = 1e-8;
 /** H must grow less than `growth`-fold over that many Newton steps, and over a step of this share of a length. */
 const steadiness = { growth: 30, step: 1e-3 };
+/** A length is found only to a factor of 2, so a curvature in lengths may be this share of what it should be. */
+const leastCurvature = 1 / 4;
 /** A direction that changes no piece is taken to be known to this angle. */
 const linealityError = 1e-3;
 
@@ -40,8 +42,8 @@ function isDefinite(pieces: ModelPieces, solution: Solution, space: Subspace, sc
   const directions = directionsOf(space, scales);
   const H = new Matrix(restricted(hessianAt(pieces, solution.x, weights), directions));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(H, { assumeSymmetric: true });
-  if (!(Math.min(...realEigenvalues) > (scales.hessianPrecision * Math.max(scales.value / 4, ...realEigenvalues)) / 4))
-    return false;
+  const largest = Math.max(leastCurvature * scales.value, ...realEigenvalues);
+  if (!(Math.min(...realEigenvalues) > leastCurvature * scales.hessianPrecision * largest)) return false;
 
   // Along each of these the curvature is 1.
   const whitened = realEigenvalues.map((value, k) =>

@@ -27,13 +27,16 @@ const ofFunctions = { precision: 1e-10, hessianPrecision: 4e-5, analytic: false 
 export const negligibleMultiplier = 1e-7;
 
 /** f* may be a rounded zero unless it is this many times what is left to gain, and this share of its cancelled terms. */
-const doubt = { overLeftToGain: 1e3, ofCancelled: 1e-13 };
+const valueError = { overSuboptimality: 1e3, ofCancelled: 1e-13 };
 /** A step that the solver would not notice. */
 const unseenStep = 1e-14;
 /** The unit of value is at least these shares of the linear and quadratic terms at x, lest lengths be lost beside x. */
 const leastShare = { linear: 1e-6, quadratic: 1e-14 };
 /** The first guess at a length stays just short of the quadratic's, and is dropped if it is this many times |x|. */
 const guessing = { share: 0.9, mostOverX: 1e30 };
+
+/** The edge of the domain ends a length only once f has changed by this share of its unit, or nothing would seem to. */
+const edgeShare = 1e-4;
 
 const widestExponent = 256;
 
@@ -54,7 +57,10 @@ function longestStep(tooLong: (step: number) => boolean, guess: number): number 
   return step(shrink ? other : same);
 }
 
-/** Where f* may be a rounded zero the problem has no scale to offer, and 1 serves: too large a unit does little harm. */
+/**
+ * max(|f*|, small shares of the linear and quadratic terms at x). Where |f*| is within its own error it may be a rounded
+ * zero: the problem then has no scale to offer, and 1 serves, since too large a unit does little harm.
+ */
 function unitOfValue({ x, values, gradients }: Evaluation, solution: Solution, curvatures: readonly number[]): number {
   const { active, multipliers, value } = solution;
   const activeGradients = active.map((piece) => gradients[piece]);
@@ -69,15 +75,18 @@ function unitOfValue({ x, values, gradients }: Evaluation, solution: Solution, c
   const terms = (steps: number[]): number => Math.max(linear(steps), quadratic(steps));
 
   const sizes = absolute(x);
-  const near = sizes.map((size) => Math.min(1, size));
+  const unitSteps = sizes.map((size) => Math.min(1, size));
   const gap = dot(
     multipliers,
     active.map((piece) => value - values[piece]),
   );
-  const leftToGain = gap + dot(absolute(combination(activeGradients, multipliers)), near);
-  const error = doubt.overLeftToGain * leftToGain + doubt.ofCancelled * terms(near) + terms(x.map(() => unseenStep));
-  const own = Math.abs(value) > error ? Math.abs(value) : Math.max(Math.abs(value), 1);
-  return Math.max(own, leastShare.linear * linear(sizes), leastShare.quadratic * quadratic(sizes));
+  const suboptimality = gap + dot(absolute(combination(activeGradients, multipliers)), unitSteps);
+  const error =
+    valueError.overSuboptimality * suboptimality +
+    valueError.ofCancelled * terms(unitSteps) +
+    terms(x.map(() => unseenStep));
+  const magnitude = Math.abs(value) > error ? Math.abs(value) : Math.max(Math.abs(value), 1);
+  return Math.max(magnitude, leastShare.linear * linear(sizes), leastShare.quadratic * quadratic(sizes));
 }
 
 /**
@@ -105,7 +114,10 @@ export function findScales(pieces: ModelPieces, solution: Solution): Scales {
 
   const lengths = x.map((coordinate, j) => {
     const lengthBy = (change: typeof rise, guess: number): number | null =>
-      longestStep((step) => !(change(j, step) <= value && change(j, -step) <= value), guess);
+      longestStep((step) => {
+        const changes = [change(j, step), change(j, -step)].filter((size) => !Number.isNaN(size));
+        return changes.length === 0 || Math.max(...changes) > (changes.length === 2 ? value : edgeShare * value);
+      }, guess);
     const plain = Math.max(1, Math.abs(coordinate));
     const guess = guessing.share * Math.sqrt(value / curvatures[j]);
     return (

@@ -6,6 +6,7 @@
 import { orthonormalise } from '../numerics/qr.ts';
 import { absolute, along, combination, dot, norm, pointAt, scaled } from '../numerics/vectors.ts';
 import { evaluateAt, evaluateTowards, type Evaluation, type Pieces } from '../solver/pieces.ts';
+import { indices } from '../support/collections.ts';
 import type { Flatness } from './curvature.ts';
 import { deepestPoint, isWellInside, tightPieces } from './interior.ts';
 import { negligibleMultiplier, type Scales } from './scales.ts';
@@ -14,7 +15,9 @@ import { directionsOf, slopeError, slopesAt, splitBy, type Subspace } from './su
 
 /** The way that is left to the minimiser is taken to be at most this share of a length. */
 const farthestMiss = 0.01;
-/** No value is known to better than this share of the unit of value, the square of a slope's precision. */
+/** A piece balances the others if, in some variable, its αᵢ∇fᵢ is at least this share of each of theirs. */
+const balancingShare = 0.1;
+/** No value is known to better than this share of the unit of value: a square of something known to 14 digits. */
 const leastValueError = 1e-28;
 
 /** All minimisers: a shape, extended without end along a lineality space. A single point has neither that nor a span. */
@@ -76,6 +79,19 @@ function suboptimality({ x, values, gradients }: Evaluation, multipliers: ArrayL
   return 2 * (gap + dot(absolute(combination(gradients, multipliers)), ways)) + leastValueError * scales.value;
 }
 
+/** The pieces whose multiplier is no rounded zero. One that is a billion times as steep as the rest needs only 10⁻⁹. */
+function piecesWithMultiplier(
+  { gradients }: Evaluation,
+  multipliers: ArrayLike<number>,
+  { precision }: Scales,
+): number[] {
+  const candidates = indices(gradients.length).filter((piece) => multipliers[piece] > precision);
+  const terms = (piece: number): number[] => scaled(absolute(gradients[piece]), multipliers[piece]);
+  const balances = (piece: number): boolean =>
+    terms(piece).some((term, j) => candidates.every((other) => term > balancingShare * terms(other)[j]));
+  return candidates.filter((piece) => multipliers[piece] > negligibleMultiplier || balances(piece));
+}
+
 function slopesOf(behaviours: readonly Behaviour[], pieces: readonly number[]): number[][] {
   const slopes: number[][] = [];
   for (const piece of pieces) slopes.push(...behaviours[piece].slopes);
@@ -91,29 +107,29 @@ export function solutionSet(
 ): SolutionSet {
   let here = evaluateAt(pieces, x);
   const all = here.values.map((_, piece) => piece);
-  const level = Math.max(...here.values);
+  const optimalValue = Math.max(...here.values);
   const levelError = suboptimality(here, multipliers, scales);
-  const constant = all.filter((piece) => multipliers[piece] > negligibleMultiplier);
+  const constant = piecesWithMultiplier(here, multipliers, scales);
   const kinks = constant.map((piece) => slopesAt(here, piece, flatness.space, scales));
   let space = splitBy(flatness.space, kinks).level;
   let certain = true;
 
   for (;;) {
-    const bends = flatness.bends(space);
-    const unbent = splitBy(space, bends).level.basis.length;
-    if (unbent === 0) return singlePoint(here.x, [], certain);
+    const hessianRows = flatness.hessianOn(space);
+    const nullity = splitBy(space, hessianRows).level.basis.length;
+    if (nullity === 0) return singlePoint(here.x, [], certain);
     const behaviours = classifyPieces(pieces, here, space, scales);
-    const narrowed = splitBy(space, slopesOf(behaviours, constant).concat(bends)).level;
+    const narrowed = splitBy(space, slopesOf(behaviours, constant).concat(hessianRows)).level;
     if (narrowed.basis.length < space.basis.length) {
-      if (!scales.analytic && narrowed.basis.length < unbent) certain = false;
+      if (!scales.analytic && narrowed.basis.length < nullity) certain = false;
       space = narrowed;
       continue;
     }
 
     const bounding = all.filter((piece) => behaviours[piece].shape !== 'constant');
     const curved = bounding.filter((piece) => behaviours[piece].shape === 'curved');
-    const { level: idle, sloping } = splitBy(space, slopesOf(behaviours, bounding));
-    const lineality = orthonormalise(directionsOf(idle, scales));
+    const { level: unchanging, sloping } = splitBy(space, slopesOf(behaviours, bounding));
+    const lineality = orthonormalise(directionsOf(unchanging, scales));
     if (bounding.length === 0) return singlePoint(here.x, lineality, certain);
 
     const enclosure = {
@@ -121,7 +137,7 @@ export function solutionSet(
       span: directionsOf(sloping, scales),
       bounding,
       curved,
-      level,
+      level: optimalValue,
       levelError,
       angleError: sloping.angleError,
     };
@@ -132,7 +148,7 @@ export function solutionSet(
       if (tight.length > 0) {
         const responsible = bounding.filter((_, index) => weights[index] > negligibleMultiplier);
         constant.push(...(responsible.length > 0 ? responsible : tight));
-        if (Math.max(...enclosure.here.values) <= level) here = enclosure.here;
+        if (Math.max(...enclosure.here.values) <= optimalValue) here = enclosure.here;
         continue;
       }
     }

@@ -13,14 +13,16 @@ const coldDamping = 1e-3;
 
 /** Beyond this, steps are lost in the rounding of x. */
 const mostDamping = 1e12;
-/** How μ changes in one iteration: down to rest, below rest, and up at the most. */
-const factor = { toRest: 10, belowRest: 100, leastLength: 1e-6 };
-/** μ falls below rest once the lift E holds back more than this share of the predicted decrease. */
-const heldBackShare = 1e-3;
+/** After a full step of length t ≥ 1, μ ← μ / (t·factor): down to rest, and below it. */
+const factor = { toRest: 10, belowRest: 100 };
+/** After a short one, μ ← max(μ, dᵀMd / ‖d‖²) / t, with t no less than this. */
+const leastLength = 1e-6;
+/** μ falls below rest once dᵀEd, the part of the lift E, is more than this share of the predicted decrease. */
+const liftShare = 1e-3;
 /** After a short step the old multipliers still say something about what lies ahead, and keep this weight. */
 const memory = 0.5;
-/** A barrier weight shrinks by `fade` at a full step, and stands in for more damping if it grows by the share `telling`. */
-const barrier = { fade: 0.25, telling: 0.1 };
+/** A barrier weight shrinks by `fade` at a full step, and stands in for more damping if it grows by the share `leastGrowth`. */
+const barrier = { fade: 0.25, leastGrowth: 0.1 };
 
 export class Damping {
   /** μ. */
@@ -67,17 +69,17 @@ export class Damping {
       return;
     }
     const { lift } = this.hessian.cholesky;
-    let heldBack = 0;
-    for (let j = 0; j < lift.length; j++) heldBack += lift[j] * direction[j] * direction[j];
-    if (heldBack > heldBackShare * predicted && heldBack > this.kkt.slopeError(direction)) {
+    let fromLift = 0;
+    for (let j = 0; j < lift.length; j++) fromLift += lift[j] * direction[j] * direction[j];
+    if (fromLift > liftShare * predicted && fromLift > this.kkt.slopeError(direction)) {
       this.value /= factor.belowRest * length;
     }
   }
 
   /** Aims at the μ that would have given the shortened step by itself. */
   private raise({ direction, length, predicted }: LineSearch): void {
-    const felt = (predicted - this.kkt.gap) / this.hessian.size(direction) || 0;
-    this.value = Math.min(mostDamping, Math.max(this.value, felt) / Math.max(length, factor.leastLength));
+    const curvature = (predicted - this.kkt.gap) / this.hessian.size(direction) || 0;
+    this.value = Math.min(mostDamping, Math.max(this.value, curvature) / Math.max(length, leastLength));
   }
 
   /**
@@ -91,7 +93,7 @@ export class Damping {
       if (!outOfDomain[i]) continue;
       const weight = predicted / (length * this.hessian.curvatureAlong(direction, origin, i));
       if (!(weight > 0 && weight < Infinity)) continue;
-      raised ||= weight > barrier.telling * (this.barrierWeights[i] + this.weights[i]);
+      raised ||= weight > barrier.leastGrowth * (this.barrierWeights[i] + this.weights[i]);
       this.barrierWeights[i] += weight;
     }
     return raised;

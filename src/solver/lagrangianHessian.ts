@@ -104,6 +104,13 @@ export class LagrangianHessian {
     return false;
   }
 
+  /** Whether some variable has this many times the curvature scale that it had at the start. */
+  hasGrown(factor: number): boolean {
+    for (let j = 0; j < this.curvatureScale.length; j++)
+      if (this.curvatureScale[j] > factor * this.firstCurvatureScale[j]) return true;
+    return false;
+  }
+
   /** Whether every pivot of M itself is at least `share` of its variable's curvature scale, now and at the start. */
   isCurved(share: number): boolean {
     const { pivots, lift } = this.cholesky;

@@ -20,8 +20,8 @@ const armijo = 0.01;
 const wolfe = 0.1;
 /** Corrections converge quadratically or not at all: the squared length of each must fall by the factor `shrink`. */
 const corrections = { most: 6, shrink: 0.05 };
-/** After this many halvings a step is lost in the rounding of x. */
-const mostHalvings = 60;
+/** Halved this many times, a step is lost in the rounding of x. */
+const mostCuts = 60;
 /** Newton's step leaves no slope on a quadratic, 0.30 of it on a quartic and 0.37 on an exponential. */
 const slopeLeft = { tooShort: 0.25, tooLong: -0.5 };
 /** The limit on t. It grows while searches reach it on an easing slope, as under too large a Hessian. */
@@ -73,10 +73,11 @@ export class LineSearch {
   run(): void {
     const { trial, kkt } = this;
     this.begin();
-    // A longer step overshoots wherever Newton's was right. If that kept the gradient up, a plain step must mend it.
-    const mending = this.gradientRatio > stagnant && this.length > 1 && this.length < this.longest;
-    const crawling = this.gradientRatio < 1 && this.length === this.longest;
-    this.longest = crawling ? Math.min(extension.growth * this.longest, extension.most) : extension.usual;
+    const previousLength = this.length;
+    // A longer step overshoots wherever Newton's was right. If that kept the gradient up, a plain step must follow.
+    const hasOvershot = this.gradientRatio > stagnant && previousLength > 1 && previousLength < this.longest;
+    const needsMoreRoom = this.gradientRatio < 1 && previousLength === this.longest;
+    this.longest = needsMoreRoom ? Math.min(extension.growth * this.longest, extension.most) : extension.usual;
 
     const firstSlope = this.slopeOf(kkt.gradient, 0);
     this.length = 1;
@@ -84,7 +85,7 @@ export class LineSearch {
     if (this.length === 0 || !(firstSlope < 0)) return;
 
     const left = this.slope(trial.current) / firstSlope;
-    if (this.length === 1 && left > slopeLeft.tooShort && !mending) this.extend();
+    if (this.length === 1 && left > slopeLeft.tooShort && !hasOvershot) this.extend();
     const bracketed = this.length === 1 ? left < slopeLeft.tooLong : this.length < this.longest;
     if (bracketed && -firstSlope > kkt.gap) this.bisect(-wolfe * firstSlope);
   }
@@ -125,7 +126,7 @@ export class LineSearch {
 
   /** Halves the step twice, and then quarters it. */
   private backtrack(): void {
-    for (let tries = 0; tries < mostHalvings; tries++) {
+    for (let tries = 0; tries < mostCuts; tries++) {
       const { values } = this.trial.candidate;
       for (let i = 0; i < values.length; i++) this.outOfDomain[i] = Number.isNaN(values[i]) ? 1 : 0;
       this.length /= tries < 2 ? 2 : 4;
@@ -152,7 +153,7 @@ export class LineSearch {
     const { trial } = this;
     const wasQuartered = this.length < 1 / 4;
     let reach = wasQuartered ? 2 * this.length : this.length / 2;
-    for (let tries = 0; tries < mostHalvings; tries++, reach /= 2) {
+    for (let tries = 0; tries < mostCuts; tries++, reach /= 2) {
       const slope = this.slope(trial.current);
       if (Math.abs(slope) <= gentle || !trial.place(trial.current, slope < 0 ? reach : -reach, this.direction)) return;
       // A rise that the slope does not explain comes from another piece, and is for the subproblem to deal with.

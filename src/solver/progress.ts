@@ -85,7 +85,6 @@ export class SolveProgress {
       const change = Math.abs(x[j] - origin[j]) / this.kkt.scale[j];
       if (change > longest) longest = change;
     }
-    if (current.value < -horizon.x * horizon.x * Math.max(1, Math.abs(this.startValue))) this.diverged = true;
     const vanishing =
       gradientNorm > 0 &&
       gradientNorm < Math.max(vanishingGradient.absolute, vanishingGradient.ofValue * Math.abs(current.value));

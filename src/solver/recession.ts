@@ -5,7 +5,7 @@
 //
 //     Σαᵢfᵢ rises behind x, along −d,   while   f does not rise ahead, along d.
 //
-// The candidates for d are the ways that the solve came, less their curved parts. The margins are rules of thumb.
+// The candidates for d are the displacements of the solve, less their curved parts. The margins are rules of thumb.
 
 import { dot } from '../numerics/vectors.ts';
 import { type Iterate, manyRoundings } from './iterate.ts';
@@ -18,22 +18,20 @@ import type { Subproblem } from './subproblem.ts';
 const flatness = { now: 1e-11, atStart: 1e-8 };
 /** Each round of inverse iteration shrinks a curved part by its lift over its curvature. */
 const inverseIterations = 4;
-/** A candidate must keep this share of a way that is itself this share of the scale of x. */
-const telling = { ofWay: 1e-3, ofScale: 1e-6 };
-/** How far to look, in multiples of d: at first, at the least, and behind but short of a pole at the start. */
+/** d is more than rounding if it keeps this share of a displacement that is itself this share of the scale of x. */
+const significant = { ofDisplacement: 1e-3, ofScale: 1e-6 };
+/** How far to look, in multiples of d: at first, at the least, and behind but short of the start. */
 const reach = { first: 4, least: 0.01, shortOfStart: 0.999 };
 /** A descent or a rise behind counts at this many times its noise, and a rise ahead at these. */
 const margin = { behind: 100, ownNoise: 16, lagrangianNoise: 4 };
 /** A slope below this share of the noise of the values could not show in them. */
 const unseenShare = 1e-3;
-/** The relative errors of a slope whose terms have cancelled, and of d itself. */
-const error = { ofCancelled: 1e-13, ofDirection: 1e-10 };
-/** A descent that grows less than this over twice the distance has levelled off. */
-const levelling = 4;
-/** A slope is swallowed after a fall of this share of f, by curvature that dwarfs the fall and has not grown vastly. */
-const swallowing = { leastFall: 1e-3, overFall: 1e10, mostGrowth: 1e6 };
-/** The edge of the domain is looked for if the noise is this share of f, and the slope over rounding this share of it. */
-const edge = { noiseShare: 1e-6, slopeShare: 0.1 };
+/** The relative errors of a slope whose terms have cancelled, of dᵀMd, and of d itself. */
+const error = { ofCancelled: 1e-13, ofCurvature: 4 * manyRoundings, ofDirection: 1e-10 };
+/** A descent that grows less than this over twice the distance is asymptotically linear, as that of √(1 + x²) − x is. */
+const linearGrowth = 4;
+/** A slope may be lost after a fall of this share of f, in terms of dᵀMd that dwarf the fall and have not grown vastly. */
+const lostSlope = { leastFall: 1e-3, overFall: 1e10, mostGrowth: 1e6 };
 
 export class RecessionTest {
   private readonly direction: Float64Array;
@@ -49,20 +47,6 @@ export class RecessionTest {
   ) {
     this.direction = new Float64Array(probe.x.length);
     this.zero = new Float64Array(probe.x.length);
-  }
-
-  /** Whether the domain ends within rounding of the point, where curvature without bound can excuse any slope. */
-  touchesEdge(point: Iterate): boolean {
-    const { direction, kkt, progress } = this;
-    const fall = progress.startValue - point.value;
-    const isNoisy = kkt.noise > edge.noiseShare * Math.max(Math.abs(point.value), Math.min(fall, 1));
-    if (!isNoisy && progress.idle === 0) return false;
-    for (let j = 0; j < direction.length; j++) {
-      const size = Math.abs(point.x[j]) + point.resolution.leastSize[j];
-      direction[j] = manyRoundings * size * Math.sign(kkt.gradient[j]);
-    }
-    const slopes = dot(direction, kkt.gradient) > edge.slopeShare * kkt.noise;
-    return slopes && !(this.visit(point, 1) && this.visit(point, -1));
   }
 
   findsDirection(point: Iterate): boolean {
@@ -86,10 +70,10 @@ export class RecessionTest {
     return this.keepFlatPart(origin, point) && this.recedes(point);
   }
 
-  /** Takes the way from `origin` as d. False if that is too short to tell anything. */
+  /** Takes the displacement from `origin` as d. False if that is too short to tell anything. */
   private aim(origin: Float64Array, point: Iterate): boolean {
     for (let j = 0; j < origin.length; j++) this.direction[j] = point.x[j] - origin[j];
-    return this.isTelling(origin, point);
+    return this.isSignificant(origin, point);
   }
 
   /** Inverse iteration: only a direction of U without curvature is held by the lift E alone, and so survives. */
@@ -103,13 +87,17 @@ export class RecessionTest {
       for (let j = 0; j < direction.length; j++) direction[j] *= lift[j];
       workingSet.solveInU(direction);
     }
-    return this.isTelling(origin, point);
+    return this.isSignificant(origin, point);
   }
 
-  private isTelling(origin: Float64Array, point: Iterate): boolean {
+  private isSignificant(origin: Float64Array, point: Iterate): boolean {
     for (let j = 0; j < origin.length; j++) {
-      const way = Math.abs(point.x[j] - origin[j]);
-      if (way > telling.ofScale * this.kkt.scale[j] && Math.abs(this.direction[j]) > telling.ofWay * way) return true;
+      const displacement = Math.abs(point.x[j] - origin[j]);
+      if (
+        displacement > significant.ofScale * this.kkt.scale[j] &&
+        Math.abs(this.direction[j]) > significant.ofDisplacement * displacement
+      )
+        return true;
     }
     return false;
   }
@@ -118,16 +106,16 @@ export class RecessionTest {
   private recedes(point: Iterate): boolean {
     const { direction, kkt } = this;
     const curvature = this.diagonalCurvature();
-    let noise = Math.abs(dot(direction, kkt.gradient)) + kkt.slopeError(direction) + 4 * manyRoundings * curvature;
+    let noise = Math.abs(dot(direction, kkt.gradient)) + kkt.slopeError(direction) + error.ofCurvature * curvature;
 
     let length = reach.first;
     while (!(this.visit(point, length) && Number.isFinite(this.slope()))) if ((length /= 4) < reach.least) return false;
 
     const farBehind = this.descentAt(point, -length, noise);
     const risesBehind = farBehind > 0 || this.descentAt(point, -Math.min(length, reach.shortOfStart), noise) > 0;
-    if (!risesBehind && !this.isSlopeSwallowed(point, curvature)) return false;
+    if (!risesBehind && !this.isSlopeLost(point, curvature)) return false;
     // A slope that levels off behind is made of terms that cancel ahead, and there they leave their rounding.
-    if (farBehind < levelling * this.descentAt(point, -length / 2, noise)) noise += error.ofCancelled * farBehind;
+    if (farBehind < linearGrowth * this.descentAt(point, -length / 2, noise)) noise += error.ofCancelled * farBehind;
     return this.staysLow(point, length, noise);
   }
 
@@ -140,13 +128,13 @@ export class RecessionTest {
     return curvature;
   }
 
-  /** Whether x is so far out that rounding in the curved directions hides a slope that was plain to see on the way. */
-  private isSlopeSwallowed(point: Iterate, curvature: number): boolean {
+  /** Whether x is so far out that rounding in the curved directions hides the slope, as in (x − y)² − x − y. */
+  private isSlopeLost(point: Iterate, curvature: number): boolean {
     const fall = this.progress.startValue - point.value;
     return (
-      fall > swallowing.leastFall * Math.abs(point.value) &&
-      curvature > swallowing.overFall * fall &&
-      curvature < swallowing.mostGrowth * this.hessian.size(this.direction, this.hessian.firstCurvatureScale)
+      fall > lostSlope.leastFall * Math.abs(point.value) &&
+      curvature > lostSlope.overFall * fall &&
+      curvature < lostSlope.mostGrowth * this.hessian.size(this.direction, this.hessian.firstCurvatureScale)
     );
   }
 

@@ -5,7 +5,7 @@ export type SolveStatus = 'optimal' | 'unbounded' | 'stalled';
 
 /** Each way to end without a minimiser, with its status. */
 export const statusOf = {
-  /** The iterates, or f, ran off. */
+  /** The iterates ran off. */
   divergence: 'unbounded',
   /** The slope faded on a line along which f never rises. */
   'recession direction': 'unbounded',

@@ -7,12 +7,12 @@ import { dot } from '../numerics/vectors.ts';
 import type { Iterate } from './iterate.ts';
 import type { KktResidual } from './kktResidual.ts';
 
-/** The values alone decide where the fall is this many times what is wanted, and that this many times their noise. */
+/** A shortcut: the values alone decide where the fall is this many times what is wanted, and that this many times their noise. */
 const plainFall = { overWanted: 25, overNoise: 1e4 };
 /** A pole is suspected only this many times the noise outside those bounds, on a move of this share of x's scale. */
 const pole = { overNoise: 1e6, leastMove: 1e-3 };
 /** A change is put down to rounding if it misses its bounds by these multiples of their width, itself and the noise. */
-const caught = { ofWidth: 10, ofChange: 0.1, ofNoise: 0.25 };
+const unexplained = { ofWidth: 10, ofChange: 0.1, ofNoise: 0.25 };
 
 /** The iterate and a candidate for the next one, and the judgement between them. */
 export class Trial {
@@ -81,26 +81,27 @@ export class Trial {
     return highestSure <= -wanted && weightedChange <= kkt.gap + kkt.slopeError(move);
   }
 
-  /**
-   * The change in a piece over the move. By convexity it lies between the slopes at the two ends. Those are the better
-   * guide once rounding blurs the values, and whatever lies far outside them is rounding error, caught in the act.
-   */
+  /** The change in a piece over the move. The slopes at the two ends bound it, and stand in where rounding hides it. */
   private change(piece: number): number {
     const { current, candidate, move } = this;
-    const { observedNoise } = current.resolution;
     const low = dot(move, current.gradients, piece * move.length);
     const high = dot(move, candidate.gradients, piece * move.length);
     const change = candidate.values[piece] - current.values[piece];
     const outside = Math.max(low - change, change - high);
     const width = Math.abs(high - low);
     const noise = current.noise[piece] + candidate.noise[piece];
-    if (
-      outside > caught.ofWidth * width &&
-      outside > caught.ofChange * Math.abs(change) &&
-      outside > caught.ofNoise * noise
-    ) {
-      observedNoise[piece] = Math.max(observedNoise[piece], outside);
-    }
+    const explained = Math.max(
+      unexplained.ofWidth * width,
+      unexplained.ofChange * Math.abs(change),
+      unexplained.ofNoise * noise,
+    );
+    if (outside > explained) this.recordNoise(piece, outside);
     return width <= noise || (outside > noise && high > low) ? (low + high) / 2 : change;
+  }
+
+  /** A change that convexity rules out is cancellation inside the piece, which later tests must allow for. */
+  private recordNoise(piece: number, error: number): void {
+    const { observedNoise } = this.current.resolution;
+    observedNoise[piece] = Math.max(observedNoise[piece], error);
   }
 }

@@ -4,18 +4,23 @@
 //
 //     M ← Σαᵢ∇²fᵢ(x), damped                                   lagrangianHessian.ts, damping.ts
 //     d, α ← argmin maxᵢ(fᵢ + ∇fᵢᵀd) + ½·dᵀMd                  subproblem.ts
-//     stop if the KKT conditions hold to rounding               kktResidual.ts, recession.ts
-//     x ← x + t·d + a second-order correction (the V-step)      lineSearch.ts, trial.ts
+//     stop if the KKT conditions hold to rounding               kktResidual.ts
+//     x ← x + t·d + a second-order correction                   lineSearch.ts, trial.ts
+//
+// The V-step is `WorkingSet.vStep` in subproblem.ts. It is part of d, and the correction repeats it from x + t·d.
+// The KKT test is tried on the last model, on a new one, and at the noise floor. A point that passes may still lie on
+// the edge of the domain (domainEdge.ts) or on a slope that has only faded (recession.ts). rank.ts then finds dim V.
 
 import { clear, copy, norm } from '../numerics/vectors.ts';
-import { activePieces, dimensionOfV, measureNoise } from './activeSet.ts';
 import { Damping, restingDamping } from './damping.ts';
+import { touchesEdge } from './domainEdge.ts';
 import { Iterate } from './iterate.ts';
 import { KktResidual } from './kktResidual.ts';
 import { LagrangianHessian } from './lagrangianHessian.ts';
 import { LineSearch } from './lineSearch.ts';
 import type { Pieces } from './pieces.ts';
 import { SolveProgress } from './progress.ts';
+import { activePieces, dimensionOfV, measureNoise } from './rank.ts';
 import { RecessionTest } from './recession.ts';
 import { type Solution, type SolveReason, type Start, statusOf } from './solution.ts';
 import { Subproblem } from './subproblem.ts';
@@ -78,14 +83,14 @@ export class VuSolver {
   private iterate(onIterate?: (x: Float64Array) => void): SolveReason | null {
     const { hessian, trial, lineSearch, damping, progress } = this;
     while (!progress.diverged) {
-      if (this.passesOnLastModel()) return this.objection();
+      if (this.passesOnLastModel()) return this.checkMinimiser();
 
       if (!progress.settled) hessian.update(trial.current, damping.weights, damping.value);
       if (progress.iterations === 0) copy(hessian.firstCurvatureScale, hessian.curvatureScale);
-      if (this.solveSubproblem() && this.passesOnOwnHessian()) return this.objection();
+      if (this.solveSubproblem() && this.passesOnOwnHessian()) return this.checkMinimiser();
 
       progress.recordIterate(trial.current);
-      if (progress.idle >= patience.suspect && this.isAtNoiseFloor()) return this.objection();
+      if (progress.idle >= patience.suspect && this.isAtNoiseFloor()) return this.checkMinimiser();
       if (progress.idle >= patience.giveUp) return this.causeOfStall();
       if (progress.iterations === mostIterations) return 'iteration limit';
 
@@ -187,10 +192,10 @@ export class VuSolver {
     return false;
   }
 
-  /** Why a point that passed the KKT test is no minimiser all the same; null if it is one. */
-  private objection(): SolveReason | null {
+  /** Null if a point that passed the KKT test is a minimiser, and otherwise why it is none. */
+  private checkMinimiser(): SolveReason | null {
     const point = this.trial.current;
-    if (this.recession.touchesEdge(point)) return 'domain';
+    if (touchesEdge(point, this.trial.candidate, this.hessian, this.kkt)) return 'domain';
     const recedes = !this.hessian.isCurved(restingDamping) && this.recession.findsDirection(point);
     return recedes ? 'recession direction' : null;
   }

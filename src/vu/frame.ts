@@ -12,6 +12,11 @@ import { genericVector } from '../numerics/vectors.ts';
 import { type Instance, isRefinable, piecesIn } from './instance.ts';
 import { refine, type Stationary, weightsOf } from './refine.ts';
 
+/** Near the track Newton's method doubles the digits at each step, so this many mean that it has failed. */
+const mostNewtonSteps = 50;
+/** Rounding is measured this share of the digits from x̄. A result must clear it by some digits, or a share of them. */
+const roundingProbe = { depth: 0.85, margin: 7, marginShare: 1 / 8 };
+
 export class VuFrame<Value = unknown> {
   readonly vectors: Vectors<Value>;
   /** x̄. */
@@ -53,7 +58,7 @@ export class VuFrame<Value = unknown> {
       const jacobian = differences.map((difference) => vectors.dots(V, difference));
       return vectors.combination(V, new LuFactors(vectors, jacobian).solve(gaps));
     };
-    return newtonRoot(vectors, x, correction, { logScale: this.instance.logScale, iterations: 50 });
+    return newtonRoot(vectors, x, correction, { logScale: this.instance.logScale, iterations: mostNewtonSteps });
   }
 
   /** Uᵀg, for the g = Σαᵢ∇fᵢ(x) that has Σαᵢ = 1 and Vᵀg = 0. On the track it is the gradient of the U-Lagrangian. */
@@ -124,8 +129,11 @@ export function resolvedAbove(
   measure: (logDistance: number, pattern: number[]) => number[],
 ): number[] {
   const probes = [0, 1, 2].map((index) =>
-    measure(instance.logScale - 0.85 * real.digits + index / 7, genericVector(instance.pieces.dimension, index)),
+    measure(
+      instance.logScale - roundingProbe.depth * real.digits + index / 7,
+      genericVector(instance.pieces.dimension, index),
+    ),
   );
-  const margin = Math.min(7, real.digits / 8);
+  const margin = Math.min(roundingProbe.margin, roundingProbe.marginShare * real.digits);
   return natural.map((size, i) => margin + Math.max(size - real.digits, ...probes.map((probe) => probe[i])));
 }

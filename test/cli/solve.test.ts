@@ -62,6 +62,7 @@ test.each([
   ['a faint kink', ['1e-9 * x + y^2', '-1e-9 * x + y^2'], 1],
   ['pieces that touch', ['(x - 0.3)^2 + y^2 + 1', '2 * (x - 0.3)^2 + y^2 + 1'], 0],
   ['a kink under a large constant', ['(x - 1e-4)^2 + y^2 + 1e8', '(x + 1e-4)^2 + y^2 + 1e8'], 1],
+  ['nearly equal pieces over a constant', ['(x - 1e-6)^2 + y^2 + 1000', '2 * (x + 1e-6)^2 + y^2 + 1000'], 1],
   ['a repeated piece', ['x + y^2', 'x + y^2', '-x + y^2'], 1],
 ])('solve and check agree on dim V for %s', async (_, pieces, dimV) => {
   const home = scratchFolder();

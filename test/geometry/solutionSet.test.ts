@@ -32,6 +32,8 @@ describe('the set is found from the pieces alone', () => {
     ['squares of which one suffices for the certificate', ['x^2', 'y^2', 'z^2'], point, [3, 4, 0], 5],
     ['quartics of which one suffices', ['(x - 1)^4', 'y^4', '(z + 2)^4'], point, [4, 4, -2], 5],
     ['two balls that touch', ['0', '(x - 1)^2 + y^2 + z^2 - 1', '(x + 1)^2 + y^2 + z^2 - 1'], point, [3, 4, 0], 5],
+    ['a kink that is steep on one side', ['1e8*(x - 1) + y^2 + z^2 + 1', '2 - x + y^2 + z^2'], point, [-2, 4, 0], 5],
+    ['a minimum a hair from the edge', ['(x + 2)*log(x + 2) + 25*x + y^2 + z^2'], point, [1, 4, 0], 5],
     ['a variable that is not used', ['x^2 + y^2'], line, [3, 4, 9], 5],
     ['a sum of variables', ['(x + y - 2)^2 + z^2'], line, [0, 0, 0], Math.SQRT2],
     ['a quartic in a sum', ['(x + y - 2)^4 + z^2'], line, [0, 0, 0], Math.SQRT2],

@@ -104,6 +104,9 @@ test.each<[string, string, number[]]>([
   ['a start that overflows', 'exp(x) | -x', [1000]],
   ['a start that is not a number', 'x^2', [NaN]],
   ['a minimum on the edge of the domain', 'x | x^1.5 - 10', [1]],
+  ['such a minimum over a constant', 'x^1.5 + x + 1', [1]],
+  ['such a minimum in a corner', 'x^2/y + y', [1, 1]],
+  ['a minimum that underflows', '(x+1)^2 + 0.001*x*log(x)', [1]],
 ])('%s gets no certificate', async (_, formulas, start) => {
   expect(await solveFormulas(formulas, start)).toMatchObject({ status: 'stalled', reason: 'domain' });
 });

@@ -5,7 +5,7 @@ import { distanceTo } from '../../geometry/distance.ts';
 import type { Optimum } from '../../geometry/optimum.ts';
 import type { EditableSample, Model } from '../../model/model.ts';
 import type { Stream } from '../../random/stream.ts';
-import { SampleSolver, threshold } from '../exceedance.ts';
+import { SampleSolver, threshold } from '../replication.ts';
 import type { Study } from '../task.ts';
 import { AmplifiedPieces } from './amplifiedPieces.ts';
 import { type Particle, resample } from './resample.ts';

@@ -34,6 +34,16 @@ const movesPerStep = (steps: number): number => 80 * Math.max(10, steps);
 const fewestArrivals = 25;
 const mostEffort = 32;
 const mostIdleSteps = 20;
+/** In the progress 1/t²: the first stride, and the most strides that the last one may be stretched to. */
+const strides = { first: 1 / 32, last: 1.2 };
+/** The share of the observations that the first moves redraw is one in this many. */
+const firstRedraws = 3;
+/** Levels are joined until at most this share gets through. A ratio counts as at most `nearlyAll` for the next stride. */
+const ratios = { step: 0.5, nearlyAll: 0.99 };
+/** The effort of the closing step, beside that of a usual one. */
+const closingEffort = 0.25;
+/** Each measurement is noisy, so a correction is raised to this power and kept within these bounds. */
+const damping = { power: 0.75, least: 1 / 3, most: 2.5 };
 /** Far enough above the least double for the products of a run not to underflow. */
 export const deepest = 1e-250;
 
@@ -46,12 +56,12 @@ export const levelsTask: Task<Target, LevelSchedule> = {
 };
 
 function findLevels(study: Study, { size, epsilon }: Target): LevelSchedule {
-  const steps: Step[] = [];
+  const steps: (Omit<Step, 'moves'> & { effort: number })[] = [];
   let roughProbability = 1;
   const schedule = (obstacle: string | null): LevelSchedule => ({
     size,
     epsilon,
-    steps: steps.map((step) => ({ ...step, moves: Math.round(step.moves * movesPerStep(steps.length)) })),
+    steps: steps.map(({ effort, ...step }) => ({ ...step, moves: Math.round(effort * movesPerStep(steps.length)) })),
     roughProbability,
     obstacle,
   });
@@ -59,11 +69,11 @@ function findLevels(study: Study, { size, epsilon }: Target): LevelSchedule {
 
   const ensemble = new Ensemble(study, size, epsilon, createStream(study.seed, 'scout', size, epsilon));
   // Amplifying the error t times acts like dividing N by t², so log p is about linear in the progress 1/t².
-  let [progress, stride] = [0, 1 / 32];
-  let redraws = Math.ceil(size / 3);
+  let [progress, stride] = [0, strides.first];
+  let redraws = Math.ceil(size / firstRedraws);
   let [ratioSinceStep, idle] = [1, 0];
   while (progress < 1) {
-    const next = progress + 1.2 * stride >= 1 ? 1 : progress + stride;
+    const next = progress + strides.last * stride >= 1 ? 1 : progress + stride;
     const amplification = 1 / Math.sqrt(next);
     const moves = pilotMoves * Math.min(mostEffort, 1 + Math.floor(idle / 2) ** 2);
     const { ratio, acceptance } = ensemble.ascend({ amplification, redraws, moves }, fewestArrivals / moves);
@@ -74,26 +84,25 @@ function findLevels(study: Study, { size, epsilon }: Target): LevelSchedule {
       ratioSinceStep *= ratio;
     }
     // Tied samples cross a level together, so a stride may lose none of them, and then it is no step of the schedule.
-    if (ratio > 0 && (ratioSinceStep < 0.5 || progress === 1)) {
+    if (ratio > 0 && (ratioSinceStep < ratios.step || progress === 1)) {
       const effort = Math.max(1, targetRatio / (2 * ratioSinceStep)) * Math.max(1, targetAcceptance / (2 * acceptance));
-      steps.push({ amplification, redraws, moves: Math.min(mostEffort, effort) });
+      steps.push({ amplification, redraws, effort: Math.min(mostEffort, effort) });
       [ratioSinceStep, idle] = [1, 0];
     } else if (++idle > mostIdleSteps) {
       return schedule('it stalls at a level that no sample gets past, so d ≥ ε may be impossible');
     }
     if (roughProbability < deepest) return schedule(`the probability lies below ${deepest}`);
-    stride *= correction(Math.log(targetRatio) / Math.log(Math.min(ratio, 0.99)));
+    stride *= correction(Math.log(targetRatio) / Math.log(Math.min(ratio, ratios.nearlyAll)));
     // Before the first level every move is kept, whatever its size.
     if (acceptance < 1 - roundedShare) {
       redraws = Math.max(1, Math.min(size, Math.round(redraws * correction(acceptance / targetAcceptance))));
     }
   }
   // A last step that stays on the last level measures how much of it the step before saw.
-  steps.push({ amplification: 1, redraws, moves: 0.25 });
+  steps.push({ amplification: 1, redraws, effort: closingEffort });
   return schedule(null);
 }
 
-/** Damped and bounded, because each measurement is noisy. */
 function correction(factor: number): number {
-  return Math.max(1 / 3, Math.min(2.5, pow(factor, 0.75)));
+  return Math.max(damping.least, Math.min(damping.most, pow(factor, damping.power)));
 }

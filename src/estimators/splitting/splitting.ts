@@ -122,6 +122,8 @@ export function splitMeasurement(
 }
 
 const mostRounds = 12;
+/** The pilot errs a little at each level, so its log p may be off by 1 and this share of itself. */
+const pilotErrorShare = 0.03;
 /** The largest growth of N in one round, which keeps an early, poor slope from asking for a vast sample. */
 const mostGrowth = 4;
 
@@ -135,8 +137,7 @@ export async function sizeAtDepth(
   probability: number,
   firstGuess: number,
 ): Promise<LevelSchedule> {
-  // How far the pilot's log p may be off: it errs a little at each level.
-  const pilotError = 1 - 0.03 * Math.log(probability);
+  const pilotError = 1 - pilotErrorShare * Math.log(probability);
   const origin: Crossing = { size: 0, probability: 1 };
   let above = origin;
   let below: Crossing | undefined;

@@ -13,7 +13,7 @@ import { KktResidual } from './kktResidual.ts';
 /** Pieces, or gradients, that differ by less than this share of their terms are taken as equal. */
 const tie = 1e-10;
 /** A difference counts only at these multiples of the error of a value, of a gradient, and of its drift with x. */
-const margin = { value: 4, gradient: 100, drift: 30 };
+const margin = { value: 4, gradient: 100, drift: 6 };
 /** Steps, as shares of the scale of x: one that only changes the rounding, and the most that x is uncertain by. */
 const stepShare = { noise: 1e-12, most: 1e-5 };
 /** The number of nearby points that are looked at, for the noise and for the drift. */
