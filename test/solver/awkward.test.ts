@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { defineProblem } from '../../src/problem/load.ts';
 import { solve } from '../../src/solver/vuSolver.ts';
 import { counted, piecesOf, solveFormulas } from './helpers.ts';
 
@@ -88,6 +90,12 @@ describe('with no minimiser', () => {
     ['sqrt(1+x^2) - x', [0]],
     ['exp(-x) | x^2 - y', [0, 0]],
     ['1 + exp(-x) | x^2 - y', [0, 0]],
+    ['log(1+exp(x+1)) - (x+1) + (y+50)^2 + 1', [20, 10]],
+    ['exp(x-0.7*y-3) + (30*y+0.3*x)^4', [-1, 2]],
+    ['sqrt(1+x^2) - x + (y+1)^2', [-20, 20]],
+    ['sqrt(1+(x-0.7*y-3)^2) - (x-0.7*y-3) + (1000*y)^2', [0, 0]],
+    ['exp(-(x+50)) | (x+50)^2 - (30*y+50)', [-1, 2]],
+    ['exp(-(x-3)) | (x-3)^2 - (1000*y-0.7*x-3)', [-30, -20]],
   ])('%s from %j is unbounded', async (formulas, start) => {
     expect((await solveFormulas(formulas, start)).status).toBe('unbounded');
   });
@@ -129,6 +137,15 @@ test('a kink inside a piece gets no certificate, and the solve says where it stu
   const { status, reason } = solve(pieces, { x: [1] });
   expect(status).toBe('stalled');
   expect(['line search', 'rounding floor']).toContain(reason);
+});
+
+test.each([
+  ['a pole within one step', ([x, y]) => 1 / x + x + y * y, [300, 1]],
+  ['a flat valley, where differences show a false slope', ([x, y]) => 1 + Math.cosh(0.3 * x + 0.1 * y), [1, 2]],
+])('a plain function with %s has its minimum found', async (_, piece, x) => {
+  const problem = defineProblem({ variables: ['x', 'y'], start: x, random: { a: 'normal(0, 1)' }, pieces: [piece] });
+  const { pieces } = (await buildModel(problem)).population();
+  expect(solve(pieces, { x })).toMatchObject({ status: 'optimal', value: expect.closeTo(2, 12) });
 });
 
 test('a start at the solution takes no step', async () => {
