@@ -8,19 +8,26 @@ const [addition, multiplication, firstCall] = [0, 1, 2];
  * that V8 has optimised, but V8 takes longer over a very long program than a whole experiment does.
  */
 export class Bytecode implements Algebra<number> {
-  /** The constants, and room for the inputs and the results. */
-  private readonly registers: number[] = [0, 1];
+  private registerCount = 2;
   /** Four numbers for each instruction: the operation, the registers of its operands, and that of its result. */
-  private readonly code: number[] = [];
+  private code = new Int32Array(1024);
+  private codeLength = 0;
+  /** The register of each constant. */
+  private readonly constants = new Map([
+    [0, zero],
+    [1, one],
+  ]);
   private readonly calls: Primitive[] = [];
 
   /** A register for the caller to fill before each run. */
   input(): number {
-    return this.registers.push(NaN) - 1;
+    return this.registerCount++;
   }
 
   from(value: number): number {
-    return value === 0 ? zero : value === 1 ? one : this.registers.push(value) - 1;
+    const register = this.constants.get(value) ?? this.input();
+    this.constants.set(value, register);
+    return register;
   }
 
   add(left: number, right: number): number {
@@ -48,7 +55,9 @@ export class Bytecode implements Algebra<number> {
 
   /** The machine. `run` computes every register from the inputs. */
   assemble(): { registers: Float64Array; run(): void } {
-    const [registers, code, calls] = [Float64Array.from(this.registers), Int32Array.from(this.code), this.calls];
+    const [code, calls] = [this.code.subarray(0, this.codeLength), this.calls];
+    const registers = new Float64Array(this.registerCount).fill(NaN);
+    for (const [value, register] of this.constants) registers[register] = value;
     function run(): void {
       for (let at = 0; at < code.length; at += 4) {
         const operation = code[at];
@@ -64,7 +73,16 @@ export class Bytecode implements Algebra<number> {
 
   private emit(operation: number, left: number, right: number): number {
     const result = this.input();
-    this.code.push(operation, left, right, result);
+    if (this.codeLength === this.code.length) {
+      // Typed from the start: a plain array of millions of instructions adds a quarter to the memory of a solve.
+      const written = this.code;
+      this.code = new Int32Array(2 * written.length);
+      this.code.set(written);
+    }
+    this.code[this.codeLength++] = operation;
+    this.code[this.codeLength++] = left;
+    this.code[this.codeLength++] = right;
+    this.code[this.codeLength++] = result;
     return result;
   }
 }
