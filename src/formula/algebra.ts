@@ -52,7 +52,8 @@ export function algebraOf<Value>(arithmetic: Arithmetic<Value>): Algebra<Value> 
     add: (left, right) => arithmetic.add(left, right),
     multiply: (left, right) => arithmetic.multiply(left, right),
     power: (base, exponent) => arithmetic.power(base, exponent),
-    call(name, operand) {
+    call(name, operand, other) {
+      if (name === 'max') return arithmetic.max(operand, other);
       // Many digits are used only near a minimiser, where no step is long.
       if (name === 'fence') return arithmetic.from(0);
       if (name !== 'exp' && name !== 'log') throw new Error(`${name} was applied to a decision variable.`);

@@ -4,7 +4,17 @@ import { pow, type Power } from '../numerics/pow.ts';
 export type MathFunction = 'exp' | 'log' | 'abs' | 'sign' | 'min' | 'max' | 'sin' | 'cos' | 'pow';
 
 export type Operation =
-  'constant' | 'variable' | 'noise' | 'sum' | 'product' | 'quotient' | 'power' | 'softplus' | 'fence' | MathFunction;
+  | 'constant'
+  | 'variable'
+  | 'noise'
+  | 'sum'
+  | 'product'
+  | 'quotient'
+  | 'power'
+  | 'softplus'
+  | 'fence'
+  | 'pivot'
+  | MathFunction;
 
 export interface Node {
   /** Larger than the id of every operand. */
@@ -118,12 +128,44 @@ export class Graph {
     return this.intern('fence', [operand], []);
   }
 
+  /** The larger of two, which derivatives take for a constant. It serves where any constant would give the same. */
+  pivot(left: Node, right: Node): Node {
+    return this.intern('pivot', [left, right], []);
+  }
+
+  softplus(operand: Node): Node {
+    return this.intern('softplus', [operand], []);
+  }
+
+  /** The operation of a node, which may be from another graph, on these operands. */
+  rebuild({ operation, numbers }: Node, operands: Node[]): Node {
+    const [first, second] = operands;
+    switch (operation) {
+      case 'sum':
+        return this.sum(operands.map((operand, term) => [numbers[term], operand]));
+      case 'product':
+      case 'quotient':
+        return this[operation](first, second);
+      case 'power':
+        return this.power(first, numbers[0]);
+      case 'constant':
+      case 'variable':
+      case 'noise':
+      case 'softplus':
+      case 'fence':
+      case 'pivot':
+        return this.intern(operation, operands, numbers);
+      default:
+        return this.call(operation, ...operands);
+    }
+  }
+
   /** log(1 + exp(t)) as one operation, which neither overflows for large t nor rounds to 0 for small t. */
   private asSoftplus(argument: Node): Node | undefined {
     const { operation, operands, numbers } = argument;
     if (operation !== 'sum' || operands.length !== 2 || numbers.some((coefficient) => coefficient !== 1)) return;
     const exponential = operands.find((operand) => operand.operation === 'exp');
-    return exponential && operands.includes(this.one) ? this.intern('softplus', exponential.operands, []) : undefined;
+    return exponential && operands.includes(this.one) ? this.softplus(exponential.operands[0]) : undefined;
   }
 
   private withoutFactor(node: Node): Term {
@@ -149,10 +191,7 @@ export class Graph {
   }
 }
 
-/**
- * The nodes that the roots are made of, operands first; `opens` says whose operands to visit. Every pass over a
- * formula is a loop over this list, so that no depth of formula can overflow the stack.
- */
+/** The nodes that the roots are made of, operands first; `opens` says whose operands to visit. */
 export function reachable(roots: readonly Node[], opens: (node: Node) => boolean = () => true): Node[] {
   const found = new Set(roots);
   for (const node of found) if (opens(node)) for (const operand of node.operands) found.add(operand);

@@ -1,5 +1,6 @@
 import { type Algebra, doubleAlgebra } from './algebra.ts';
 import { type Node, reachable } from './graph.ts';
+import { withoutOverflow } from './logSumExp.ts';
 
 /** Formulas laid out for evaluation: a node's place in `nodes` is its slot, and operands come first. */
 export class Tape {
@@ -11,7 +12,8 @@ export class Tape {
   /** True if no formula has a degree above 2 in the decision variables. */
   readonly isQuadratic: boolean;
 
-  constructor(roots: readonly Node[]) {
+  constructor(formulas: readonly Node[]) {
+    const roots = withoutOverflow(formulas);
     this.nodes = reachable(roots);
     const slots = new Map(this.nodes.map((node, slot) => [node, slot]));
     const slotOf = (node: Node): number => slots.get(node) as number;
@@ -24,7 +26,16 @@ export class Tape {
   /** The value in every slot. `given` supplies the inputs, and may supply any other node. */
   values<Value>(algebra: Algebra<Value>, given: (node: Node, slot: number) => Value | undefined): Value[] {
     const values: Value[] = [];
-    this.nodes.forEach((node, slot) => values.push(given(node, slot) ?? this.compute(algebra, slot, values)));
+    this.nodes.forEach((node, slot) => {
+      values.push(
+        given(node, slot) ??
+          operate(
+            algebra,
+            node,
+            this.operands[slot].map((operand) => values[operand]),
+          ),
+      );
+    });
     return values;
   }
 
@@ -33,32 +44,31 @@ export class Tape {
     const values = this.values(doubleAlgebra, inputs(x, noise));
     return this.outputs.map((slot) => values[slot]);
   }
+}
 
-  private compute<Value>(algebra: Algebra<Value>, slot: number, values: Value[]): Value {
-    const { operation, numbers } = this.nodes[slot];
-    const operands = this.operands[slot];
-    switch (operation) {
-      case 'variable':
-      case 'noise':
-        throw new Error(`No value was given for ${operation} ${numbers[0]}.`);
-      case 'constant':
-        return algebra.from(numbers[0]);
-      case 'sum': {
-        let total = algebra.from(0);
-        for (let term = 0; term < operands.length; term++) {
-          total = algebra.add(total, algebra.multiply(algebra.from(numbers[term]), values[operands[term]]));
-        }
-        return total;
+/** The value of a node that is not an input, from those of its operands. */
+export function operate<Value>(algebra: Algebra<Value>, { operation, numbers }: Node, operands: Value[]): Value {
+  switch (operation) {
+    case 'variable':
+    case 'noise':
+      throw new Error(`No value was given for ${operation} ${numbers[0]}.`);
+    case 'constant':
+      return algebra.from(numbers[0]);
+    case 'sum': {
+      let total = algebra.from(0);
+      for (let term = 0; term < operands.length; term++) {
+        total = algebra.add(total, algebra.multiply(algebra.from(numbers[term]), operands[term]));
       }
-      case 'product':
-        return algebra.multiply(values[operands[0]], values[operands[1]]);
-      case 'power':
-        return algebra.power(values[operands[0]], numbers[0]);
-      case 'softplus':
-        return algebra.softplus(values[operands[0]])[0];
-      default:
-        return algebra.call(operation, ...operands.map((operand) => values[operand]));
+      return total;
     }
+    case 'product':
+      return algebra.multiply(operands[0], operands[1]);
+    case 'power':
+      return algebra.power(operands[0], numbers[0]);
+    case 'softplus':
+      return algebra.softplus(operands[0])[0];
+    default:
+      return algebra.call(operation === 'pivot' ? 'max' : operation, ...operands);
   }
 }
 

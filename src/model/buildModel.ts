@@ -5,7 +5,7 @@ import { createDistribution } from '../random/families.ts';
 import { samplerSource, type Source, sourceOf, tableSource } from '../random/sources.ts';
 import { formulaKernel, functionKernel, type Kernel, oneObservation } from './kernel.ts';
 import type { Model, Population } from './model.ts';
-import { Axis } from './population/axis.ts';
+import { Axis } from '../random/axis.ts';
 import { populationOfGroups, populationOfSampler, populationOfVariables } from './population/population.ts';
 import { requireRoom, StratifiedSample } from './sample/sample.ts';
 

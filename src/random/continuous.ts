@@ -3,7 +3,7 @@
 import { pow } from '../numerics/pow.ts';
 import { betaQuantile, gammaQuantile, normalCdf, studentQuantile } from '../numerics/special.ts';
 import { lognormalMoments, pearsonMoments } from './centralMoments.ts';
-import type { ContinuousDistribution } from './distribution.ts';
+import { type ContinuousDistribution, powerEnd } from './distribution.ts';
 import type { Stream } from './stream.ts';
 import { fillNormal, standardExponential, standardNormal } from './ziggurat.ts';
 
@@ -12,7 +12,14 @@ export function normal(mean: number, sd: number): ContinuousDistribution {
     kind: 'continuous',
     mean,
     centralMoment: pearsonMoments(0, 0, sd ** 2, 1),
-    heavyTailed: false,
+    ends: [-1, 1].map((side) => ({
+      at: side * Infinity,
+      side,
+      logDensity: [
+        [-0.5 / sd ** 2, 2, 0],
+        [(side * mean) / sd ** 2, 1, 0],
+      ],
+    })),
     fromNormal: (z) => mean + sd * z,
     fill: (stream, out, offset, count) => fillNormal(stream, out, offset, count, mean, sd),
   };
@@ -24,7 +31,7 @@ export function uniform(low: number, high: number): ContinuousDistribution {
     kind: 'continuous',
     mean: (low + high) / 2,
     centralMoment: pearsonMoments(-1, 0, width ** 2 / 4, 2),
-    heavyTailed: false,
+    ends: [powerEnd(low, -1, 1), powerEnd(high, 1, 1)],
     fromNormal: (z) => (z < 0 ? low + width * normalCdf(z) : high - width * normalCdf(-z)),
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) out[i] = low + width * stream.uniform();
@@ -47,7 +54,17 @@ export function gamma(shape: number, scale: number): ContinuousDistribution {
     kind: 'continuous',
     mean: shape * scale,
     centralMoment: pearsonMoments(0, scale, shape * scale ** 2, 1),
-    heavyTailed: false,
+    ends: [
+      powerEnd(0, -1, shape),
+      {
+        at: Infinity,
+        side: 1,
+        logDensity: [
+          [-1 / scale, 1, 0],
+          [shape - 1, 0, 1],
+        ],
+      },
+    ],
     fromNormal(z) {
       // Wilson and Hilferty's cube becomes the more accurate of the two where the inversion becomes slow.
       if (shape > 1e7) return scale * shape * pow(1 - 1 / (9 * shape) + z / Math.sqrt(9 * shape), 3);
@@ -66,7 +83,7 @@ export function beta(a: number, b: number): ContinuousDistribution {
     kind: 'continuous',
     mean: a / total,
     centralMoment: pearsonMoments(-1, (b - a) / total, (a / total) * (b / total), total),
-    heavyTailed: false,
+    ends: [powerEnd(0, -1, a), powerEnd(1, 1, b)],
     fromNormal: (z) => betaQuantile(normalCdf(-Math.abs(z)), a, b, z > 0),
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) {
@@ -85,7 +102,14 @@ export function lognormal(mu: number, sigma: number): ContinuousDistribution {
     kind: 'continuous',
     mean,
     centralMoment: lognormalMoments(mean, sigma),
-    heavyTailed: true,
+    ends: [-1, 1].map((side) => ({
+      at: side > 0 ? Infinity : 0,
+      side,
+      logDensity: [
+        [-0.5 / sigma ** 2, 0, 2],
+        [(side * mu) / sigma ** 2 - 1, 0, 1],
+      ],
+    })),
     fromNormal: (z) => Math.exp(mu + sigma * z),
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) out[i] = Math.exp(mu + sigma * standardNormal(stream));
@@ -98,7 +122,7 @@ export function studentT(df: number): ContinuousDistribution {
     kind: 'continuous',
     mean: df > 1 ? 0 : NaN,
     centralMoment: pearsonMoments(1, 0, df, df - 1),
-    heavyTailed: true,
+    ends: [powerEnd(-Infinity, -1, df), powerEnd(Infinity, 1, df)],
     fromNormal: (z) => (z > 0 ? -studentQuantile(normalCdf(-z), df) : studentQuantile(normalCdf(z), df)),
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) {
@@ -115,7 +139,7 @@ export function pareto(scale: number, shape: number): ContinuousDistribution {
     kind: 'continuous',
     mean,
     centralMoment: pearsonMoments(1, mean + excess, mean * excess, shape - 1),
-    heavyTailed: true,
+    ends: [powerEnd(scale, -1, 1), powerEnd(Infinity, 1, shape)],
     fromNormal: (z) => scale * Math.exp(exponentialFromNormal(z) / shape),
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) out[i] = scale * Math.exp(standardExponential(stream) / shape);

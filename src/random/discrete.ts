@@ -1,6 +1,6 @@
 import { sum } from 'simple-statistics';
 import { pow } from '../numerics/pow.ts';
-import type { DiscreteDistribution } from './distribution.ts';
+import type { DiscreteDistribution, End } from './distribution.ts';
 import type { Stream } from './stream.ts';
 
 type Outcomes = ReturnType<DiscreteDistribution['outcomes']>;
@@ -24,7 +24,17 @@ export function binomial(n: number, p: number): DiscreteDistribution {
 }
 
 export function poisson(mean: number): DiscreteDistribution {
-  return tabulated(mean, () => outwardFrom(Math.floor(mean), Infinity, (k) => mean / (k + 1)));
+  // By Stirling's formula.
+  const end: End = {
+    at: Infinity,
+    side: 1,
+    logDensity: [
+      [-1, 1, 1],
+      [1 + Math.log(mean), 1, 0],
+      [-0.5, 0, 1],
+    ],
+  };
+  return tabulated(mean, () => outwardFrom(Math.floor(mean), Infinity, (k) => mean / (k + 1)), mean > 0 ? [end] : []);
 }
 
 /** A law on 0 … last, from its mode and the ratios Prob{k + 1} / Prob{k}. No factorial is formed. */
@@ -41,14 +51,14 @@ function outwardFrom(mode: number, last: number, ratio: (k: number) => number): 
 }
 
 /** The table can be long, so it is made only when it is needed. */
-function tabulated(mean: number, tabulate: () => Outcomes): DiscreteDistribution {
+function tabulated(mean: number, tabulate: () => Outcomes, ends: End[] = []): DiscreteDistribution {
   let table: Outcomes | undefined;
   let inversion: Inversion | undefined;
   const outcomes = (): Outcomes => (table ??= tabulate());
   return {
     kind: 'discrete',
     mean,
-    heavyTailed: false,
+    ends,
     outcomes,
     centralMoment(order) {
       if (order < 2) return 1 - order;

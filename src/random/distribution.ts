@@ -1,5 +1,24 @@
 import type { Stream } from './stream.ts';
 
+/** The term coefficient·t^power·(log t)^logPower. */
+export type Order = [coefficient: number, power: number, logPower: number];
+
+/** An end of the support that is not an atom. It is approached as t → ∞, where t is |ξ|, or 1/distance if it is finite. */
+export interface End {
+  at: number;
+  /** −1 for the lower end, and 1 for the upper. */
+  side: number;
+  /** The logarithm of the density of t, less what stays bounded. The largest term comes first. */
+  logDensity: Order[];
+}
+
+/** Where Prob{t > s} falls like s^−index. */
+export const powerEnd = (at: number, side: number, index: number): End => ({
+  at,
+  side,
+  logDensity: [[-index - 1, 0, 1]],
+});
+
 interface Law {
   /** Writes `count` independent draws from `out[offset]` on. */
   fill(stream: Stream, out: Float64Array, offset: number, count: number): void;
@@ -7,8 +26,8 @@ interface Law {
   readonly mean: number;
   /** The exact E[(ξ − mean)^order]; not finite where there is none. */
   centralMoment(order: number): number;
-  /** True when there is no moment-generating function near 0. */
-  readonly heavyTailed: boolean;
+  /** Ascending. A continuous law has two, and a law with finitely many outcomes has none. */
+  readonly ends: End[];
 }
 
 export interface ContinuousDistribution extends Law {

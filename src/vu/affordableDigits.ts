@@ -3,7 +3,7 @@ import { allMultipliers } from '../solver/solution.ts';
 import { guardDigits } from './frame.ts';
 import type { Instance } from './instance.ts';
 
-type Operation = Exclude<keyof Arithmetic<number>, 'from'>;
+type Operation = Exclude<keyof Arithmetic<number>, 'from' | 'max'>;
 type Counts = Record<Operation, number>;
 
 const fallbacks = [500, 200, 100, 50, 30];
@@ -26,6 +26,7 @@ function operationsOf({ pieces, solution }: Instance): { evaluation: Counts; hes
     };
   const counting = pieces.inArithmetic?.<number>({
     from: doubles.from,
+    max: doubles.max,
     add: counted('add'),
     multiply: counted('multiply'),
     power: counted('power'),

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { sum } from 'simple-statistics';
 import { describe, expect, test } from 'vitest';
 import { chiSquareTail, normalCdf, normalQuantile } from '../../src/numerics/special.ts';
+import { Axis } from '../../src/random/axis.ts';
 import { createDistribution, families } from '../../src/random/families.ts';
 import { createStream } from '../../src/random/stream.ts';
 
@@ -137,7 +138,9 @@ describe('moments', () => {
   });
 
   test('the laws with no moment-generating function are marked', () => {
-    const heavy = cases.filter(({ name, parameters }) => create(name, ...parameters).heavyTailed);
+    const heavy = cases.filter(
+      ({ name, parameters }) => new Axis({ name: 'a', distribution: { name, parameters } }).isHeavyTailed,
+    );
     expect(new Set(heavy.map(({ name }) => name))).toEqual(new Set(['lognormal', 'studentT', 'pareto']));
   });
 });
@@ -164,7 +167,7 @@ test.each([
 ])('%s %j is a constant', (name, parameters, value) => {
   const law = create(name, ...parameters);
   expect(new Set(draws(law, 100, 'constant'))).toEqual(new Set([value]));
-  expect([law.mean, law.centralMoment(2), law.heavyTailed]).toEqual([value, 0, false]);
+  expect([law.mean, law.centralMoment(2), law.ends]).toEqual([value, 0, []]);
   expect(law.kind === 'discrete' && law.outcomes()).toEqual({ values: [value], probabilities: [1] });
 });
 

@@ -11,11 +11,11 @@ import { type FirstOrder, firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { indices } from '../../support/collections.ts';
 import { type Kernel, observe } from '../kernel.ts';
-import type { Axis } from './axis.ts';
+import { type Axis, visibleRadius } from '../../random/axis.ts';
 import { divergentAxis } from './divergence.ts';
 import type { Moments } from './moments.ts';
 import type { Kink } from './quadrature.ts';
-import { ruleFor, visibleRadius } from './rule.ts';
+import { ruleFor } from './rule.ts';
 
 /** A sum that cancels to this share of its terms is 0. */
 const cancelled = 1e-11;

@@ -4,9 +4,9 @@ import { sum } from 'simple-statistics';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { type Rows, singleRow } from '../../numerics/rows.ts';
 import { InputError } from '../../support/errors.ts';
-import { type Axis, typicalObservation } from './axis.ts';
+import { type Axis, typicalObservation, visibleRadius } from '../../random/axis.ts';
 import type { Kink } from './quadrature.ts';
-import { finiteRule, type Rule, visibleRadius } from './rule.ts';
+import { finiteRule, type Rule } from './rule.ts';
 
 const step = 0.25;
 

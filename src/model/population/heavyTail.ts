@@ -4,7 +4,7 @@
 import { quantileSorted } from 'simple-statistics';
 import { readRow, type Rows } from '../../numerics/rows.ts';
 import { type Kernel, observe } from '../kernel.ts';
-import { type Axis, typicalObservation } from './axis.ts';
+import { type Axis, typicalObservation } from '../../random/axis.ts';
 
 /** A change in a difference of pieces below this share of their values is rounding. */
 const roundingShare = 1e-12;
@@ -48,7 +48,7 @@ export function heavyTailOfAxes(kernel: Kernel, axes: Axis[], x: readonly number
     return outer === Infinity ? Infinity : inner > 0 ? outer / inner : 1;
   };
   for (const [column, axis] of axes.entries()) {
-    const { heavyTailed } = axis.distribution;
+    const heavyTailed = axis.isHeavyTailed;
     // A lognormal with a small sigma grows slowly at any z that doubles can reach, so it is compared with itself.
     const ownGrowth = heavyTailed
       ? growth([axis], (observation) => Math.abs(observation[column] - usual[column]))

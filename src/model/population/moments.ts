@@ -13,7 +13,7 @@ import {
 } from '../../formula/polynomial.ts';
 import { type Rows, singleRow } from '../../numerics/rows.ts';
 import type { ExpectationMethod } from '../model.ts';
-import type { Axis } from './axis.ts';
+import type { Axis } from '../../random/axis.ts';
 import { divergentAxis } from './divergence.ts';
 import { kinksOf } from './quadrature.ts';
 import { finiteRule, rowsOfVariant, variantCount } from './rule.ts';

@@ -3,7 +3,8 @@
 
 import { sum } from 'simple-statistics';
 import { compileFormulas } from '../../formula/compile.ts';
-import { type Graph, type Node, noiseOf, reachable, type Term, termsOf } from '../../formula/graph.ts';
+import { type Graph, type Node, noiseOf } from '../../formula/graph.ts';
+import { summands } from '../../formula/passes.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import type { Separation } from '../../formula/separate.ts';
 import { type Rows, singleRow } from '../../numerics/rows.ts';
@@ -152,7 +153,7 @@ function meansRule({ features, reduced }: Separation, moments: Moments, noise: N
   if (missing >= 0) {
     const subject = noise.describePiece(reduced.findIndex((piece) => noiseOf(piece).includes(missing)));
     const used = noiseOf(features[missing]).map((input) => noise.axes[input]);
-    if (!Number.isNaN(best[missing]) || used.some((axis) => axis.distribution.heavyTailed))
+    if (!Number.isNaN(best[missing]) || used.some((axis) => axis.isHeavyTailed))
       throw infiniteExpectation(subject, used);
     const labels = used.map(({ label }) => label).join(' and ');
     throw new InputError(
@@ -166,18 +167,6 @@ function meansRule({ features, reduced }: Separation, moments: Moments, noise: N
     rows: singleRow(best),
     cruder: indices(isExact ? 0 : variantCount).map((variant) => singleRow(means(variant))),
   };
-}
-
-/** The terms of a formula, through any nesting of sums. */
-function summands(formula: Node): Term[] {
-  const isSum = (node: Node): boolean => node.operation === 'sum';
-  const coefficients = new Map([[formula, 1]]);
-  for (const node of reachable([formula], isSum).filter(isSum).reverse()) {
-    const outer = coefficients.get(node) ?? 0;
-    coefficients.delete(node);
-    for (const [inner, term] of termsOf(node)) coefficients.set(term, (coefficients.get(term) ?? 0) + outer * inner);
-  }
-  return [...coefficients].map(([term, coefficient]) => [coefficient, term]);
 }
 
 /** Terms with the same random variables share a rule, which then has no more dimensions than it needs. */

@@ -6,7 +6,7 @@ import { Tape } from '../../formula/tape.ts';
 import { findRoot } from '../../numerics/findRoot.ts';
 import { gaussLegendre } from '../../numerics/gaussLegendre.ts';
 import { createRows, type Rows } from '../../numerics/rows.ts';
-import type { Axis } from './axis.ts';
+import type { Axis } from '../../random/axis.ts';
 
 /** A function of the noise whose zeros are kinks or jumps of an integrand. */
 export interface Kink {

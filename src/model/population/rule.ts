@@ -4,7 +4,7 @@ import { logGamma } from '../../numerics/special.ts';
 import { independentSource, type Source } from '../../random/sources.ts';
 import { createStream } from '../../random/stream.ts';
 import type { ExpectationMethod } from '../model.ts';
-import type { Axis } from './axis.ts';
+import { type Axis, visibleRadius } from '../../random/axis.ts';
 import { type Kink, likelyOutcomes, quadrature } from './quadrature.ts';
 
 /** Weighted rows that stand for a distribution. */
@@ -34,9 +34,6 @@ export const rowsOfVariant = ({ rows, cruder }: Rule, variant: number): Rows => 
 /** In z, by the number of continuous variables. Beyond six of them a sample is as good. */
 const radii = [0, 20, 12, 8.5, 7.5, 7, 6.3];
 const finestSteps = [0, 1 / 64, 1 / 16];
-
-/** Beyond this z lies a probability below 1e-15, which no experiment's sample will show. */
-export const visibleRadius = 8;
 
 /** In each quarter of a reference sample: 32 MB. */
 const mostNumbers = 4e6;

@@ -4,6 +4,7 @@ export interface Arithmetic<Value> {
   add(left: Value, right: Value): Value;
   multiply(left: Value, right: Value): Value;
   power(base: Value, exponent: number): Value;
+  max(left: Value, right: Value): Value;
   exp(value: Value): Value;
   log(value: Value): Value;
 }
@@ -13,7 +14,6 @@ export interface Precision<Value> extends Arithmetic<Value> {
   readonly digits: number;
   subtract(left: Value, right: Value): Value;
   divide(left: Value, right: Value): Value;
-  max(left: Value, right: Value): Value;
   toNumber(value: Value): number;
   /** log₁₀|value|, which a double can hold however small the value is. */
   logSize(value: Value): number;

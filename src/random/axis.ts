@@ -1,13 +1,17 @@
-import { normalCdf } from '../../numerics/special.ts';
-import type { Distribution, RandomVariable } from '../../random/distribution.ts';
-import { createDistribution, describeVariable } from '../../random/families.ts';
+import { normalCdf } from '../numerics/special.ts';
+import type { Distribution, RandomVariable } from './distribution.ts';
+import { createDistribution, describeVariable } from './families.ts';
 
 /** Squares of values this many spreads from the median still fit a double with room to spare. */
 const farthestValue = 1e50;
 
+/** Beyond this z lies a probability below 1e-15, which no experiment's sample will show. */
+export const visibleRadius = 8;
+
 /** A random variable seen as a function of a standard normal z, in which every distribution has the same light tails. */
 export class Axis {
   readonly distribution: Distribution;
+  readonly name: string;
   /** Such as "a ~ normal(0, 1)". */
   readonly label: string;
   /** Null for a continuous variable. */
@@ -16,10 +20,21 @@ export class Axis {
 
   constructor(variable: RandomVariable) {
     this.distribution = createDistribution(variable.distribution);
+    this.name = variable.name;
     this.label = describeVariable(variable);
     if (this.distribution.kind === 'continuous') return;
     const { values, probabilities } = this.distribution.outcomes();
     this.outcomes = values.map((value, k) => ({ value, probability: probabilities[k] }));
+  }
+
+  get support(): [low: number, high: number] {
+    const points = [...(this.outcomes ?? []).map(({ value }) => value), ...this.distribution.ends.map(({ at }) => at)];
+    return [points[0], points[points.length - 1]];
+  }
+
+  /** True when there is no moment-generating function near 0. */
+  get isHeavyTailed(): boolean {
+    return this.distribution.ends.some(({ at, logDensity: [[, power]] }) => Math.abs(at) === Infinity && power < 1);
   }
 
   at(z: number): number {
