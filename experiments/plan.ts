@@ -69,7 +69,7 @@ async function compute({ experiment, recipe, problem, settings }: Plan, executio
         'Give it "random" variables or "data", or use solve.',
     );
   }
-  for (const size of settings.sizes ?? []) model.requireRoom(size);
+  for (const size of settings.sizes ?? []) model.requireFeasible(size);
   const analysis = analyse(problem, model);
   const engine = openEngine(problem, { model, trueSolution: analysis.trueSolution, seed: settings.seed }, execution);
   return recipe.run({ model, analysis, engine }, settings, exactTail(problem)).finally(() => engine.close());

@@ -1,4 +1,5 @@
-import { findTrueSolution, requireConvex, solveTrueProblem } from '../src/geometry/trueSolution.ts';
+import { bendAround, requireConvex } from '../src/geometry/convexPieces.ts';
+import { findTrueSolution, solveTrueProblem } from '../src/geometry/trueSolution.ts';
 import { buildModel } from '../src/model/buildModel.ts';
 import type { Model } from '../src/model/model.ts';
 import { replicationSample } from '../src/model/sample/replications.ts';
@@ -39,7 +40,12 @@ function checkSample(options: SolveOptions): { size: number; seed: string; repli
 }
 
 /** `solveProblem`, for a caller that has built the model. */
-export function solveModel(problem: Problem, model: Model, options: SolveOptions): Solution {
+export function solveModel(
+  problem: Problem,
+  model: Model,
+  options: SolveOptions,
+  warn: (caveat: string) => void = () => {},
+): Solution {
   const sample = checkSample(options);
   const start = options.start === undefined ? undefined : checkSetting('start', options.start);
   requireStartFits(start, problem.variables);
@@ -47,14 +53,19 @@ export function solveModel(problem: Problem, model: Model, options: SolveOptions
     throw new InputError(`${problem.name} has no randomness, so --size does not apply.`);
   }
   const minimiser = solveTrueProblem(problem, model, start);
-  if (sample === null) return minimiser;
+  if (sample === null) {
+    const bend = minimiser.status === 'optimal' ? bendAround(problem, model, minimiser) : null;
+    if (bend !== null) warn(`This may be only a local minimum, since ${bend}.`);
+    return minimiser;
+  }
 
   // Where the minimiser is not unique the start decides, so it is the one that the experiments use.
   const isWarm = start === undefined && minimiser.status === 'optimal';
   const from = isWarm ? findTrueSolution(problem, model, minimiser).trueSolution : { x: start ?? problem.start };
   const { pieces } = replicationSample(model, sample.seed, sample.size, sample.replication);
   const solution = solve(pieces, from);
-  requireConvex(problem, pieces, solution.status === 'optimal' ? solution.x : from.x);
+  if (!Number.isFinite(solution.value) && solution.status === 'stalled') model.requireFeasible(sample.size);
+  requireConvex(problem, model, pieces, [solution.status === 'optimal' ? solution.x : from.x]);
   return solution;
 }
 

@@ -11,6 +11,7 @@ import {
 import { defaultReplications, usualReplications } from '../../src/estimators/pilot/grid.ts';
 import { expectedCost, type Pilot } from '../../src/estimators/pilot/probe.ts';
 import { sizeAt, sizesAlong, traceDescent } from '../../src/estimators/pilot/sizes.ts';
+import { withoutContradicted } from '../../src/estimators/rareRoute.ts';
 import type { LevelSchedule } from '../../src/estimators/splitting/levels.ts';
 import {
   scheduleLevels,
@@ -180,11 +181,12 @@ interface Measurements {
 
 /** Plain replications where they suffice and splitting beyond. Both run at the last plain size, as a check. */
 export async function measureDescent(
-  { model, analysis, engine }: Simulation,
+  simulation: Simulation,
   schedules: readonly LevelSchedule[],
   replications: number,
   confidence: number,
 ): Promise<Measurements> {
+  const { model, analysis, engine } = simulation;
   const isPlain = (schedule: LevelSchedule): boolean => takesPlain(analysis, schedule, replications);
   const shallow = schedules.filter(isPlain);
   const deep = schedules.filter((schedule) => !isPlain(schedule) && schedule.obstacle === null);
@@ -215,5 +217,5 @@ export async function measureDescent(
       const contradicted = checks.some((check) => check.epsilon === epsilon && !check.agree);
       return contradicted ? { ...measurement, point: null, refusal: 'it disagrees with plain sampling' } : measurement;
     });
-  return { plain, split, checks };
+  return { plain, split: withoutContradicted(simulation, split), checks };
 }

@@ -4,16 +4,19 @@ import {
   countedTail,
   exceedanceTask,
   replicationBatch,
+  slowerTailReason,
   type TailMeasurement,
 } from '../../src/estimators/exceedance.ts';
 import { defaultReplications } from '../../src/estimators/pilot/grid.ts';
+import { describeRoute, RareRoutes, withoutContradicted } from '../../src/estimators/rareRoute.ts';
 import { scheduleLevels, splitMeasurement, splittingBatch } from '../../src/estimators/splitting/splitting.ts';
 import type { Simulation } from '../../src/estimators/task.ts';
+import { formatCount, formatEstimate } from '../../src/output/format.ts';
 import type { SampleSizeRow } from '../../src/output/rows.ts';
 import { extrapolateSize, measureSize, type SufficientSize } from '../../src/statistics/sufficientSize.ts';
 import { isCount, type LogPoint, logPoints, probabilityOf, type TailPoint } from '../../src/statistics/tailPoint.ts';
 import { limits } from '../../src/support/limits.ts';
-import { leastExceedances, plainServes, type Search, sizesNearAnswer } from './search.ts';
+import { closeIn, leastExceedances, plainServes, type Search, sizesNearAnswer } from './search.ts';
 
 /** Every shard leaves the confirmation to the merge, so it must stay small. */
 const mostFreshReplications = 10_000_000;
@@ -28,7 +31,11 @@ export interface Answer {
   firstSize: number;
   /** About the replications with which plain sampling would reach α. */
   plainEffort: number;
-  /** Null if the measurements neither reach α nor can be extrapolated. */
+  /** Why the size at which the probability first passes α is no answer, if it is none. */
+  objection: string | null;
+  /** What was measured to close in on a later passage of α. */
+  closer: TailMeasurement[];
+  /** Null after an objection, or if the measurements neither reach α nor can be extrapolated. */
   found:
     | (SufficientSize & { confirmation: TailMeasurement; freshReplications: number | null; contradicted: boolean })
     | null;
@@ -48,7 +55,7 @@ async function confirm(
     const [schedule] = await scheduleLevels(simulation, [{ size, epsilon }]);
     if (schedule.obstacle === null) {
       const [tally] = await engine.pilot(label, splittingBatch([schedule], replications, purpose));
-      return splitMeasurement(schedule, tally, confidence);
+      return withoutContradicted(simulation, [splitMeasurement(schedule, tally, confidence)])[0];
     }
   }
   const batch = replicationBatch(exceedanceTask, model, [{ size, epsilon: [epsilon], purpose, replications }]);
@@ -78,6 +85,45 @@ function readOff(
   return measureSize(points, question) ?? extrapolateSize(points, question, heavyTailReason);
 }
 
+/** The last point beyond a size that lies above α. Within the size's own interval, chance alone puts a few there. */
+function rebound(
+  points: TailPoint[],
+  { size, upper }: SufficientSize,
+  alpha: number,
+  confidence: number,
+): TailPoint | undefined {
+  return points.findLast((point) => {
+    const { lower } = probabilityOf(point, confidence);
+    return point.size > (upper ?? size) ? lower > alpha : point.size >= size && isClearlyAbove(alpha, point, lower);
+  });
+}
+
+/** A size from which on the probability stays below α, as far as the run and the rare outcomes show. */
+async function lastingSize(
+  simulation: Simulation,
+  search: Search,
+  measurements: TailMeasurement[],
+  confidence: number,
+): Promise<{ size: SufficientSize | null; objection: string | null; closer: TailMeasurement[] }> {
+  const { epsilon, alpha } = search;
+  const points = measurements.flatMap(({ point }) => point ?? []);
+  const slower = slowerTailReason(simulation.analysis.heavyTailReason, measurements);
+  const first = readOff(points, search, confidence, slower);
+  if (first === null) {
+    return { size: null, objection: slowerTailReason(null, measurements), closer: [] };
+  }
+  const above = rebound(points, first, alpha, confidence);
+  const { size, closer } = above ? await closeIn(simulation, search, points, confidence) : { size: first, closer: [] };
+  if (size === null) return { size, closer, objection: above ? describeRebound(above, confidence) : null };
+  const route = new RareRoutes(simulation).fromOn(alpha, size.size, epsilon);
+  return route ? { size: null, closer, objection: describeRoute(route) } : { size, closer, objection: null };
+}
+
+function describeRebound(point: TailPoint, confidence: number): string {
+  const { value, lower, upper } = probabilityOf(point, confidence);
+  return `the probability rises above α again, to ${formatEstimate(value, lower, upper)} at N = ${formatCount(point.size)}`;
+}
+
 export async function answer(
   simulation: Simulation,
   search: Search,
@@ -85,8 +131,8 @@ export async function answer(
   confidence: number,
 ): Promise<Answer> {
   const { epsilon, alpha } = search;
-  const points = measurements.flatMap((row) => (row.epsilon === epsilon && row.point ? [row.point] : []));
-  const size = readOff(points, search, confidence, simulation.analysis.heavyTailReason);
+  const own = measurements.filter((row) => row.epsilon === epsilon);
+  const { size, objection, closer } = await lastingSize(simulation, search, own, confidence);
   const unknown = {
     epsilon,
     alpha,
@@ -97,7 +143,13 @@ export async function answer(
     lower: null,
     upper: null,
   };
-  const common = { search, firstSize: points[0]?.size, plainEffort: Math.max(1000, (2 * leastExceedances) / alpha) };
+  const common = {
+    search,
+    objection,
+    closer,
+    firstSize: own.find(({ point }) => point)?.size ?? 1,
+    plainEffort: Math.max(1000, (2 * leastExceedances) / alpha),
+  };
   if (size === null || size.size > limits.size) return { ...common, row: unknown, found: null };
 
   const confirmation = await confirm(simulation, search, size.size, confidence);

@@ -45,7 +45,11 @@ function statement(
   return { claim, verdict: found.extrapolated ? 'extrapolated' : 'measured', sentence: `${sentence} ${check}.` };
 }
 
-export function refusal({ epsilon, alpha }: SampleSizeRow, { verdict }: FitRow): Finding {
+export function refusal(
+  { epsilon, alpha }: SampleSizeRow,
+  { verdict }: FitRow,
+  objection: string | null = null,
+): Finding {
   const why =
     verdict === 'exponential'
       ? 'they leave the rate of decay too uncertain to extrapolate'
@@ -53,11 +57,13 @@ export function refusal({ epsilon, alpha }: SampleSizeRow, { verdict }: FitRow):
   return {
     claim,
     verdict: 'refused',
-    sentence: `No N is given for ε = ${formatSetting(epsilon)}: the measurements do not reach α = ${formatSetting(alpha)}, and ${why}.`,
+    sentence: `No N is given for ε = ${formatSetting(epsilon)}: ${objection ?? `the measurements do not reach α = ${formatSetting(alpha)}, and ${why}`}.`,
   };
 }
 
-function remedies({ search: { obstacle }, plainEffort }: Answer, sizesGiven: boolean): string[] {
+function remedies({ search: { obstacle }, plainEffort, objection }: Answer, sizesGiven: boolean): string[] {
+  if (objection !== null)
+    return ['To look for a sufficient size further on, give --sizes from that N to several times as far.'];
   if (sizesGiven) return ['Leave out --sizes, and the search finds sizes that reach α.'];
   const needed = plainEffort.toExponential(0).replace('+', '');
   return [
@@ -87,8 +93,8 @@ export function present(result: SampleSizeResult, labels: Labels): Draft {
   const { tables, notes } = presentTail(result, labels.confidence);
   const isRefused = answers.some(({ found }) => found === null);
   return {
-    findings: answers.map(({ row, found }, index) =>
-      found ? statement(row, found, perGroup, labels) : refusal(row, rows.fit[index]),
+    findings: answers.map(({ row, found, objection }, index) =>
+      found ? statement(row, found, perGroup, labels) : refusal(row, rows.fit[index], objection),
     ),
     notes: [
       ...(isRefused ? notes : failureNotes(rows.tail)),

@@ -43,8 +43,9 @@ export const sampleSize: MonteCarloExperiment<SampleSizeResult> = {
 
     const efforts = distinct(searches.map(({ replications }) => replications));
     const extrapolated = answers.flatMap(({ found }) => (found?.extrapolated ? [found.confirmation] : []));
+    const all = [...measurements, ...answers.flatMap(({ closer }) => closer)];
     return {
-      rows: { sampleSize: answers.map(({ row }) => row), ...fitTails(measurements, analysis, confidence, exact) },
+      rows: { sampleSize: answers.map(({ row }) => row), ...fitTails(all, analysis, confidence, exact) },
       chosen: leftOpen(settings, { epsilon, replications: efforts.length === 1 ? efforts[0] : undefined, alpha }),
       notes: [...analysis.notes, ...choice.notes],
       heavyTailReason: analysis.heavyTailReason,

@@ -16,6 +16,7 @@ import {
   sizeOnLine,
 } from '../../src/estimators/pilot/probe.ts';
 import { type Descent, sizeAt, sizesAlong, traceDescent } from '../../src/estimators/pilot/sizes.ts';
+import { withoutContradicted } from '../../src/estimators/rareRoute.ts';
 import type { LevelSchedule } from '../../src/estimators/splitting/levels.ts';
 import {
   scheduleLevels,
@@ -25,6 +26,8 @@ import {
 } from '../../src/estimators/splitting/splitting.ts';
 import type { Simulation } from '../../src/estimators/task.ts';
 import { unevenSteps } from '../../src/numerics/roundNumbers.ts';
+import { countOff, type SufficientSize } from '../../src/statistics/sufficientSize.ts';
+import type { TailPoint } from '../../src/statistics/tailPoint.ts';
 import type { Settings } from '../settings.ts';
 
 export interface Search {
@@ -131,10 +134,11 @@ export function sizesNearAnswer({ window, schedules }: Search): number[] {
 
 /** Runs every search's overview and window. Sizes of the overview inside a window give way to it. */
 export async function measureSearches(
-  { engine, model }: Simulation,
+  simulation: Simulation,
   searches: readonly Search[],
   confidence: number,
 ): Promise<TailMeasurement[]> {
+  const { engine, model } = simulation;
   const cases = searches.flatMap((search) => {
     const window = sizesNearAnswer(search);
     return [
@@ -152,6 +156,33 @@ export async function measureSearches(
   );
   return [
     ...cases.flatMap(({ size, epsilon }, index) => countedTail([size], epsilon, [counts[index]])),
-    ...schedules.map((schedule, index) => splitMeasurement(schedule, repeats[index], confidence)),
+    ...withoutContradicted(
+      simulation,
+      schedules.map((schedule, index) => splitMeasurement(schedule, repeats[index], confidence)),
+    ),
   ].sort((left, right) => left.size - right.size);
+}
+
+/** Each round narrows the gap about ninefold. */
+const closing = { rounds: 2, sizes: 8 };
+
+/** The last passage of α by a tail that rose again. No smooth curve fits that, so sizes are added in the gap around it. */
+export async function closeIn(
+  { engine, model }: Simulation,
+  { epsilon, alpha, replications }: Search,
+  measured: readonly TailPoint[],
+  confidence: number,
+): Promise<{ size: SufficientSize | null; closer: TailMeasurement[] }> {
+  const closer: TailMeasurement[] = [];
+  for (let round = 0; ; round++) {
+    const points = [...measured, ...closer.flatMap(({ point }) => point ?? [])].sort((a, b) => a.size - b.size);
+    const size = countOff(points, { alpha, confidence });
+    if (size === null || round === closing.rounds || !plainServes(alpha, replications)) return { size, closer };
+    const sizes = unevenSteps(size.lower, size.upper ?? size.size, closing.sizes + 1).filter((fresh) =>
+      points.every((point) => point.size !== fresh),
+    );
+    const cases = sizes.map((fresh) => ({ size: fresh, epsilon: [epsilon], replications }));
+    const counts = await engine.pilot('Closing in', replicationBatch(exceedanceTask, model, cases));
+    closer.push(...countedTail(sizes, [epsilon], counts));
+  }
 }

@@ -1,7 +1,8 @@
 // The one problem that an experiment on the VU-decomposition studies, and the digits that it can afford.
 
+import { requireConvex } from '../../src/geometry/convexPieces.ts';
 import { locateOptimum } from '../../src/geometry/optimum.ts';
-import { findTrueSolution, requireConvex, solveTrueProblem } from '../../src/geometry/trueSolution.ts';
+import { findTrueSolution, solveTrueProblem } from '../../src/geometry/trueSolution.ts';
 import type { Model } from '../../src/model/model.ts';
 import { replicationSample } from '../../src/model/sample/replications.ts';
 import { doubles } from '../../src/numerics/precise/precision.ts';
@@ -57,7 +58,7 @@ export function chooseInstance(
   const label = `${problem.name}, N = ${formatCount(size)}`;
   const { pieces } = replicationSample(model, settings.seed, size, 0);
   const solution = solve(pieces, { x: problem.start });
-  for (const x of [problem.start, solution.x]) requireConvex(problem, pieces, x);
+  requireConvex(problem, model, pieces, [problem.start, solution.x]);
   if (solution.status !== 'optimal') {
     throw new InputError(
       solution.status === 'unbounded'

@@ -91,7 +91,7 @@ function tailNotes(fit: readonly FitRow[], heavyTailReason: string | null): stri
     notes.push(
       heavyTailReason === null
         ? 'No heavy-tailed noise was found, so the exponential decay may only set in later. Try larger --sizes, or deep-tail.'
-        : `This does not contradict Theorem 3, because its Assumption 1 fails: ${heavyTailReason.replace(/\.$/, '')}.`,
+        : `This does not contradict Theorem 3, which assumes light tails: ${heavyTailReason.replace(/\.$/, '')}.`,
     );
   }
   return notes;

@@ -1,7 +1,7 @@
 // From measurements of a tail to the rows of tail.csv and fit.csv.
 
 import { type Analysis, predictedRate } from '../../src/asymptotics/analysis.ts';
-import type { TailMeasurement } from '../../src/estimators/exceedance.ts';
+import { slowerTailReason, type TailMeasurement } from '../../src/estimators/exceedance.ts';
 import type { TailLaw } from '../../src/output/charts/tailData.ts';
 import type { FitRow, TailRow } from '../../src/output/rows.ts';
 import { fitTail, type TailFit } from '../../src/statistics/tailFit.ts';
@@ -72,7 +72,7 @@ export function fitTails(
   const sorted = measurements.toSorted((left, right) => left.epsilon - right.epsilon || left.size - right.size);
   const fit = [...groupBy(sorted, ({ epsilon }) => epsilon)].map(([epsilon, rows]) => {
     const points = rows.flatMap(({ point }) => point ?? []);
-    const result = fitTail(points, { confidence, heavyTailReason: analysis.heavyTailReason });
+    const result = fitTail(points, { confidence, heavyTailReason: slowerTailReason(analysis.heavyTailReason, rows) });
     return fitRow(epsilon, result, predictedRate(analysis, epsilon));
   });
   return { tail: tailRows(sorted, confidence, exact), fit };

@@ -1,11 +1,14 @@
 import { analyse, type Analysis, predictedDistance } from '../../src/asymptotics/analysis.ts';
+import { errorBound, valueErrorBound } from '../../src/geometry/optimum.ts';
 import { buildModel } from '../../src/model/buildModel.ts';
 import type { Model } from '../../src/model/model.ts';
+import { roundUp } from '../../src/numerics/roundNumbers.ts';
 import { formatCount, formatNumber, listed } from '../../src/output/format.ts';
 import { mostListed } from '../../src/problem/bodies/bodyKind.ts';
 import { kindOf } from '../../src/problem/bodies/kinds.ts';
 import { loadProblem } from '../../src/problem/load.ts';
 import type { Problem } from '../../src/problem/problem.ts';
+import type { Claim } from '../../src/support/claim.ts';
 import { userFolder } from '../../src/support/paths.ts';
 import { warn } from './failure.ts';
 
@@ -15,12 +18,22 @@ function section(title: string, lines: Line[]): string {
   return [title, ...lines.map(([label, text]) => `  ${label.padEnd(22)}${text}`), ''].join('\n');
 }
 
-function solutionLines({ pieceNames }: Problem, { trueSolution, minimiser, method, setDescription }: Analysis): Line[] {
+const mostDigits = 7;
+
+/** With only the digits that its error leaves, and that error where there are few. */
+function valueWithin(value: number, error: number): string {
+  const digits = Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(error)) + 1;
+  if (!(digits <= mostDigits) || error === 0) return formatNumber(value, mostDigits);
+  return `${digits > 0 ? formatNumber(value, digits) : 0} ± ${formatNumber(roundUp(error), 1)}`;
+}
+
+function solutionLines({ pieceNames }: Problem, model: Model, analysis: Analysis): Line[] {
+  const { trueSolution, minimiser, method, setDescription } = analysis;
   return [
     ['Expectations', method],
     ['X*', setDescription],
-    ['Known to within', formatNumber(trueSolution.error, 1)],
-    ['Optimal value', formatNumber(trueSolution.value, method === 'reference sample' ? 3 : 7)],
+    ['Known to within', formatNumber(roundUp(errorBound(trueSolution, method)), 1)],
+    ['Optimal value', valueWithin(trueSolution.value, valueErrorBound(model.population(), trueSolution))],
     [
       'Active',
       listed(
@@ -31,27 +44,25 @@ function solutionLines({ pieceNames }: Problem, { trueSolution, minimiser, metho
   ];
 }
 
+const stated = ({ verdict, reason }: Claim): string => `${verdict}: ${reason}`;
+
 function assumptionLines(model: Model, analysis: Analysis): Line[] {
-  const { trueSolution, minimiser, regularity, heavyTailReason, noLimitLawReason } = analysis;
+  const { trueSolution, minimiser, regularity, noLimitLawReason } = analysis;
   const { lineality, generators, span } = trueSolution.set;
   const judge = (holds: boolean, otherwise: string): string => (holds ? 'holds' : `fails: ${otherwise}`);
   const bounded = lineality.length === 0 && (generators?.rays.length ?? 0) === 0;
   const spread = predictedDistance(analysis, 1);
   const ofNoise: Line[] = [
-    [
-      'Assumption 1',
-      heavyTailReason === null ? 'holds near x*: the noise has light tails' : `fails: ${heavyTailReason}`,
-    ],
+    ['Finite expectations', stated(analysis.finite)],
+    ['Assumption 1', stated(analysis.assumption1)],
+    ['Light tails', stated(analysis.lightTails)],
     [
       'Limit law',
       spread === null ? `does not apply: ${noLimitLawReason}` : `applies: E[d] ≈ ${formatNumber(spread)}/√N`,
     ],
   ];
   return [
-    [
-      'Convex pieces',
-      trueSolution.samplesMayBend ? 'fails for some values of the noise' : 'holds where the solver went',
-    ],
+    ['Convex pieces', stated(analysis.convex)],
     [
       'Bounded X*',
       generators === null && bounded ? 'not decided for a set of this shape' : judge(bounded, 'X* has no end'),
@@ -80,7 +91,7 @@ export async function runCheck(nameOrPath: string): Promise<void> {
     ]),
   );
   const analysis = analyse(problem, model);
-  console.log(section('The true problem', solutionLines(problem, analysis)));
+  console.log(section('The true problem', solutionLines(problem, model, analysis)));
   console.log(section("The paper's assumptions, at x*", assumptionLines(model, analysis)));
   const ofOnePoint =
     'The active pieces, V and U are those of the minimiser that solve finds. They can differ elsewhere on X*.';

@@ -47,7 +47,7 @@ export async function runSolve(flags: Flags): Promise<void> {
   const problem = await loadProblem(flags.problem ?? 'wells', userFolder());
   warn(...problem.warnings);
   const model = await buildModel(problem);
-  const solution = solveModel(problem, model, { size, seed, replication, start });
+  const solution = solveModel(problem, model, { size, seed, replication, start }, warn);
 
   const { method } = model.population();
   const subject =

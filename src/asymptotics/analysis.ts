@@ -2,14 +2,15 @@ import { describeSet } from '../geometry/describeSet.ts';
 import type { Optimum } from '../geometry/optimum.ts';
 import { type Regularity, regularityAt } from '../geometry/regularity.ts';
 import { findTrueSolution, solveTrueProblem } from '../geometry/trueSolution.ts';
-import type { ExpectationMethod, Model } from '../model/model.ts';
+import type { ExpectationMethod, LostDraws, Model, NoiseTails } from '../model/model.ts';
 import type { Problem } from '../problem/problem.ts';
 import type { Solution } from '../solver/solution.ts';
 import { meanNormalLength, normalLengthTail } from '../statistics/normalLength.ts';
+import type { Claim } from '../support/claim.ts';
 import { type LimitLaw, limitLaw } from './limitLaw.ts';
 
 /** All that is known of the true problem. */
-export interface Analysis {
+export interface Analysis extends NoiseTails {
   /** Where the solver ended, as `solve` reports it, and the hypotheses there. */
   minimiser: Solution;
   regularity: Regularity;
@@ -17,7 +18,8 @@ export interface Analysis {
   method: ExpectationMethod;
   /** Completes "X* is …". */
   setDescription: string;
-  heavyTailReason: string | null;
+  /** That every piece is convex for every value of the noise. */
+  convex: Claim;
   limitLaw: LimitLaw | null;
   /** Completes "The limit law does not apply: …". Null where it applies. */
   noLimitLawReason: string | null;
@@ -27,23 +29,36 @@ export interface Analysis {
 
 /** Solves the true problem, and works out its solution set, the error of that set, and the limit law. */
 export function analyse(problem: Problem, model: Model): Analysis {
-  const population = model.population();
   const minimiser = solveTrueProblem(problem, model);
-  const { computed, trueSolution, notes } = findTrueSolution(problem, model, minimiser);
+  const population = model.population();
+  const { computed, trueSolution, convex, notes } = findTrueSolution(problem, model, minimiser);
   const regularity = regularityAt(population.pieces, minimiser, computed.scales, computed.set.lineality);
   const law = limitLaw(model, computed, regularity);
+  const tails = population.tails(trueSolution.x);
   return {
     minimiser,
     regularity,
     trueSolution,
     method: population.method,
     setDescription: describeSet(trueSolution),
-    heavyTailReason: population.heavyTailReason(trueSolution.x),
+    convex,
+    ...tails,
     limitLaw: typeof law === 'string' ? null : law,
     noLimitLawReason: typeof law === 'string' ? law : null,
-    notes,
+    notes: [...notes, ...(model.distributions ? unprovedNotes(tails) : []), ...lostNotes(model.lostDraws())],
   };
 }
+
+/** For formulas, of which the rules decide nearly all. The manual says that the other kinds are only tried. */
+function unprovedNotes({ finite, lightTails }: NoiseTails): string[] {
+  if (finite.verdict === 'not proved') return [`It is not proved that the expectations are finite: ${finite.reason}.`];
+  return lightTails.verdict === 'not proved'
+    ? [`It is not proved that the tails are light: ${lightTails.reason}.`]
+    : [];
+}
+
+const lostNotes = (lost: LostDraws | null): string[] =>
+  lost ? [`Some samples have no solution, and count as failures: ${lost.cause}.`] : [];
 
 // What the limit law predicts. Each is null where it does not apply.
 

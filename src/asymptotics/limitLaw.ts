@@ -13,6 +13,7 @@ import type { Regularity } from '../geometry/regularity.ts';
 import { inLengths } from '../geometry/subspace.ts';
 import { sharedLineality } from '../geometry/trueSolution.ts';
 import type { Model } from '../model/model.ts';
+import { lawError } from '../model/population/covariance.ts';
 import { kktFactors, Vectors } from '../numerics/precise/linearAlgebra.ts';
 import { doubles } from '../numerics/precise/precision.ts';
 import { perpendicularPart } from '../numerics/qr.ts';
@@ -81,10 +82,11 @@ export function limitLaw(model: Model, trueSolution: Optimum, regularity: Regula
   if (failure !== null) return failure;
 
   const noise = population.covariance(trueSolution);
-  if (noise === null) return 'the noise at x* has an infinite variance';
+  if (typeof noise === 'string') return noise;
 
+  const lawOf = (response: Matrix): Matrix => response.mmul(new Matrix(noise)).mmul(response.transpose());
   const response = sensitivity(population.pieces, trueSolution);
-  const product = response.mmul(new Matrix(noise)).mmul(response.transpose());
+  const product = lawOf(response);
   const covariance = Matrix.add(product, product.transpose()).div(2);
   const { realEigenvalues } = new EigenvalueDecomposition(covariance, { assumeSymmetric: true });
   const largest = Math.max(...realEigenvalues);
@@ -98,6 +100,11 @@ export function limitLaw(model: Model, trueSolution: Optimum, regularity: Regula
   // The noise's covariance is rounded entry by entry, and a badly conditioned response magnifies that twice over.
   const magnified = Matrix.abs(response).mmul(Matrix.columnVector(noise.map((row, j) => Math.sqrt(Math.abs(row[j])))));
   if (precision * magnified.max() ** 2 > largest) return 'the problem is too badly conditioned to compute it';
+  const isMoved = (variant: Pieces): boolean =>
+    !(Math.abs(lawOf(sensitivity(variant, trueSolution)).trace() / product.trace() - 1) <= lawError.most);
+  if (population.method === 'quadrature' && population.variants().some(isMoved)) {
+    return 'the curvature at x* lies in a peak too narrow to integrate';
+  }
   return {
     covariance: covariance.to2DArray(),
     variances: realEigenvalues

@@ -28,7 +28,7 @@ export const exceedanceTask: Task<ExceedanceParameters, ExceedanceTally> = {
   name: 'exceedance',
 
   unitsPerChunk: ({ size }, model) => replicationsPerChunk(model, size),
-  requireFeasible: ({ size }, model) => model.requireRoom(size),
+  requireFeasible: ({ size }, model) => model.requireFeasible(size),
 
   prepare({ model, trueSolution, seed }, { size, epsilon, purpose }) {
     const { sample, run } = replications(model, seed, size, purpose);
@@ -78,7 +78,15 @@ export interface TailMeasurement {
   failures: number;
   /** Null where a rare-event method gave no number. */
   point: TailPoint | null;
+  /** What is known against the estimate, if it was dropped for that. */
+  contradiction?: string;
 }
+
+/** Why the tail may be slower than these measurements show; null if nothing says so. */
+export const slowerTailReason = (
+  heavyTailReason: string | null,
+  measurements: readonly TailMeasurement[],
+): string | null => heavyTailReason ?? measurements.find(({ contradiction }) => contradiction)?.contradiction ?? null;
 
 /** One measurement for each size and each ε, from one tally for each size. */
 export function countedTail(

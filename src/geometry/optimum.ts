@@ -1,7 +1,7 @@
 // From one minimiser to the whole solution set, and an estimate of how well that is known.
 
 import { mean, rootMeanSquare } from 'simple-statistics';
-import type { Population } from '../model/model.ts';
+import type { ExpectationMethod, Population } from '../model/model.ts';
 import { orthonormalise, perpendicularPart } from '../numerics/qr.ts';
 import { absolute, combination, dot, genericVector, norm, pointAt, scaled } from '../numerics/vectors.ts';
 import { withProximalTerm } from '../solver/derivedPieces.ts';
@@ -100,4 +100,21 @@ export function locateOptimum(population: TruePieces, minimiser: Solution): Opti
   const resolution = solveResolution(pieces, solution, set, scales);
   const error = Math.hypot(resolution, expectationError(population, solution, set, scales));
   return { ...solution, set, scales, error, resolution };
+}
+
+/** A cruder rule can err much as the best one does, so their gap is multiplied by this before it is stated. */
+const safetyFactor = 4;
+/** Quadrature rests on quantiles, whose own errors, up to this share of the values, are the same in every variant. */
+const quantileError = 1e-12;
+
+/** The error of X* as it is stated to users. `error` is its likely size, and this is meant to hold. */
+export function errorBound({ error, resolution, x, scales }: Optimum, method: ExpectationMethod): number {
+  const ofQuantiles = method === 'quadrature' ? quantileError * (norm(x) + Math.min(...scales.lengths)) : 0;
+  return resolution + safetyFactor * Math.sqrt(Math.max(error ** 2 - resolution ** 2, 0)) + ofQuantiles;
+}
+
+/** The same for the optimal value. */
+export function valueErrorBound(population: TruePieces, { x, value }: Solution): number {
+  const gaps = population.variants().map((variant) => Math.max(...evaluateAt(variant, x).values) - value);
+  return gaps.length > 0 ? safetyFactor * rootMeanSquare(gaps) + quantileError * Math.abs(value) : 0;
 }

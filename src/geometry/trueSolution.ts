@@ -3,24 +3,19 @@
 import type { ExpectationMethod, Model, Population } from '../model/model.ts';
 import { norm } from '../numerics/vectors.ts';
 import { countOf, formatNumber, formatSetting, listed } from '../output/format.ts';
-import { kindOf } from '../problem/bodies/kinds.ts';
 import type { Problem } from '../problem/problem.ts';
 import { createStream } from '../random/stream.ts';
-import { Convexity } from '../solver/convexity.ts';
-import { evaluateAt, type SeparatePieces } from '../solver/pieces.ts';
+import { evaluateAt } from '../solver/pieces.ts';
 import type { Solution } from '../solver/solution.ts';
 import { solve } from '../solver/vuSolver.ts';
+import type { Claim } from '../support/claim.ts';
 import { InputError } from '../support/errors.ts';
+import { bendAround, convexityClaim, requireConvex, samplesMayBend } from './convexPieces.ts';
 import { describeSet } from './describeSet.ts';
 import { distanceToSet } from './distance.ts';
-import { locateOptimum, type Optimum } from './optimum.ts';
+import { errorBound, locateOptimum, type Optimum } from './optimum.ts';
 import { inLengths, slopesAt, wholeSpace } from './subspace.ts';
 
-/** A check of convexity costs a Hessian for each piece, so a long path is checked at this many points. */
-const mostChecks = 8;
-
-/** Single observations are tried for convexity up to this many times, or until this many operations are spent. */
-const convexityTrial = { observations: 256, work: 2e7 };
 /** A declared x* may miss by this many errors of X*. Where it is only checked, it may also be rounded to four digits. */
 const declaredMiss = { errors: 5, ofItself: 5e-4, ofLength: 1e-9 };
 /** X* is poorly known if its error is this many times the solver's, plus this share of x*. */
@@ -34,25 +29,13 @@ const linealityTrial = { size: 10_000, rounding: 100 };
 
 const mostNamed = 8;
 
-/** The theory and the KKT test both need convex pieces, so one that is not is refused where it is met. */
-export function requireConvex(problem: Problem, pieces: SeparatePieces, x: ArrayLike<number>): void {
-  const piece = new Convexity(pieces).brokenAt(Float64Array.from(x));
-  if (piece === null) return;
-  const { place, name } = kindOf(problem).describePiece(problem, piece);
-  const where = problem.variables.map((variable, j) => `${variable} = ${Number(x[j].toPrecision(4))}`);
-  throw new InputError(
-    `${place}: ${name} is not convex: it curves downward at ${listed(where, mostNamed)}. ` +
-      'The theory and the solver need convex pieces; otherwise a local minimum could pass for the solution.',
-  );
-}
-
 /**
  * Minimises the maximum of the expectations. A problem with no minimiser, or no certificate, shows in the status.
  *
  * @throws InputError for a start outside the domain, or a piece that is not convex where the solver goes.
  */
 export function solveTrueProblem(problem: Problem, model: Model, start: readonly number[] = problem.start): Solution {
-  const { pieces } = model.population();
+  const { pieces, requireFinite } = model.population(start);
   const { values, gradients } = evaluateAt(pieces, start);
   const outside = values.findIndex((value, piece) => ![value, ...gradients[piece]].every(Number.isFinite));
   if (outside >= 0) {
@@ -66,27 +49,9 @@ export function solveTrueProblem(problem: Problem, model: Model, start: readonly
 
   const path: number[][] = [];
   const solution = solve(pieces, { x: start }, (x) => path.push([...x]));
-  const stride = Math.ceil(path.length / mostChecks);
-  path.forEach((x, index) => {
-    if (index % stride === 0 || index === path.length - 1) requireConvex(problem, pieces, x);
-  });
+  requireFinite?.(solution);
+  requireConvex(problem, model, pieces, path);
   return solution;
-}
-
-/** Whether some single observation makes a piece curve downward at x, as a < 0 does in a·x², though its mean does not. */
-export function samplesMayBend(model: Model, x: readonly number[]): boolean {
-  if (model.drawsPerObservation === 0) return false;
-  const [sample, stream, point] = [model.createSample(1), createStream('convexity'), Float64Array.from(x)];
-  const convexity = new Convexity(sample.pieces);
-  const observations = Math.min(
-    convexityTrial.observations,
-    2 + convexityTrial.work / (model.pieceCount * model.dimension ** 3),
-  );
-  for (let observation = 0; observation < observations; observation++) {
-    sample.draw(stream);
-    if (convexity.brokenAt(point) !== null) return true;
-  }
-  return false;
 }
 
 function requireMinimiser({ name }: Problem, { status, reason, residual }: Solution): void {
@@ -131,7 +96,7 @@ function withDeclaredSolution(problem: Problem, population: Population, trueSolu
 
 function caveats({ method }: Population, computed: Optimum, trueSolution: Optimum): string[] {
   const { set, scales } = trueSolution;
-  const error = formatNumber(computed.error, 2);
+  const error = formatNumber(errorBound(computed, method), 2);
   const source = method === 'reference sample' ? 'a reference sample' : method;
   const notes: string[] = [];
   if (trueSolution !== computed) {
@@ -168,15 +133,16 @@ function caveats({ method }: Population, computed: Optimum, trueSolution: Optimu
 /**
  * X* from the result of `solveTrueProblem`: as it was computed, and as replications will use it.
  *
- * @throws InputError if there is no minimiser or no certificate, or if the file's `solution` is wrong.
+ * @throws InputError if there is no minimiser or no certificate, if a lower point is found, or if the file's `solution` is wrong.
  */
 export function findTrueSolution(
   problem: Problem,
   model: Model,
   minimiser: Solution,
-): { computed: Optimum; trueSolution: Optimum; notes: string[] } {
+): { computed: Optimum; trueSolution: Optimum; convex: Claim; notes: string[] } {
   const population = model.population();
   requireMinimiser(problem, minimiser);
+  const bend = bendAround(problem, model, minimiser);
   const computed = locateOptimum(population, minimiser);
   if (!Number.isFinite(computed.error)) {
     throw new InputError(
@@ -186,7 +152,9 @@ export function findTrueSolution(
   }
   const trueSolution = withDeclaredSolution(problem, population, computed);
   trueSolution.samplesMayBend = samplesMayBend(model, trueSolution.x);
-  return { computed, trueSolution, notes: caveats(population, computed, trueSolution) };
+  const notes = caveats(population, computed, trueSolution);
+  if (bend !== null) notes.push(`X* may be only a local minimum, since ${bend}.`);
+  return { computed, trueSolution, convex: convexityClaim(model, bend, trueSolution.samplesMayBend), notes };
 }
 
 /** The least distance that is well above the error of X*. */

@@ -1,38 +1,78 @@
+import { extent } from 'simple-statistics';
+import { firstUnproved } from '../formula/analysis/convexity.ts';
+import { anyNumber, type Range } from '../formula/analysis/range.ts';
 import type { Ingredients } from '../problem/bodies/bodyKind.ts';
 import { kindOf } from '../problem/bodies/kinds.ts';
 import type { Problem } from '../problem/problem.ts';
-import { createDistribution } from '../random/families.ts';
+import { Axis } from '../random/axis.ts';
 import { samplerSource, type Source, sourceOf, tableSource } from '../random/sources.ts';
+import { type Claim, holds, notProved } from '../support/claim.ts';
+import { indices, once } from '../support/collections.ts';
 import { formulaKernel, functionKernel, type Kernel, oneObservation } from './kernel.ts';
 import type { Model, Population } from './model.ts';
-import { Axis } from '../random/axis.ts';
-import { populationOfGroups, populationOfSampler, populationOfVariables } from './population/population.ts';
+import { populationOfGroups, populationOfSampler } from './population/population.ts';
+import { populationOfVariables } from './population/variables.ts';
+import { lostDraws, requireFewLost } from './sample/lostDraws.ts';
+import { type Outcomes, outcomesOfAxes, outcomesOfTable, rareOutcomes } from './sample/rareOutcomes.ts';
 import { requireRoom, StratifiedSample } from './sample/sample.ts';
 
 /** How far powers are expanded. A fit to data leaves residuals far smaller than its terms, and so cancels much more. */
 const highestDegree = { variables: 8, groups: 2 };
 
-/** The sources of the observations, and the way to the true expectations, for each law of the noise. */
-function lawOf(
-  problem: Problem,
-  noise: Ingredients['noise'],
-): { sources: Source[]; population(kernel: Kernel): Population } {
+/** What a model needs of the law of the noise. */
+interface Law {
+  sources: Source[];
+  /** None for data or a sampler. */
+  axes: Axis[];
+  population(kernel: Kernel, start: readonly number[]): Population;
+  /** The range of each component of ξ. */
+  supports(): Range[];
+  outcomes(): Outcomes[];
+}
+
+function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
   const describe = (piece: number): { place: string; name: string } => kindOf(problem).describePiece(problem, piece);
   if ('groups' in noise) {
     const sources = noise.groups.map(({ columns }) => tableSource(columns));
     const describeGroup = (group: number): string => `${describe(group).place}: ${describe(group).name}`;
-    return { sources, population: (kernel) => populationOfGroups(kernel, sources, describeGroup) };
+    const rangeOf = (column: number): Range =>
+      extent(noise.groups.flatMap(({ columns }) => extent(Array.from(columns[column]))));
+    return {
+      sources,
+      axes: [],
+      population: (kernel) => populationOfGroups(kernel, sources, describeGroup),
+      supports: () => indices(sources[0].width).map(rangeOf),
+      outcomes: () =>
+        sources.map((table, group) => outcomesOfTable(table, group, `one row for ${describe(group).name}`)),
+    };
   }
   if ('sampler' in noise) {
     const source = samplerSource(noise.sampler);
-    return { sources: [source], population: (kernel) => populationOfSampler(kernel, source) };
+    return {
+      sources: [source],
+      axes: [],
+      population: (kernel) => populationOfSampler(kernel, source),
+      supports: () => indices(source.width).map(() => anyNumber),
+      outcomes: () => [],
+    };
   }
   const axes = noise.variables.map((variable) => new Axis(variable));
   const describePiece = (piece: number): string => `${describe(piece).place}: The expectation of piece ${piece}`;
   return {
     sources: [sourceOf(axes.map(({ distribution }) => distribution))],
-    population: (kernel) => populationOfVariables(kernel, { axes, start: problem.start, describePiece }),
+    axes,
+    population: (kernel, start) =>
+      populationOfVariables(kernel, { axes, start, variables: problem.variables, describePiece }),
+    supports: () => axes.map(({ support }) => support),
+    outcomes: () => outcomesOfAxes(axes),
   };
+}
+
+function proveConvexity(problem: Problem, { separation, dimension }: Kernel, supports: Range[]): Claim {
+  if (separation === null) return notProved('the pieces are plain functions');
+  const piece = firstUnproved(separation.formulas, dimension, supports);
+  if (piece === null) return holds('by the rules of disciplined convex programming');
+  return notProved(`the rules do not cover ${kindOf(problem).describePiece(problem, piece).name}`);
 }
 
 /** Makes a problem ready to sample and to solve. */
@@ -46,23 +86,27 @@ export async function buildModel(problem: Problem): Promise<Model> {
       : formulaKernel(integrand, problem.start, sources, highestDegree['groups' in noise ? 'groups' : 'variables']);
 
   let population: Population | undefined;
+  const lost = once(() => lostDraws(kernel, law.axes, problem.start));
   return {
     dimension: kernel.dimension,
     pieceCount: kernel.count * sources.length,
     drawsPerObservation: sources.length > 1 ? sources.length : kernel.width,
     numbersPerObservation: sources.length * kernel.width,
     groupCount: sources.length,
-    distributions:
-      'variables' in noise && kernel.separation
-        ? noise.variables.map(({ distribution }) => createDistribution(distribution))
-        : null,
+    distributions: 'variables' in noise && kernel.separation ? law.axes.map(({ distribution }) => distribution) : null,
     piecesAt(observation) {
       const { pieces, moveTo } = oneObservation(kernel);
       moveTo(observation);
       return pieces;
     },
-    population: () => (population ??= law.population(kernel)),
-    requireRoom: (size) => requireRoom(kernel, sources, size),
+    population: (start = problem.start) => (population ??= law.population(kernel, start)),
+    convexity: once(() => proveConvexity(problem, kernel, law.supports())),
+    rareOutcomes: (x) => rareOutcomes(kernel, sources, x, law.outcomes()),
+    lostDraws: lost,
+    requireFeasible(size) {
+      requireRoom(kernel, sources, size);
+      requireFewLost(lost(), size);
+    },
     createSample: (size) => new StratifiedSample(kernel, sources, size, false),
     createEditableSample: (size) => new StratifiedSample(kernel, sources, size, true),
   };

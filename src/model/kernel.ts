@@ -1,7 +1,7 @@
 import { median, quantile } from 'simple-statistics';
 import { compileFormulas, compileSums, type RowSums } from '../formula/compile.ts';
 import { fencePoles } from '../formula/fencePoles.ts';
-import type { Graph, Node } from '../formula/graph.ts';
+import type { Node } from '../formula/graph.ts';
 import { FunctionPieces, type PieceWithDerivatives } from '../formula/plainFunctions.ts';
 import type { RowFunctions } from '../formula/rowFunctions.ts';
 import { separate, type Separation } from '../formula/separate.ts';
@@ -31,7 +31,7 @@ export interface Kernel {
   /** The remainder with a larger error in its derivatives, where they come from finite differences. */
   cruder?: RowFunctions;
   /** The formulas behind all these; null for plain functions. */
-  separation: (Separation & { graph: Graph }) | null;
+  separation: (Separation & Parsed) | null;
 }
 
 export function partsOf({ reduced, remainder, count }: Kernel, means: Float64Array, rows: Rows, first: number): Part[] {
@@ -92,21 +92,28 @@ export function formulaKernel(
     addFeatures: compileSums(features),
     reduced: compileFormulas(reduced, dimension, indices(features.length), true),
     remainder: separates ? null : compileFormulas(remainders, dimension, indices(width)),
-    separation: { ...separation, graph },
+    separation: { ...separation, graph, formulas: fenced },
+  };
+}
+
+/** Of functions that are evaluated whole for each observation. */
+export function remainderKernel(remainder: RowFunctions, dimension: number, count: number, width: number): Kernel {
+  return {
+    dimension,
+    count,
+    width,
+    featureCount: 0,
+    addFeatures: compileSums([]),
+    reduced: null,
+    remainder,
+    separation: null,
   };
 }
 
 export function functionKernel(pieces: PieceWithDerivatives[], dimension: number, width: number): Kernel {
   return {
-    dimension,
-    count: pieces.length,
-    width,
-    featureCount: 0,
-    addFeatures: compileSums([]),
-    reduced: null,
-    remainder: new FunctionPieces(pieces, width, usualStep),
+    ...remainderKernel(new FunctionPieces(pieces, width, usualStep), dimension, pieces.length, width),
     cruder: pieces.every((piece) => piece.gradient) ? undefined : new FunctionPieces(pieces, width, 2 * usualStep),
-    separation: null,
   };
 }
 

@@ -2,7 +2,8 @@ import type { Arithmetic } from '../numerics/precise/precision.ts';
 import type { Distribution } from '../random/distribution.ts';
 import type { Stream } from '../random/stream.ts';
 import type { Pieces, SeparatePieces } from '../solver/pieces.ts';
-import type { KktPoint } from '../solver/solution.ts';
+import type { KktPoint, Solution } from '../solver/solution.ts';
+import type { Claim } from '../support/claim.ts';
 
 /** The same functions as a `Pieces`, in another arithmetic. */
 export interface PrecisePieces<Value> {
@@ -34,7 +35,38 @@ export interface EditableSample extends Sample {
   copy(other: EditableSample): void;
 }
 
+export interface RareOutcome {
+  /** Such as "a = 1000". */
+  description: string;
+  /** In one observation. */
+  probability: number;
+  /** A sample whose first `copies` observations have this outcome. */
+  createSample(size: number, copies: number): Sample;
+}
+
+/** Draws that rounding puts on a pole. */
+export interface LostDraws {
+  /** In one observation. */
+  probability: number;
+  cause: string;
+}
+
 export type ExpectationMethod = 'no randomness' | 'exact moments' | 'finite sums' | 'quadrature' | 'reference sample';
+
+/** A matrix, or the reason why there is none. */
+export type Covariance = number[][] | string;
+
+/** What is known of the noise near a point. */
+export interface NoiseTails {
+  /** That the pieces have expectations. */
+  finite: Claim;
+  /** As the paper prints it: the pieces and their Lipschitz moduli have moment-generating functions. */
+  assumption1: Claim;
+  /** That the noise which moves the solution has one. It decides whether the tail is exponential. */
+  lightTails: Claim;
+  /** Why `lightTails` fails, or seems to where it is not proved; otherwise null. */
+  heavyTailReason: string | null;
+}
 
 /** The true problem, and what the theory asks about the noise in it. */
 export interface Population {
@@ -48,11 +80,12 @@ export interface Population {
    * Versions of `pieces` with errors of their own, no smaller than those of `pieces`. The root mean square of their
    * solutions' distances from X* measures the error of X*. There are none where the expectations are exact.
    */
-  variants(): Pieces[];
-  /** The covariance of [Σαᵢ∇fᵢ(x, ξ); fᵢ(x, ξ) − f₀(x, ξ) for i in `active`], f₀ the first of them; null if infinite. */
-  covariance(point: KktPoint): number[][] | null;
-  /** Why the noise that moves the solution has no moment-generating function; null if it has one. */
-  heavyTailReason(x: readonly number[]): string | null;
+  variants(): ModelPieces[];
+  /** Of [Σαᵢ∇fᵢ(x, ξ); fᵢ(x, ξ) − f₀(x, ξ) for i in `active`], f₀ the first of them. */
+  covariance(point: KktPoint): Covariance;
+  tails(x: readonly number[]): NoiseTails;
+  /** Throws an InputError if an expectation is infinite where a solve ended, which no rule would show by itself. */
+  requireFinite?(end: Solution): void;
 }
 
 /** A problem made ready to compute with. Each thread builds its own. */
@@ -69,10 +102,18 @@ export interface Model {
   readonly distributions: Distribution[] | null;
   /** The pieces under one observation. */
   piecesAt(observation: Float64Array): Pieces;
-  /** Built on the first call. Throws an InputError if an expectation is infinite. */
-  population(): Population;
-  /** Throws an InputError if a sample of this size is beyond the limits. */
-  requireRoom(size: number): void;
+  /**
+   * Built on the first call, with its quadrature fitted to the minimiser that `start` leads to. Throws an InputError if
+   * an expectation is infinite.
+   */
+  population(start?: readonly number[]): Population;
+  /** Whether the formulas prove every piece convex for every value of the noise. It never fails. */
+  convexity(): Claim;
+  /** The outcomes of discrete variables, or the rows of data, that move the solution x most for how rare they are. */
+  rareOutcomes(x: readonly number[]): RareOutcome[];
+  lostDraws(): LostDraws | null;
+  /** Throws an InputError if samples of this size are beyond the limits, or too many of them hold a lost draw. */
+  requireFeasible(size: number): void;
   createSample(size: number): Sample;
   createEditableSample(size: number): EditableSample;
 }

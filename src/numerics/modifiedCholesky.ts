@@ -62,3 +62,23 @@ export class ModifiedCholesky {
     }
   }
 }
+
+/** Scales a symmetric matrix to a diagonal of ±1 or 0, adds the allowance to that, and writes the scales. */
+export function equilibrate(matrix: Float64Array, scales: Float64Array, allowance: number): void {
+  const n = scales.length;
+  for (let j = 0; j < n; j++) scales[j] = Math.sqrt(Math.abs(matrix[j * n + j])) || 1;
+  for (let j = 0; j < n; j++) {
+    for (let k = 0; k < n; k++) matrix[j * n + k] /= scales[j] * scales[k];
+    matrix[j * n + j] += allowance;
+  }
+}
+
+/** To within the allowance, once it is equilibrated, which overwrites it. */
+export function isSemidefinite(matrix: Float64Array, order: number, allowance: number): boolean {
+  // A row with a diagonal of 0 has no scale by which its other entries could be small.
+  if (matrix.some((entry, at) => entry !== 0 && matrix[(at % order) * (order + 1)] === 0)) return false;
+  const cholesky = new ModifiedCholesky(order);
+  equilibrate(matrix, new Float64Array(order), allowance);
+  cholesky.factor(matrix, new Float64Array(order));
+  return cholesky.isExact;
+}

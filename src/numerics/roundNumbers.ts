@@ -44,3 +44,9 @@ export function unevenSteps(first: number, last: number, count: number): number[
   const place = (index: number): number => Math.min(1, (index + ((index * golden) % 1) / 2) / (count - 1));
   return [...new Set(Array.from({ length: count }, (_, index) => Math.round(first + place(index) * (last - first))))];
 }
+
+/** The least number of one significant digit that is at least `value`, as a bound is printed. */
+export function roundUp(value: number): number {
+  const exponent = Math.floor(Math.log10(value));
+  return value > 0 ? decimal(Math.ceil(value / decimal(1, exponent)), exponent) : 0;
+}

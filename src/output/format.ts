@@ -96,3 +96,13 @@ export function magnitudeOf(logSize: number): Magnitude {
 export function listed(items: readonly string[], most: number): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');
 }
+
+const mostCoordinates = 8;
+
+/** "x = 0.9383, y = 2", in plain ASCII. */
+export function describePoint(variables: readonly string[], x: ArrayLike<number>): string {
+  return listed(
+    variables.map((variable, j) => `${variable} = ${Number(x[j].toPrecision(4))}`),
+    mostCoordinates,
+  );
+}

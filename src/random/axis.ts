@@ -1,8 +1,9 @@
 import { normalCdf } from '../numerics/special.ts';
+import { memoised } from '../support/collections.ts';
 import type { Distribution, RandomVariable } from './distribution.ts';
 import { createDistribution, describeVariable } from './families.ts';
 
-/** Squares of values this many spreads from the median still fit a double with room to spare. */
+/** Squares of values this many spreads, or units, from the median still fit a double with room to spare. */
 const farthestValue = 1e50;
 
 /** Beyond this z lies a probability below 1e-15, which no experiment's sample will show. */
@@ -16,7 +17,6 @@ export class Axis {
   readonly label: string;
   /** Null for a continuous variable. */
   readonly outcomes: { value: number; probability: number }[] | null = null;
-  private readonly known = new Map<number, number>();
 
   constructor(variable: RandomVariable) {
     this.distribution = createDistribution(variable.distribution);
@@ -37,17 +37,18 @@ export class Axis {
     return this.distribution.ends.some(({ at, logDensity: [[, power]] }) => Math.abs(at) === Infinity && power < 1);
   }
 
-  at(z: number): number {
-    const value =
-      this.known.get(z) ??
-      (this.distribution.kind === 'continuous' ? this.distribution.fromNormal(z) : this.outcomeAt(z));
-    this.known.set(z, value);
-    return value;
-  }
+  readonly at: (z: number) => number = memoised((z) =>
+    this.distribution.kind === 'continuous' ? this.distribution.fromNormal(z) : this.outcomeAt(z),
+  );
+
+  /** The logarithm of the distance from the lower end, and from the upper, where that end is finite. */
+  readonly logGaps: ((z: number) => number)[] = [-1, 1].map((side) =>
+    memoised((z) => (this.distribution.kind === 'continuous' ? (this.distribution.logGap?.(z, side) ?? NaN) : NaN)),
+  );
 
   /** How far in z, up to `radius`, the values stay of a size that can be computed with. */
   reach(radius: number): number {
-    const limit = farthestValue * (this.at(1) - this.at(-1));
+    const limit = farthestValue * Math.max(this.at(1) - this.at(-1), 1);
     let reach = radius;
     while (reach > 6 && !(this.at(reach) - this.at(-reach) <= limit)) reach--;
     return reach;

@@ -1,7 +1,7 @@
 // The continuous laws. Each has its own loop in `fill`: a shared one would call many samplers, and could inline none.
 
 import { pow } from '../numerics/pow.ts';
-import { betaQuantile, gammaQuantile, normalCdf, studentQuantile } from '../numerics/special.ts';
+import { betaQuantile, gammaQuantile, logGamma, normalCdf, studentQuantile } from '../numerics/special.ts';
 import { lognormalMoments, pearsonMoments } from './centralMoments.ts';
 import { type ContinuousDistribution, powerEnd } from './distribution.ts';
 import type { Stream } from './stream.ts';
@@ -33,6 +33,7 @@ export function uniform(low: number, high: number): ContinuousDistribution {
     centralMoment: pearsonMoments(-1, 0, width ** 2 / 4, 2),
     ends: [powerEnd(low, -1, 1), powerEnd(high, 1, 1)],
     fromNormal: (z) => (z < 0 ? low + width * normalCdf(z) : high - width * normalCdf(-z)),
+    logGap: (z, side) => Math.log(width * normalCdf(-side * z)),
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) out[i] = low + width * stream.uniform();
     },
@@ -49,7 +50,15 @@ export function exponential(rate: number): ContinuousDistribution {
   };
 }
 
+/** Below this logarithm of x, Prob{ξ ≤ x} is a power of x to all the digits of a double, for a gamma or a beta law. */
+const purePower = -70;
+
 export function gamma(shape: number, scale: number): ContinuousDistribution {
+  function quantile(z: number): number {
+    // Wilson and Hilferty's cube becomes the more accurate of the two where the inversion becomes slow.
+    if (shape > 1e7) return shape * pow(1 - 1 / (9 * shape) + z / Math.sqrt(9 * shape), 3);
+    return gammaQuantile(normalCdf(-Math.abs(z)), shape, z > 0);
+  }
   return {
     kind: 'continuous',
     mean: shape * scale,
@@ -65,10 +74,10 @@ export function gamma(shape: number, scale: number): ContinuousDistribution {
         ],
       },
     ],
-    fromNormal(z) {
-      // Wilson and Hilferty's cube becomes the more accurate of the two where the inversion becomes slow.
-      if (shape > 1e7) return scale * shape * pow(1 - 1 / (9 * shape) + z / Math.sqrt(9 * shape), 3);
-      return scale * gammaQuantile(normalCdf(-Math.abs(z)), shape, z > 0);
+    fromNormal: (z) => scale * quantile(z),
+    logGap(z) {
+      const nearZero = (logNormalCdf(z) + logGamma(shape + 1)) / shape;
+      return Math.log(scale) + (nearZero < purePower ? nearZero : Math.log(quantile(z)));
     },
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) out[i] = scale * standardGamma(stream, shape);
@@ -85,6 +94,11 @@ export function beta(a: number, b: number): ContinuousDistribution {
     centralMoment: pearsonMoments(-1, (b - a) / total, (a / total) * (b / total), total),
     ends: [powerEnd(0, -1, a), powerEnd(1, 1, b)],
     fromNormal: (z) => betaQuantile(normalCdf(-Math.abs(z)), a, b, z > 0),
+    logGap(z, side) {
+      const [near, far, inward] = side < 0 ? [a, b, z] : [b, a, -z];
+      const nearEnd = (logNormalCdf(inward) + logGamma(near + 1) + logGamma(far) - logGamma(total)) / near;
+      return nearEnd < purePower ? nearEnd : Math.log(betaQuantile(normalCdf(-Math.abs(z)), near, far, inward > 0));
+    },
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) {
         const odds = mayUnderflow
@@ -111,6 +125,7 @@ export function lognormal(mu: number, sigma: number): ContinuousDistribution {
       ],
     })),
     fromNormal: (z) => Math.exp(mu + sigma * z),
+    logGap: (z) => mu + sigma * z,
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) out[i] = Math.exp(mu + sigma * standardNormal(stream));
     },
@@ -141,6 +156,7 @@ export function pareto(scale: number, shape: number): ContinuousDistribution {
     centralMoment: pearsonMoments(1, mean + excess, mean * excess, shape - 1),
     ends: [powerEnd(scale, -1, 1), powerEnd(Infinity, 1, shape)],
     fromNormal: (z) => scale * Math.exp(exponentialFromNormal(z) / shape),
+    logGap: (z) => Math.log(scale * Math.expm1(exponentialFromNormal(z) / shape)),
     fill(stream, out, offset, count) {
       for (let i = offset; i < offset + count; i++) out[i] = scale * Math.exp(standardExponential(stream) / shape);
     },
@@ -151,6 +167,8 @@ export function pareto(scale: number, shape: number): ContinuousDistribution {
 function exponentialFromNormal(z: number): number {
   return z < 0 ? -Math.log1p(-normalCdf(z)) : -Math.log(normalCdf(-z));
 }
+
+const logNormalCdf = (z: number): number => -exponentialFromNormal(-z);
 
 /** One draw from Gamma(shape, 1), by Marsaglia and Tsang's method (2000). */
 function standardGamma(stream: Stream, shape: number): number {

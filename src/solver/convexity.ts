@@ -2,7 +2,7 @@
 // falls along the lowest eigenvector. It can refute convexity, and never prove it.
 
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { ModifiedCholesky } from '../numerics/modifiedCholesky.ts';
+import { equilibrate, ModifiedCholesky } from '../numerics/modifiedCholesky.ts';
 import { pow } from '../numerics/pow.ts';
 import { dot } from '../numerics/vectors.ts';
 import type { SeparatePieces } from './pieces.ts';
@@ -41,12 +41,7 @@ export class Convexity {
   /** Leaves the Hessian scaled, with the allowance on its diagonal. */
   private isIndefinite(): boolean {
     const { hessian, scales } = this;
-    const n = scales.length;
-    for (let j = 0; j < n; j++) scales[j] = Math.sqrt(Math.abs(hessian[j * n + j])) || 1;
-    for (let j = 0; j < n; j++) {
-      for (let k = 0; k < n; k++) hessian[j * n + k] /= scales[j] * scales[k];
-      hessian[j * n + j] += roundingAllowance;
-    }
+    equilibrate(hessian, scales, roundingAllowance);
     this.cholesky.factor(hessian, this.noFloors);
     return this.cholesky.lift.some((lift) => lift > 0) && hessian.every(Number.isFinite);
   }

@@ -41,7 +41,11 @@ export function measureSize(points: readonly TailPoint[], question: SizeQuestion
   return interpolate(logPoints(points), question, counted) ?? counted;
 }
 
-function countOff(points: readonly TailPoint[], { alpha, confidence }: SizeQuestion): SufficientSize | null {
+/** The size after the last that exceeds α, with no curve. */
+export function countOff(
+  points: readonly TailPoint[],
+  { alpha, confidence }: Omit<SizeQuestion, 'sawtooth'>,
+): SufficientSize | null {
   const estimates = points.map((point) => {
     const estimate = probabilityOf(point, confidence);
     // A count of zero is no proof of anything below its upper limit.

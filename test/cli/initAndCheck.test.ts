@@ -23,3 +23,38 @@ test.each([
 ])('check says what it understood of %s', async (problem, expected) => {
   expect((await runCli(scratchFolder(), `check ${problem}`)).stdout).toMatch(expected);
 });
+
+function folderWith(law, piece) {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'p.yaml'), `variables: [x]\nrandom:\n  a: ${law}\npieces:\n  - ${piece}\n`);
+  return folder;
+}
+
+test.each([
+  // The piece is at least |x − a|, and its slope lies between −1 and 1.
+  ['studentT(3)', 'sqrt(1 + (x - a)^2)', 'fails', 'holds'],
+  // a² has no moment-generating function, but it does not move the solution.
+  ['exponential(1)', '(x - a)^2', 'fails', 'holds'],
+  ['exponential(1)', '(x - a^1.2)^2', 'fails', 'fails'],
+  ['bernoulli(1e-6)', '(x - 1000 * a)^2', 'holds', 'holds'],
+  ['normal(0, 1)', '(x - a)^2', 'holds', 'holds'],
+])('check tells Assumption 1 from light tails: a ~ %s in %s', async (law, piece, assumption, light) => {
+  expect((await runCli(folderWith(law, piece), 'check p.yaml')).stdout).toMatch(
+    new RegExp(
+      `Convex pieces +holds.*Finite expectations +holds.*Assumption 1 +${assumption}.*Light tails +${light}`,
+      's',
+    ),
+  );
+});
+
+test('draws that round onto a pole are named, and samples that they would spoil are refused', async () => {
+  // Prob{a < 2⁻¹⁰⁷⁴} = 2^(−10.74) / Γ(1.01) = 5.9e-4.
+  const folder = folderWith('gamma(0.01, 1)', '(x - log(a))^2');
+  const cause = expect.stringContaining('rounds to 0 with a probability of 6×10⁻⁴');
+  expect(await runCli(folder, 'check p.yaml')).toMatchObject({ status: 0, stdout: cause });
+  expect(await runCli(folder, 'solve p.yaml --size 100000')).toMatchObject({ status: 2, stderr: cause });
+  expect(await runCli(folder, 'experiment tail-rate --problem p.yaml --sizes 100')).toMatchObject({
+    status: 2,
+    stderr: cause,
+  });
+});

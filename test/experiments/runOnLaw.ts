@@ -45,6 +45,7 @@ export async function runOnLaw(
       drawsPerObservation: 1,
       distributions: null,
       population: () => ({ points: 1 }),
+      rareOutcomes: () => [],
     },
     analysis: {
       trueSolution: { error: 1e-15, resolution: 1e-15, scales: { lengths: [1] } },

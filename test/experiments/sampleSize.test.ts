@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { runExperiment } from '../../experiments/plan.ts';
 import { sampleSize } from '../../experiments/sample-size/run.ts';
+import { normalCdf } from '../../src/numerics/special.ts';
 import { coin, gaussian, heavy, type Law, sharp } from '../statistics/exactLaws.ts';
 import { runOnLaw } from './runOnLaw.ts';
 
@@ -39,6 +40,36 @@ describe('on counts drawn from exact laws', () => {
       if (N_lower <= exact && exact <= N_upper) held++;
     }
     expect(held).toBeGreaterThanOrEqual(0.9 * runs);
+  });
+
+  describe('a tail that rises again', () => {
+    // The mean of normal(0, 1) + 1000·bernoulli(1e-4), given the count of outliers.
+    const withOutliers: Law = (size, epsilon) => {
+      let [chance, total] = [(1 - 1e-4) ** size, 0];
+      for (let count = 0; count <= Math.min(size, 40); chance *= ((size - count) * 1e-4) / (++count * (1 - 1e-4))) {
+        const shift = (1000 * count) / size - 0.1;
+        total += chance * (normalCdf((shift - epsilon) * size ** 0.5) + normalCdf((-shift - epsilon) * size ** 0.5));
+      }
+      return total;
+    };
+    const settings = { epsilon: [0.5], alpha: 0.05, replications: 20_000 };
+
+    test('gets the size of its last passage', async () => {
+      const [{ N_lower, N_upper }] = (await runOnLaw(sampleSize, withOutliers, settings)).rows.sampleSize;
+      expect([withOutliers(1711, 0.5) > 0.05, withOutliers(1712, 0.5) > 0.05]).toEqual([true, false]);
+      expect(N_lower).toBeLessThanOrEqual(1712);
+      expect(N_upper).toBeGreaterThanOrEqual(1712);
+      expect(N_upper - N_lower).toBeLessThan(60);
+    });
+
+    test('gets none if the run ends above α', async () => {
+      const { rows, findings } = await runOnLaw(sampleSize, withOutliers, {
+        ...settings,
+        sizes: [10, 15, 20, 25, 30, 1000],
+      });
+      expect(rows.sampleSize).toMatchObject([{ N: null }]);
+      expect(findings[0].verdict).toBe('refused');
+    });
   });
 
   const beyond = { epsilon: [0.3], alpha: 1e-9, sizes: [20, 40, 60, 80, 100, 120, 140, 160] };

@@ -90,3 +90,13 @@ describe('derivatives of random formulas agree with finite differences', () => {
     }
   });
 });
+
+it.each([0, 800, -800])('log-sum-exp keeps its value and derivatives when its terms are moved by %d', (shift) => {
+  const graph = new Graph();
+  const scope = new Map(Object.entries({ x: graph.variable(0), y: graph.variable(1), a: graph.noise(0) }));
+  const node = parseFormula(`log(exp(x + a + ${shift}) + 3 * exp(2 * y + ${shift}))`, graph, scope);
+  const total = Math.exp(1.8) + 3 * Math.exp(2.6);
+  const p = Math.exp(1.8) / total;
+  const exact = [shift + Math.log(total), p, 2 * (1 - p), p * (1 - p), -2 * p * (1 - p), 4 * p * (1 - p)];
+  jet([compileFormulas([node], 2, [0, 1]), noise]).forEach((entry, k) => expect(entry).toBeCloseTo(exact[k], 11));
+});

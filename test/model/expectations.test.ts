@@ -79,8 +79,26 @@ describe('expectations that do not exist', () => {
     [{ a: 'uniform(0, 1)' }, 'x^2 / a'],
     [{ a: 'normal(1, 1)' }, 'x^2 + x / a'],
     [{ a: 'poisson(2)' }, 'x^2 + x / a'],
+    [{ a: 'lognormal(0, 0.25)' }, 'exp(x * a) - 3 * x + 9'],
+    [{ a: 'studentT(30)' }, 'exp(x * a) - x'],
+    [{ a: normal, b: normal }, '(x - exp(0.6 * a * b))^2'],
+    [{ a: 'uniform(0, 1)', b: 'uniform(0, 1)' }, '(x - 1 / (a + b))^2'],
   ])('refuses %j in %s', async (random, piece) => {
     await expect(populationOf(random, ['x^2', piece])).rejects.toThrow(/pieces\[1\].*piece 1.* is infinite .* a ~ /);
+  });
+
+  it('does not call a sum infinite for its terms', async () => {
+    const cauchy = { a: 'studentT(1)' };
+    // ∫ (sec θ − tan θ) dθ over (0, π/2) is log 2.
+    const together = await populationOf(cauchy, 'x * (sqrt(1 + a^2) - abs(a))');
+    expect(evaluateAt(together.pieces, [1]).values[0]).toBeCloseTo((2 * Math.LN2) / Math.PI, 7);
+    await expect(populationOf(cauchy, 'x * sqrt(1 + a^2) - x * abs(a)')).rejects.toThrow(
+      /that of one term is infinite/,
+    );
+  });
+
+  it('refuses what is finite but lies beyond the reach of numbers', async () => {
+    await expect(populationOf({ a: 'pareto(1, 1)' }, 'x * a / log(1 + a)^2')).rejects.toThrow(/any known accuracy/);
   });
 
   it('names a root of something that can be negative', async () => {
@@ -90,7 +108,7 @@ describe('expectations that do not exist', () => {
   });
 });
 
-describe('Assumption 1', () => {
+describe('light tails', () => {
   const pair = (noise) => [`(x - ${noise} - 1)^2`, `(x - ${noise} + 1)^2`];
   it.each([
     [{ a: 'studentT(30)' }, pair('a'), true],
@@ -99,6 +117,11 @@ describe('Assumption 1', () => {
     [{ a: normal }, pair('exp(a)'), true],
     [{ a: normal }, pair('a^3'), true],
     [{ a: 'exponential(1)', b: 'exponential(1)' }, pair('a * b'), true],
+    [{ a: 'exponential(1)' }, pair('a^1.2'), true],
+    [{ a: normal }, ['exp(a * x) + x^2'], true],
+    [{ a: 'uniform(-1, 1)', b: 'bernoulli(1e-6)' }, pair('a - 1000 * b'), false],
+    [{ a: 'studentT(3)' }, ['log(exp(x - a) + exp(2 * (a - x)) + 1)'], false],
+    [{ a: normal, b: normal }, ['x^2 + log(1 + exp(a * b * x))'], false],
     [{ a: normal }, pair('a'), false],
     [{ a: 'exponential(1)' }, pair('a'), false],
     [{ a: 'gamma(0.1, 1)' }, pair('a'), false],
@@ -107,8 +130,19 @@ describe('Assumption 1', () => {
     [{ a: 'studentT(3)' }, pair('sign(a)'), false],
     [{ a: 'studentT(3)' }, ['sqrt(1 + (x - a)^2)'], false],
     [{ a: 'studentT(3)', b: normal }, pair('b').map((piece) => `${piece} + a`), false],
-  ])('%j in %j fails it: %s', async (random, pieces, fails) => {
-    expect((await populationOf(random, pieces)).heavyTailReason([0]) !== null).toBe(fails);
+  ])('%j in %j is heavy: %s', async (random, pieces, fails) => {
+    const { lightTails, heavyTailReason } = (await populationOf(random, pieces)).tails([0]);
+    expect([lightTails.verdict, heavyTailReason !== null]).toEqual([fails ? 'fails' : 'holds', fails]);
+  });
+
+  it.each([
+    [{ a: 'studentT(3)' }, 'sqrt(1 + (x - a)^2)', 'fails'],
+    [{ a: 'exponential(1)' }, '(x - a)^2', 'fails'],
+    [{ a: 'exponential(1)' }, 'x^2 - 2 * a * x', 'holds'],
+    [{ a: normal }, '(x - a)^2', 'holds'],
+  ])('are less than Assumption 1 asks, which under %j for %s %s', async (random, piece, verdict) => {
+    const { lightTails, assumption1 } = (await populationOf(random, piece)).tails([0]);
+    expect([lightTails.verdict, assumption1.verdict]).toEqual(['holds', verdict]);
   });
 });
 
@@ -122,9 +156,9 @@ describe('the covariance of the gradient', () => {
     ).toBeCloseTo(1, 10);
   });
 
-  it('is null where it is infinite', async () => {
+  it('is not given where it is infinite', async () => {
     expect(
       (await populationOf({ a: 'studentT(2)' }, 'x^2 - a * x')).covariance({ x: [0], active: [0], multipliers: [1] }),
-    ).toBeNull();
+    ).toMatch(/infinite variance/);
   });
 });

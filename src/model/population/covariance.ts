@@ -3,19 +3,27 @@
 //     w(ξ) = [ Σαᵢ∇fᵢ(x, ξ) ;  fᵢ(x, ξ) − f₀(x, ξ) for each active i ],   where f₀ is the first active piece.
 
 import { Matrix } from 'ml-matrix';
+import { sum } from 'simple-statistics';
 import { compileFormulas } from '../../formula/compile.ts';
 import { type Graph, noiseOf } from '../../formula/graph.ts';
+import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import type { Separation } from '../../formula/separate.ts';
 import { readRow, type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
+import { type Axis, typicalObservation } from '../../random/axis.ts';
 import { type FirstOrder, firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
+import type { Claim } from '../../support/claim.ts';
 import { indices } from '../../support/collections.ts';
-import { type Kernel, observe } from '../kernel.ts';
-import { type Axis, visibleRadius } from '../../random/axis.ts';
+import { type Kernel, observe, remainderKernel } from '../kernel.ts';
+import type { Covariance } from '../model.ts';
+import { adapt, type Measure } from './adapt.ts';
 import { divergentAxis } from './divergence.ts';
+import { integrandOfFormulas, integrandOfFunctions } from './integrand.ts';
 import type { Moments } from './moments.ts';
-import type { Kink } from './quadrature.ts';
-import { ruleFor } from './rule.ts';
+import { firstRule } from './rule.ts';
+
+const infiniteVariance = 'the noise at x* has an infinite variance';
+const unknownVariance = 'the variance of the noise at x* cannot be computed';
 
 /** A sum that cancels to this share of its terms is 0. */
 const cancelled = 1e-11;
@@ -24,8 +32,8 @@ const cancelled = 1e-11;
 function samplingError({ values, gradients }: FirstOrder, { x, active, multipliers }: KktPoint, first = 0): number[] {
   const own = (piece: number): boolean => piece >= first && piece < first + values.length;
   const total = (terms: number[]): number => {
-    const sum = terms.reduce((left, right) => left + right, 0);
-    return Math.abs(sum) < cancelled * terms.reduce((size, term) => size + Math.abs(term), 0) ? 0 : sum;
+    const net = terms.reduce((left, right) => left + right, 0);
+    return Math.abs(net) < cancelled * terms.reduce((size, term) => size + Math.abs(term), 0) ? 0 : net;
   };
   const value = (piece: number): number => (own(piece) ? values[piece - first] : 0);
   const slope = (piece: number, j: number): number => (own(piece) ? gradients[(piece - first) * x.length + j] : 0);
@@ -36,7 +44,7 @@ function samplingError({ values, gradients }: FirstOrder, { x, active, multiplie
 }
 
 /** By Welford's update (1962), for independent strata with these rows. */
-export function covarianceOverRows(kernel: Kernel, strata: Rows[], point: KktPoint): number[][] | null {
+export function covarianceOverRows(kernel: Kernel, strata: Rows[], point: KktPoint): Covariance {
   const respond = observe(kernel, point.x);
   const observation = new Float64Array(kernel.width);
   const length = point.x.length + point.active.length;
@@ -57,24 +65,50 @@ export function covarianceOverRows(kernel: Kernel, strata: Rows[], point: KktPoi
       seen += weight;
     }
   });
-  return covariance.flat().every(Number.isFinite) ? covariance : null;
+  return covariance.flat().every(Number.isFinite) ? covariance : unknownVariance;
 }
 
-/** For pieces that do not separate. */
-export function covarianceByRule(
-  kernel: Kernel,
-  axes: Axis[],
-  kinks: Kink[],
-  budget: number,
-  point: KktPoint,
-): number[][] | null {
-  const respond = observe(kernel, point.x);
-  const square = (observation: Float64Array): number =>
-    samplingError(respond(observation), point).reduce((total, entry) => total + entry ** 2, 0);
-  if (divergentAxis(axes, square)) return null;
-  const within = (limit: number): number[][] | null =>
-    covarianceOverRows(kernel, [ruleFor(axes, [...axes.keys()], kinks, budget, limit).rows], point);
-  return within(Infinity) ?? within(visibleRadius);
+/** A limit law is compared with simulations, which have a few digits. Beyond `most` it would mislead. */
+export const lawError = { enough: 1e-6, most: 0.05 };
+
+/** The rows of a covariance are visited one at a time, and there are fewer of them than in other rules. */
+const budget = { formulas: 50_000, functions: 20_000 };
+
+/** For pieces that do not separate. `claim` says whether the variance is finite. */
+export function covarianceByRule(kernel: Kernel, axes: Axis[], claim: Claim, point: KktPoint): Covariance {
+  if (claim.verdict === 'fails') return infiniteVariance;
+  const { separation, dimension } = kernel;
+  const { x, active } = point;
+  const errorOf = (observed: Kernel, at: KktPoint): ((observation: Float64Array) => number[]) => {
+    const respond = observe(observed, x);
+    return (observation) => samplingError(respond(observation), at);
+  };
+  const asWritten = errorOf(kernel, point);
+  const square = (observation: Float64Array): number => sum(asWritten(observation).map((entry) => entry ** 2));
+  if (claim.verdict === 'not proved' && divergentAxis(axes, indices(axes.length), square)) return infiniteVariance;
+
+  const formulas = active.flatMap((piece) => separation?.formulas[piece] ?? []);
+  const { functions, domain, peaks } = separation
+    ? integrandOfFormulas(separation.graph, formulas, dimension, axes, budget.formulas)
+    : integrandOfFunctions(kernel.remainder as RowFunctions, axes, budget.functions);
+  const own = separation ? { ...point, active: indices(active.length) } : point;
+  const width = domain.inputs.length + domain.gaps.length;
+  const observed = remainderKernel(functions, dimension, separation ? active.length : kernel.count, width);
+  const [error, observation] = [errorOf(observed, own), new Float64Array(width)];
+  const usual = asWritten(typicalObservation(axes));
+  const squares: Measure = (rows) => {
+    const totals = usual.map(() => 0);
+    for (let row = 0; row < rows.count; row++) {
+      error(readRow(rows, row, observation)).forEach(
+        (entry, j) => (totals[j] += weightOf(rows, row) * (entry - usual[j]) ** 2),
+      );
+    }
+    return totals;
+  };
+  const first = firstRule(domain, (rows) => sum(squares(rows)));
+  const adapted = adapt(domain, first, squares, peaks(x, own.active), lawError.enough);
+  if (!adapted.isSettled || adapted.error > lawError.most) return unknownVariance;
+  return covarianceOverRows(observed, [adapted.rule.rows], own);
 }
 
 /** Where the pieces are Σₖ aₖ(ξ)·φₖ(x), w = Σₖ aₖ(ξ)·wₖ. These are the wₖ, which are made of the φₖ as w is of the fᵢ. */
@@ -92,8 +126,12 @@ function featureEffects({ graph, features, coefficients }: Separated, point: Kkt
 
 type Separated = Separation & { graph: Graph };
 
-/** For pieces that separate: Cov(w) = Σₖ Σₗ Cov(aₖ, aₗ)·wₖ·wₗᵀ, with the features' covariances from their moments. */
-export function covarianceOfFeatures(separation: Separated, moments: Moments, point: KktPoint): number[][] | null {
+/**
+ * For pieces that separate: Cov(w) = Σₖ Σₗ Cov(aₖ, aₗ)·wₖ·wₗᵀ, with the features' covariances from their moments.
+ *
+ * @throws NoExpectation
+ */
+export function covarianceOfFeatures(separation: Separated, moments: Moments, point: KktPoint): Covariance {
   const { graph, features } = separation;
   const moving = featureEffects(separation, point)
     .map((effect, k) => ({
@@ -111,7 +149,6 @@ export function covarianceOfFeatures(separation: Separated, moments: Moments, po
       return areDependent ? moments.expectation(graph.product(left.centred, right.centred)) : 0;
     }),
   );
-  if (!between.flat().every(Number.isFinite)) return null;
   const effects = new Matrix(moving.map(({ effect }) => effect));
   return effects.transpose().mmul(new Matrix(between)).mmul(effects).to2DArray();
 }

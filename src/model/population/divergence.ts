@@ -1,12 +1,8 @@
-// Whether an expectation is finite, judged by probing the integrand along each variable. It is a trial, not a proof.
+// Whether an expectation is finite, judged by probing the integrand along each variable. It is a trial, for plain
+// functions and for formulas that the rules leave undecided.
 
 import { sum } from 'simple-statistics';
-import type { RowFunctions } from '../../formula/rowFunctions.ts';
-import { type Rows, singleRow } from '../../numerics/rows.ts';
-import { InputError } from '../../support/errors.ts';
 import { type Axis, typicalObservation, visibleRadius } from '../../random/axis.ts';
-import type { Kink } from './quadrature.ts';
-import { finiteRule, type Rule } from './rule.ts';
 
 const step = 0.25;
 
@@ -46,9 +42,13 @@ function isPole(size: (z: number) => number, near: number): boolean {
  * The variable along which the expectation of a non-negative function is infinite, if there is one. Quadrature alone
  * would return a finite number for any integrand.
  */
-export function divergentAxis(axes: Axis[], sizeAt: (observation: Float64Array) => number): Axis | undefined {
+export function divergentAxis(
+  axes: Axis[],
+  inputs: number[],
+  sizeAt: (observation: Float64Array) => number,
+): Axis | undefined {
   return axes.find((axis, column) => {
-    if (axis.outcomes) return false;
+    if (axis.outcomes || !inputs.includes(column)) return false;
     const observation = typicalObservation(axes);
     const size = (z: number): number => {
       observation[column] = axis.at(z);
@@ -65,48 +65,4 @@ export function divergentAxis(axes: Axis[], sizeAt: (observation: Float64Array) 
     );
     return tailDiverges(points) || peaks.some(({ z }) => isPole(size, z));
   });
-}
-
-/** The independent random variables of a problem, and what its messages need. */
-export interface Noise {
-  axes: Axis[];
-  start: number[];
-  /** Such as "bowls.yaml, line 7, column 5: The expectation of piece 1". */
-  describePiece(piece: number): string;
-}
-
-export const infiniteExpectation = (subject: string, axes: Axis[]): InputError =>
-  new InputError(
-    `${subject} is infinite or does not exist under ${axes.map(({ label }) => label).join(' and ')}. ` +
-      'Use noise with lighter tails, or a piece that grows more slowly and has no pole.',
-  );
-
-/** The rule for functions of x and these inputs, once their expectations are seen to be finite about the start. */
-export function ruleForPieces(
-  functions: RowFunctions,
-  count: number,
-  { axes, start, describePiece }: Noise,
-  inputs: number[],
-  kinks: Kink[],
-  budget: number,
-): Rule {
-  const valuesAt = (x: number[], rows: Rows): Float64Array => {
-    const values = new Float64Array(count);
-    functions.addValues(rows, Float64Array.from(x), 0, values, new Float64Array(count * x.length));
-    return values;
-  };
-  const used = inputs.map((input) => axes[input]);
-  const size = (values: Float64Array): number => values.reduce((total, value) => total + Math.abs(value), 0);
-  const divergent = (offset: number, measure = size): Axis | undefined => {
-    const x = start.map((value, j) => value + (offset * Math.max(Math.abs(value), 1)) / (j + 1));
-    return divergentAxis(used, (observation) => measure(valuesAt(x, singleRow(observation))));
-  };
-  // Where x multiplies the noise, a start at 0 hides it; and a domain may lie on one side of the start.
-  for (const offsets of [[0], [0.01, -0.01]]) {
-    const [axis, ...others] = offsets.map((offset) => divergent(offset));
-    if (!axis || others.includes(undefined)) continue;
-    const piece = [...Array(count).keys()].find((index) => divergent(offsets[0], (values) => Math.abs(values[index])));
-    throw infiniteExpectation(`${describePiece(piece ?? 0)} ${offsets[0] === 0 ? 'at' : 'near'} the start`, [axis]);
-  }
-  return finiteRule(axes, inputs, kinks, budget, (rows) => size(valuesAt(start, rows)));
 }

@@ -1,7 +1,6 @@
 // Expectations of formulas of the noise. A formula is expanded into a polynomial in the centred variables and in
 // whatever else it holds. Independent factors multiply: powers of a variable have exact moments, and the rest a rule.
 
-import { compileFormulas } from '../../formula/compile.ts';
 import { type Graph, type Node, noiseOf, reachable } from '../../formula/graph.ts';
 import {
   addPolynomials,
@@ -11,12 +10,17 @@ import {
   type Ring,
   wholePower,
 } from '../../formula/polynomial.ts';
-import { type Rows, singleRow } from '../../numerics/rows.ts';
+import { Tape } from '../../formula/tape.ts';
+import type { Rows } from '../../numerics/rows.ts';
+import type { Claim } from '../../support/claim.ts';
+import { indices, memoised } from '../../support/collections.ts';
 import type { ExpectationMethod } from '../model.ts';
 import type { Axis } from '../../random/axis.ts';
+import { adapt } from './adapt.ts';
 import { divergentAxis } from './divergence.ts';
-import { kinksOf } from './quadrature.ts';
-import { finiteRule, rowsOfVariant, variantCount } from './rule.ts';
+import { integrandOfFormulas } from './integrand.ts';
+import { NoExpectation } from './noExpectation.ts';
+import { firstRule, rowsOfVariant, variantCount } from './rule.ts';
 
 const mostMonomials = 300_000;
 const highestDegree = 32;
@@ -120,56 +124,73 @@ function independentGroups(factors: Node[]): Node[][] {
 export class Moments {
   /** Those that have been needed so far. */
   readonly methods = new Set<ExpectationMethod>();
-  private readonly integrals = new Map<Node, number[]>();
   private readonly polynomials: Polynomials;
+  /** The variants, and then the best value. */
+  private readonly integrals: (formula: Node) => number[] = memoised((formula) => this.integrate(formula));
 
   constructor(
     private readonly graph: Graph,
     private readonly axes: Axis[],
+    private readonly hasMean: (formula: Node) => Claim,
   ) {
     this.polynomials = new Polynomials(graph, axes);
   }
 
-  /** Not finite where the expectation does not exist. A `variant` asks for one of the cruder versions. */
-  expectation(formula: Node, variant?: number): number {
-    let total = 0;
-    for (const { coefficient, factors } of this.polynomials.of(formula)) {
-      total += independentGroups(factors).reduce(
-        (product, group) => product * this.ofGroup(group, variant),
-        coefficient,
-      );
+  /**
+   * A `variant` asks for one of the cruder versions.
+   *
+   * @throws NoExpectation
+   */
+  expectation(formula: Node, variant = variantCount): number {
+    try {
+      let total = 0;
+      for (const { coefficient, factors } of this.polynomials.of(formula)) {
+        total += independentGroups(factors).reduce(
+          (product, group) => product * this.ofGroup(group, variant),
+          coefficient,
+        );
+      }
+      return total;
+    } catch (error) {
+      // Terms without a mean may cancel, as in √(1 + a²) − |a|.
+      if (error instanceof NoExpectation && error.isInfinite) return this.integrals(formula)[variant];
+      throw error;
     }
-    return total;
   }
 
-  private ofGroup(factors: Node[], variant = variantCount): number {
-    if (factors.every(({ operation }) => operation === 'noise')) {
+  private ofGroup(factors: Node[], variant: number): number {
+    const isPower = factors.every(({ operation }) => operation === 'noise');
+    const moment = isPower ? this.axes[factors[0].numbers[0]].distribution.centralMoment(factors.length) : NaN;
+    if (Number.isFinite(moment)) {
       this.methods.add('exact moments');
-      return this.axes[factors[0].numbers[0]].distribution.centralMoment(factors.length);
+      return moment;
     }
-    const integrand = factors
-      .map((factor) => this.polynomials.formulaOf(factor))
-      .reduce((left, right) => this.graph.product(left, right));
-    const results = this.integrals.get(integrand) ?? this.integrate(integrand);
-    this.integrals.set(integrand, results);
-    return results[variant];
+    const formulas = factors.map((factor) => this.polynomials.formulaOf(factor));
+    return this.integrals(formulas.reduce((left, right) => this.graph.product(left, right)))[variant];
   }
 
-  /** The variants, and then the best value. */
-  private integrate(integrand: Node): number[] {
-    const inputs = noiseOf(integrand);
-    const functions = compileFormulas([integrand], 0, inputs);
+  private integrate(formula: Node): number[] {
+    const { graph, axes } = this;
+    const { verdict, reason } = this.hasMean(formula);
+    if (verdict === 'fails') throw NoExpectation.infinite(reason);
+    const used = noiseOf(formula).map((input) => axes[input]);
+    const tape = new Tape([formula]);
+    const divergent =
+      verdict === 'not proved' && divergentAxis(axes, noiseOf(formula), (noise) => Math.abs(tape.at(noise)[0]));
+    if (divergent) throw NoExpectation.divergent(divergent);
+
+    const { functions, domain, peaks } = integrandOfFormulas(graph, [formula], 0, axes, nodeBudget);
     const none = new Float64Array(0);
     const sum = (rows: Rows): number => {
       const total = new Float64Array(1);
       functions.addValues(rows, none, 0, total, none);
       return total[0];
     };
-    const used = inputs.map((input) => this.axes[input]);
-    if (divergentAxis(used, (observation) => Math.abs(sum(singleRow(observation)))))
-      return Array(variantCount + 1).fill(Infinity);
-    const rule = finiteRule(this.axes, inputs, kinksOf(this.graph, [integrand]), nodeBudget, sum);
+    const { rule, isSettled } = adapt(domain, firstRule(domain, sum), (rows) => [sum(rows)], peaks([], [0]));
+    const results = [...indices(variantCount).map((variant) => sum(rowsOfVariant(rule, variant))), sum(rule.rows)];
+    if (!Number.isFinite(results[variantCount])) throw NoExpectation.notFinite(used);
+    if (!isSettled) throw NoExpectation.unsettled(used);
     this.methods.add(rule.method);
-    return [...Array.from({ length: variantCount }, (_, variant) => sum(rowsOfVariant(rule, variant))), sum(rule.rows)];
+    return results;
   }
 }

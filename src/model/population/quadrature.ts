@@ -1,36 +1,46 @@
 // Product rules for E[g(ξ)] = ∫ g(ξ(z))·φ(z) dz, where z is standard normal. On a smooth integrand the trapezoid rule
-// converges geometrically (Trefethen and Weideman 2014). Where g has kinks, Gauss–Legendre panels are cut at them.
+// converges geometrically (Trefethen and Weideman 2014). Otherwise Gauss–Legendre panels are cut at the kinks, and shrink
+// geometrically towards the peaks and poles (Schwab 1994).
 
-import { type Graph, type Node, noiseOf, reachable } from '../../formula/graph.ts';
-import { Tape } from '../../formula/tape.ts';
 import { findRoot } from '../../numerics/findRoot.ts';
 import { gaussLegendre } from '../../numerics/gaussLegendre.ts';
+import { pow } from '../../numerics/pow.ts';
 import { createRows, type Rows } from '../../numerics/rows.ts';
 import type { Axis } from '../../random/axis.ts';
+import { distinct } from '../../support/collections.ts';
+import type { Landmark } from './landmarks.ts';
+import type { LogGap } from './logGaps.ts';
 
-/** A function of the noise whose zeros are kinks or jumps of an integrand. */
-export interface Kink {
-  tape: Tape;
+/** What an expectation is taken over. A rule has a column for each input, and then for each gap. */
+export interface Domain {
+  axes: Axis[];
   inputs: number[];
+  gaps: LogGap[];
+  kinks: Landmark[];
+  /** About how many rows a rule should have. */
+  budget: number;
 }
 
 /** A mesh in z, cut to a ball. */
 export interface Mesh {
   step: number;
   radius: number;
+  peaks: Landmark[];
+  /** Below 1 the mesh goes only this share of the way into the tails, the ends and the peaks, to show what lies there. */
+  extent: number;
 }
 
-export function kinksOf(graph: Graph, formulas: Node[]): Kink[] {
-  const switches = reachable(formulas).flatMap(({ operation, operands: [first, second] }) => {
-    if (operation === 'abs' || operation === 'sign') return [first];
-    return operation === 'min' || operation === 'max' ? [graph.difference(first, second)] : [];
-  });
-  return [...new Set(switches)].map((node) => ({ tape: new Tape([node]), inputs: noiseOf(node) }));
-}
+type Line = [z: number, weight: number][];
 
 const panelRule = gaussLegendre(8);
 const stepsPerPanel = 6;
 const density = (z: number): number => Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
+
+/** Towards a peak, each panel is shorter than the last by the ratio, until all have shrunk by `depth`. */
+const grading = { alone: { ratio: 2, depth: 1e12 }, amongSeveral: { ratio: 3, depth: 1e6 } };
+/** A panel must span this share of its values, or its nodes would round onto a pole. */
+const leastSpan = 1e3 * Number.EPSILON;
+const repeatSpan = leastSpan / 16;
 
 /** Rarer outcomes count for nothing and, for one variable among several, would crowd out the nodes that do. */
 const leastProbability = { alone: 1e-100, amongSeveral: 1e-25 };
@@ -40,26 +50,15 @@ export const likelyOutcomes = (axis: Axis, variables: number): NonNullable<Axis[
     ({ probability }) => probability > leastProbability[variables > 1 ? 'amongSeveral' : 'alone'],
   );
 
-function trapezoid({ step, radius }: Mesh): [z: number, weight: number][] {
+export const dimensionOf = ({ axes, inputs }: Pick<Domain, 'axes' | 'inputs'>): number =>
+  inputs.filter((input) => !axes[input].outcomes).length;
+
+function trapezoid(step: number, radius: number): Line {
   const half = Math.floor(radius / step + 0.5);
   return Array.from({ length: 2 * half }, (_, k) => (k - half + 0.5) * step).map((z) => [z, step * density(z)]);
 }
 
-/** Gauss–Legendre panels, cut wherever one of the switches changes sign. */
-function panels({ step, radius }: Mesh, switches: ((z: number) => number)[]): [z: number, weight: number][] {
-  const width = stepsPerPanel * step;
-  const half = Math.ceil(radius / width);
-  const edges = Array.from({ length: 2 * half + 1 }, (_, k) => (k - half) * width);
-  const cuts = switches.flatMap((level) => {
-    const signs = edges.map((z) => Math.sign(level(z)));
-    return edges.slice(1).flatMap((z, k) => {
-      if (!(signs[k] !== signs[k + 1] && signs[k] * signs[k + 1] <= 0)) return [];
-      // Where the switch is 0 on one side, the cut belongs where it leaves 0.
-      const side = (at: number): number => (Math.sign(level(at)) === signs[k] ? -1 : 1);
-      return [findRoot(signs[k] * signs[k + 1] < 0 ? (at) => signs[k + 1] * level(at) : side, edges[k], z)];
-    });
-  });
-  const ends = [...new Set([...edges, ...cuts])].sort((left, right) => left - right);
+function panels(ends: number[]): Line {
   return ends.slice(1).flatMap((end, k) =>
     panelRule.map(({ node, weight }): [number, number] => {
       const z = ends[k] + node * (end - ends[k]);
@@ -68,46 +67,107 @@ function panels({ step, radius }: Mesh, switches: ((z: number) => number)[]): [z
   );
 }
 
+/** Where a function changes sign between neighbouring edges. */
+function zerosOf(level: (z: number) => number, edges: number[]): number[] {
+  const signs = edges.map((z) => Math.sign(level(z)));
+  return edges.slice(1).flatMap((z, k) => {
+    if (!(signs[k] !== signs[k + 1] && signs[k] * signs[k + 1] <= 0)) return [];
+    // Where the function is 0 on one side, the cut belongs where it leaves 0.
+    const side = (at: number): number => (Math.sign(level(at)) === signs[k] ? -1 : 1);
+    return [findRoot(signs[k] * signs[k + 1] < 0 ? (at) => signs[k + 1] * level(at) : side, edges[k], z)];
+  });
+}
+
+/** The edges of panels that shrink from this width towards a point. */
+function graded(
+  axis: Axis,
+  point: number,
+  width: number,
+  extent: number,
+  { ratio, depth }: typeof grading.alone,
+): number[] {
+  const span = (axis.at(point + width) - axis.at(point)) / Math.abs(axis.at(point));
+  // With one ratio for all extents, the panels of the cruder rules would have the same shape, and the same error.
+  const logRatio = Math.log(ratio) / extent;
+  const levels = (extent * Math.log(Math.min(depth, span / leastSpan))) / logRatio;
+  const offsets = Array.from({ length: levels }, (_, level) => width * Math.exp(-level * logRatio));
+  return [point, ...offsets.flatMap((offset) => [point - offset, point + offset])];
+}
+
+/** The quantile, kept off the ends of the support, onto which it could round or underflow. */
+function interior(axis: Axis, extent: number): (z: number) => number {
+  const margin = (end: number): number => Math.max(Math.abs(end) * pow(Number.EPSILON, extent), pow(1e-300, extent));
+  const [low, high] = axis.support.map((end, k) => (Number.isFinite(end) ? end + (1 - 2 * k) * margin(end) : end));
+  return (z) => Math.min(Math.max(axis.at(z), low), high);
+}
+
 /**
- * A product rule over the given inputs, one column each. Kinks are met along the last of their inputs, once the others
- * are fixed, so that a jump such as sign(a + b) costs no accuracy.
+ * A product rule, or null if it would have more than `mostRows`. Landmarks are met along the last of their inputs, once
+ * the others are fixed, so that a jump such as sign(a + b) costs no accuracy.
  */
-export function quadrature(axes: Axis[], inputs: number[], kinks: Kink[], mesh: Mesh): Rows {
+export function quadrature(domain: Domain, { step, radius, peaks, extent }: Mesh, mostRows = Infinity): Rows | null {
+  const { axes, inputs, gaps, kinks } = domain;
   const order = inputs.toSorted((left, right) => Number(!axes[left].outcomes) - Number(!axes[right].outcomes));
-  const kinksAlong = order.map((input) =>
-    kinks.filter((kink) => order.findLast((other) => kink.inputs.includes(other)) === input),
-  );
-  const outcomes = order.map((input) => likelyOutcomes(axes[input], inputs.length));
+  const along = (input: number, landmarks: Landmark[]): Landmark[] =>
+    landmarks.filter((landmark) => order.findLast((other) => landmark.inputs.includes(other)) === input);
+  const levels = order.map((input) => ({
+    input,
+    outcomes: likelyOutcomes(axes[input], inputs.length),
+    valueAt: interior(axes[input], extent),
+    reach: extent * (axes[input].outcomes ? 0 : axes[input].reach(radius)),
+    kinks: along(input, kinks),
+    peaks: along(input, peaks),
+    gaps: gaps.filter((gap) => gap.input === input),
+  }));
+  const shrinking = grading[dimensionOf(domain) > 1 ? 'amongSeveral' : 'alone'];
+  const sources = [...inputs, ...gaps.map(({ column }) => column)];
   const noise: number[] = [];
-  const columns = inputs.map((): number[] => []);
+  const columns = sources.map((): number[] => []);
   const weights: number[] = [];
 
+  function line({ input, valueAt, kinks, peaks }: (typeof levels)[number], reach: number): Line {
+    if (kinks.length + peaks.length === 0) return trapezoid(step, reach);
+    const width = stepsPerPanel * step;
+    const half = Math.ceil(reach / width);
+    const edges = Array.from({ length: 2 * half + 1 }, (_, k) => (k - half) * width);
+    const zeros = (landmark: Landmark): number[] =>
+      zerosOf((z) => {
+        noise[input] = valueAt(z);
+        return landmark.at(noise);
+      }, edges);
+    const towardsPeaks = peaks.flatMap(zeros).flatMap((z) => graded(axes[input], z, width, extent, shrinking));
+    const cuts = distinct([...edges, ...kinks.flatMap(zeros), ...towardsPeaks]);
+    // Rounding alone can part two cuts that are one, and the nodes between them would lie on a pole.
+    const isRepeat = (z: number, k: number): boolean =>
+      z - cuts[k - 1] < width / 2 && valueAt(z) - valueAt(cuts[k - 1]) <= repeatSpan * Math.abs(valueAt(z));
+    return panels(cuts.filter((z, k) => !isRepeat(z, k)));
+  }
+
   function extend(depth: number, weight: number, squaredRadius: number): void {
-    if (depth === order.length) {
-      inputs.forEach((input, column) => columns[column].push(noise[input]));
+    if (weights.length > mostRows) return;
+    if (depth === levels.length) {
+      sources.forEach((source, column) => columns[column].push(noise[source]));
       weights.push(weight);
       return;
     }
-    const [input, axis] = [order[depth], axes[order[depth]]];
-    for (const { value, probability } of outcomes[depth]) {
+    const level = levels[depth];
+    const { input, outcomes, valueAt } = level;
+    for (const { value, probability } of outcomes) {
       noise[input] = value;
       extend(depth + 1, weight * probability, squaredRadius);
     }
-    if (axis.outcomes) return;
-    const line = { step: mesh.step, radius: Math.min(axis.reach(mesh.radius), Math.sqrt(Math.max(squaredRadius, 0))) };
-    const switches = kinksAlong[depth].map(({ tape }) => (z: number) => {
-      noise[input] = axis.at(z);
-      return tape.at(noise)[0];
-    });
-    for (const [z, share] of switches.length > 0 ? panels(line, switches) : trapezoid(line)) {
-      noise[input] = axis.at(z);
+    if (axes[input].outcomes) return;
+    for (const [z, share] of line(level, Math.min(level.reach, Math.sqrt(Math.max(squaredRadius, 0))))) {
+      noise[input] = valueAt(z);
+      for (const { column, end } of level.gaps) noise[column] = axes[input].logGaps[end](z);
       extend(depth + 1, weight * share, squaredRadius - z * z);
     }
   }
 
-  extend(0, 1, mesh.radius ** 2);
+  extend(0, 1, (extent * radius) ** 2);
+  if (weights.length > mostRows) return null;
   const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const rows = createRows(inputs.length, weights.length, Float64Array.from(weights), 1 / total);
+  const rows = createRows(sources.length, weights.length, Float64Array.from(weights), 1 / total);
   columns.forEach((column, index) => rows.data.set(column, index * rows.stride));
   return rows;
 }

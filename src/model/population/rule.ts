@@ -4,8 +4,8 @@ import { logGamma } from '../../numerics/special.ts';
 import { independentSource, type Source } from '../../random/sources.ts';
 import { createStream } from '../../random/stream.ts';
 import type { ExpectationMethod } from '../model.ts';
-import { type Axis, visibleRadius } from '../../random/axis.ts';
-import { type Kink, likelyOutcomes, quadrature } from './quadrature.ts';
+import { visibleRadius } from '../../random/axis.ts';
+import { dimensionOf, type Domain, likelyOutcomes, type Mesh, quadrature } from './quadrature.ts';
 
 /** Weighted rows that stand for a distribution. */
 export interface Rule {
@@ -13,6 +13,8 @@ export interface Rule {
   rows: Rows;
   /** Rules with larger errors, against which those of `rows` are measured. None if it is exact. */
   cruder: Rows[];
+  /** Of a quadrature. */
+  mesh?: Mesh;
 }
 
 /** The most variants that a rule has. */
@@ -52,38 +54,53 @@ export function referenceRule(source: Source, budget: number, ...key: number[]):
   return { method: 'reference sample', rows, cruder };
 }
 
-/** The best rule of about `budget` rows for these inputs. `limit` keeps it within that radius in z. */
-export function ruleFor(axes: Axis[], inputs: number[], kinks: Kink[], budget: number, limit = Infinity): Rule {
-  const used = inputs.map((input) => axes[input]);
-  const dimension = used.filter((axis) => !axis.outcomes).length;
-  const outcomes = used.reduce((count, axis) => count * Math.max(1, likelyOutcomes(axis, used.length).length), 1);
-  if (dimension === 0 && (outcomes <= 4 * budget || inputs.length === 1)) {
-    return { method: 'finite sums', rows: quadrature(axes, inputs, [], { step: 1, radius: 0 }), cruder: [] };
-  }
+/** Each has a longer step and a smaller extent. There are two, since one could agree with the rule by chance. */
+export const cruderMeshes = [
+  { steps: 1.2, extent: 0.9 },
+  { steps: 1.4, extent: 0.85 },
+];
+
+/** Null if it would have more than `mostRows`. */
+export function ruleOn(domain: Domain, mesh: Mesh, mostRows = Infinity): Rule | null {
+  const rows = quadrature(domain, mesh, mostRows);
+  const cruder = ({ steps, extent }: (typeof cruderMeshes)[number]): Rows =>
+    quadrature(domain, { ...mesh, step: steps * mesh.step, extent }) as Rows;
+  return rows && { method: 'quadrature', rows, cruder: cruderMeshes.map(cruder), mesh };
+}
+
+/** Beyond this step in z, a mesh is no better than a sample. */
+export const longestStep = 1;
+
+type Variables = Pick<Domain, 'axes' | 'inputs' | 'budget'>;
+
+const outcomeCount = ({ axes, inputs }: Variables): number =>
+  inputs.reduce((count, input) => count * Math.max(1, likelyOutcomes(axes[input], inputs.length).length), 1);
+
+/** The finest even mesh that the budget allows, within `limit` in z. Null where quadrature does not serve. */
+export function evenMesh(variables: Variables, limit = Infinity): Mesh | null {
+  const dimension = dimensionOf(variables);
   const radius = Math.min(radii[dimension], limit);
   const ballVolume = pow(Math.PI, dimension / 2) / Math.exp(logGamma(dimension / 2 + 1));
-  const step = Math.max(radius * pow((ballVolume * outcomes) / budget, 1 / dimension), finestSteps[dimension] ?? 0);
-  if (!(dimension > 0 && step <= 1)) {
-    return referenceRule(independentSource(used.map((axis) => axis.distribution)), budget, ...inputs);
-  }
-  return {
-    method: 'quadrature',
-    rows: quadrature(axes, inputs, kinks, { step, radius }),
-    cruder: [quadrature(axes, inputs, kinks, { step: 1.2 * step, radius: 0.9 * radius })],
-  };
+  const cell = (ballVolume * outcomeCount(variables)) / variables.budget;
+  const step = Math.max(radius * pow(cell, 1 / dimension), finestSteps[dimension] ?? 0);
+  return dimension > 0 && step <= longestStep ? { step, radius, peaks: [], extent: 1 } : null;
 }
 
 /**
- * A rule on which the integral is finite, if there is one. log(a) with a ~ normal(10, 1) fails only where no sample
- * ever goes, and is taken as users mean it.
+ * The first rule for a domain, on which the integral is finite if that can be had. log(a) with a ~ normal(10, 1) fails
+ * only where no sample ever goes, and is taken as users mean it.
  */
-export function finiteRule(
-  axes: Axis[],
-  inputs: number[],
-  kinks: Kink[],
-  budget: number,
-  integrate: (rows: Rows) => number,
-): Rule {
-  const wide = ruleFor(axes, inputs, kinks, budget);
-  return Number.isFinite(integrate(wide.rows)) ? wide : ruleFor(axes, inputs, kinks, budget, visibleRadius);
+export function firstRule(domain: Domain, integrate: (rows: Rows) => number): Rule {
+  const { axes, inputs, budget } = domain;
+  if (dimensionOf(domain) === 0 && (outcomeCount(domain) <= 4 * budget || inputs.length === 1)) {
+    const rows = quadrature(domain, { step: 1, radius: 0, peaks: [], extent: 1 }) as Rows;
+    return { method: 'finite sums', rows, cruder: [] };
+  }
+  const mesh = evenMesh(domain);
+  if (!mesh)
+    return referenceRule(independentSource(inputs.map((input) => axes[input].distribution)), budget, ...inputs);
+  const wide = ruleOn(domain, mesh) as Rule;
+  return Number.isFinite(integrate(wide.rows))
+    ? wide
+    : (ruleOn(domain, evenMesh(domain, visibleRadius) as Mesh) as Rule);
 }

@@ -1,0 +1,91 @@
+// Proves formulas convex in x for every value of the noise: by the rules of curvature, and for a quadratic part whose
+// Hessian the noise does not change, by its Cholesky factor.
+
+import { isSemidefinite } from '../../numerics/modifiedCholesky.ts';
+import { doubleAlgebra } from '../algebra.ts';
+import { Derivatives, supportsOf } from '../derivatives.ts';
+import { type Node, reachable, type Term } from '../graph.ts';
+import { pass, summands } from '../passes.ts';
+import { Tape } from '../tape.ts';
+import { curvaturePass } from './curvature.ts';
+import { singularOperand } from './noise.ts';
+import { anyNumber, type Range, rangePass, signOf } from './range.ts';
+
+/** Of an eigenvalue, once each variable is scaled to unit curvature. It lets x² + 0.2·x·y + 0.01·y² pass as written. */
+const roundingAllowance = 1e-12;
+
+/** The degree in x, and whether the noise enters the terms of that degree. */
+function polynomialPass(): (node: Node) => { degree: number; isRandom: boolean } {
+  return pass((node, of) => {
+    const { operation, numbers, hasVariable, hasNoise } = node;
+    if (!hasVariable || operation === 'variable') return { degree: Number(hasVariable), isRandom: hasNoise };
+    const parts = node.operands.map(of);
+    if (operation === 'sum') {
+      const degree = parts.reduce((most, part) => Math.max(most, part.degree), 0);
+      return { degree, isRandom: parts.some((part) => part.degree === degree && part.isRandom) };
+    }
+    const isSquare = operation === 'power' && numbers[0] === 2;
+    const degree = isSquare
+      ? 2 * parts[0].degree
+      : operation === 'product'
+        ? parts[0].degree + parts[1].degree
+        : Infinity;
+    return { degree, isRandom: parts.some(({ isRandom }) => isRandom) };
+  });
+}
+
+function isConvexQuadratic(terms: Term[], dimension: number): boolean {
+  const tape = new Tape(terms.map(([, term]) => term));
+  const anywhere = tape.values(doubleAlgebra, (node) =>
+    node.operation === 'variable' || (node.hasNoise && !node.hasVariable) ? 0 : undefined,
+  );
+  const hessian = new Array<number>(dimension ** 2).fill(0);
+  const weights = terms.map(([coefficient]) => coefficient);
+  new Derivatives(tape, supportsOf(tape), doubleAlgebra).at(anywhere).addHessian(weights, hessian, dimension);
+  const mirrored = (entry: number): number => (entry % dimension) * dimension + Math.floor(entry / dimension);
+  const whole = Float64Array.from(hessian, (_, entry) => hessian[Math.min(entry, mirrored(entry))]);
+  return isSemidefinite(whole, dimension, roundingAllowance);
+}
+
+/** The node that must keep a sign for this one to be defined, and that sign. */
+function boundaryOf(node: Node): Term | undefined {
+  const isRootOrLog = node.operation === 'log' || !Number.isInteger(node.numbers[0]);
+  const operand = node.operation === 'fence' ? node.operands[0] : isRootOrLog ? singularOperand(node) : undefined;
+  if (!operand?.hasVariable) return;
+  const isScaled = operand.operation === 'sum' && operand.operands.length === 1;
+  return isScaled ? [Math.sign(operand.numbers[0]), operand.operands[0]] : [1, operand];
+}
+
+/** The index of the first formula that is not proved convex on the domain of them all, or null. */
+export function firstUnproved(formulas: Node[], dimension: number, supports: Range[]): number | null {
+  const ofInput = ({ operation, numbers }: Node): Range => (operation === 'noise' ? supports[numbers[0]] : anyNumber);
+  const anywhere = rangePass(ofInput);
+  const boundaries = (roots: Node[]): Term[] =>
+    reachable(roots, (node) => node.hasVariable)
+      .flatMap((node) => [boundaryOf(node)].filter((boundary) => boundary !== undefined))
+      .filter(([side, node]) => side * anywhere(node)[side > 0 ? 0 : 1] < 0);
+  const sides = new Map(boundaries(formulas).map(([side, node]) => [node, side]));
+  const within = rangePass((node) =>
+    sides.has(node) ? (sides.get(node) === 1 ? [0, Infinity] : [-Infinity, 0]) : ofInput(node),
+  );
+  // The x·y under a root bounds nothing, where x and y keep their signs.
+  const isImplied = ([, { operation, operands }]: Term): boolean =>
+    operation === 'product' && operands.every((factor) => signOf(within(factor)) !== 0);
+  const curvature = curvaturePass(within);
+  const isConvex = ([coefficient, term]: Term): boolean => curvature(term)[coefficient > 0 ? 'isConvex' : 'isConcave'];
+  const polynomial = polynomialPass();
+
+  function isProved(formula: Node): boolean {
+    const keepsDomainConvex = ([side, node]: Term): boolean => isImplied([side, node]) || isConvex([-side, node]);
+    if (sides.size > 0 && !boundaries([formula]).every(keepsDomainConvex)) return false;
+    const curved = summands(formula).filter(([, term]) => polynomial(term).degree > 1);
+    const isQuadratic = ([, term]: Term): boolean => polynomial(term).degree === 2 && !polynomial(term).isRandom;
+    const quadratic = curved.filter(isQuadratic);
+    return (
+      curved.every((term) => isQuadratic(term) || isConvex(term)) &&
+      (quadratic.every(isConvex) || isConvexQuadratic(quadratic, dimension))
+    );
+  }
+  const index = formulas.findIndex((formula) => !isProved(formula));
+  return index < 0 ? null : index;
+}

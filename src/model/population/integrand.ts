@@ -1,0 +1,43 @@
+import { compileFormulas } from '../../formula/compile.ts';
+import { type Graph, type Node, noiseOf } from '../../formula/graph.ts';
+import type { RowFunctions } from '../../formula/rowFunctions.ts';
+import type { Axis } from '../../random/axis.ts';
+import { indices } from '../../support/collections.ts';
+import { kinksOf, type Landmark, peaksOf } from './landmarks.ts';
+import { withLogGaps } from './logGaps.ts';
+import type { Domain } from './quadrature.ts';
+import { evenMesh } from './rule.ts';
+
+/** Functions of x and a row of a rule for the domain. */
+export interface Integrand {
+  functions: RowFunctions;
+  domain: Domain;
+  /** Of the functions with these indices. */
+  peaks(x: readonly number[], chosen: readonly number[]): Landmark[];
+}
+
+export function integrandOfFormulas(
+  graph: Graph,
+  written: Node[],
+  dimension: number,
+  axes: Axis[],
+  budget: number,
+): Integrand {
+  const variables = { axes, inputs: noiseOf(...written), budget };
+  const { formulas, gaps } = evenMesh(variables) ? withLogGaps(graph, written, axes) : { formulas: written, gaps: [] };
+  return {
+    functions: compileFormulas(formulas, dimension, [...variables.inputs, ...gaps.map(({ column }) => column)]),
+    domain: { ...variables, gaps, kinks: kinksOf(graph, written) },
+    peaks: (x, chosen) =>
+      peaksOf(
+        graph,
+        chosen.map((index) => written[index]),
+        x,
+      ),
+  };
+}
+
+/** Plain functions show nothing of their shape. */
+export function integrandOfFunctions(functions: RowFunctions, axes: Axis[], budget: number): Integrand {
+  return { functions, domain: { axes, inputs: indices(axes.length), gaps: [], kinks: [], budget }, peaks: () => [] };
+}

@@ -1,0 +1,51 @@
+// The places where an integrand may change quickly, as the zeros of some of its subexpressions.
+
+import { combinations } from 'simple-statistics';
+import { singularOperand } from '../../formula/analysis/noise.ts';
+import { type Graph, type Node, noiseOf, reachable } from '../../formula/graph.ts';
+import { exponentsOf } from '../../formula/logSumExp.ts';
+import { Tape } from '../../formula/tape.ts';
+
+/** A function of these inputs, whose zeros matter. */
+export interface Landmark {
+  inputs: number[];
+  at(noise: number[]): number;
+}
+
+/** Each costs some hundreds of nodes on every line of a rule. */
+const mostPeaks = 16;
+
+function landmark(node: Node, x: readonly number[] = []): Landmark {
+  const tape = new Tape([node]);
+  return { inputs: noiseOf(node), at: (noise) => tape.at(noise, x)[0] };
+}
+
+function switchesOf(graph: Graph, { operation, operands: [first, second] }: Node): Node[] {
+  if (operation === 'abs' || operation === 'sign') return [first];
+  return operation === 'min' || operation === 'max' ? [graph.difference(first, second)] : [];
+}
+
+/** Where the formulas have kinks or jumps. */
+export function kinksOf(graph: Graph, formulas: Node[]): Landmark[] {
+  return [...new Set(reachable(formulas).flatMap((node) => switchesOf(graph, node)))].map((node) => landmark(node));
+}
+
+/** Where, at this x, the formulas or their derivatives may have a pole or a narrow peak, as √(u² + 10⁻⁴) has at u = 0. */
+export function peaksOf(graph: Graph, formulas: Node[], x: readonly number[]): Landmark[] {
+  const nodes = reachable(formulas);
+  const ties = nodes.flatMap((node) => {
+    const exponents = exponentsOf(graph, node).slice(0, mostPeaks);
+    return combinations(exponents, 2).map(([[, u], [, v]]) => graph.difference(u, v));
+  });
+  const steep = nodes.flatMap((node) =>
+    node.operation === 'exp' || node.operation === 'softplus' ? node.operands : (singularOperand(node) ?? []),
+  );
+  // A square or an absolute value touches 0 without the change of sign by which a zero is found.
+  const touching = reachable(steep).flatMap((node) =>
+    node.operation === 'power' ? node.operands : switchesOf(graph, node),
+  );
+  return [...new Set([...ties, ...touching, ...steep])]
+    .filter((node) => node.hasNoise)
+    .slice(0, mostPeaks)
+    .map((node) => landmark(node, x));
+}

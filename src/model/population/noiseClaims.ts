@@ -1,0 +1,108 @@
+// What the formulas prove about the noise in the pieces: finite expectations and variances, and light tails.
+
+import { collected, PiecesAtPoint, type RandomPiece } from '../../formula/analysis/atPoint.ts';
+import { type TailClaim, Tails } from '../../formula/analysis/tails.ts';
+import type { Node, Term } from '../../formula/graph.ts';
+import type { Separation } from '../../formula/separate.ts';
+import { genericVector } from '../../numerics/vectors.ts';
+import type { Axis } from '../../random/axis.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import { all, type Claim, fails } from '../../support/claim.ts';
+import { distinct } from '../../support/collections.ts';
+
+/** The analysis is exact, so a step has only to be well above the rounding of x. */
+const nearby = 1e-9;
+
+/** A point on each side of x, since a factor such as x hides its coefficient at 0. */
+export const pointsBeside = (x: readonly number[], share = nearby): number[][] =>
+  [1, -1].map((side) =>
+    genericVector(x.length, 0).map((step, j) => x[j] + side * share * step * Math.max(Math.abs(x[j]), 1)),
+  );
+
+function withoutMgf({ culprits = [] }: TailClaim): Claim {
+  const labels = culprits.map(({ label }) => label).join(' and ');
+  if (culprits.length > 1)
+    return fails(`the pieces combine ${labels} into a term that has no moment-generating function`);
+  return fails(
+    culprits[0].isHeavyTailed
+      ? `${labels} has no moment-generating function`
+      : `the pieces grow so fast in ${labels} that they have no moment-generating function`,
+  );
+}
+
+export class NoiseClaims {
+  private readonly tails: Tails;
+  private readonly pieces: PiecesAtPoint;
+
+  constructor(separation: Separation, axes: Axis[]) {
+    this.tails = new Tails(axes);
+    this.pieces = new PiecesAtPoint(this.tails.graph, separation);
+  }
+
+  /** For a formula of the noise alone. */
+  hasMean(formula: Node): Claim {
+    return this.tails.hasMean(this.pieces.copy(formula));
+  }
+
+  /** For the part of each piece that does not separate. */
+  remaindersHaveMeans(x: readonly number[]): Claim[] {
+    return this.pieces.remaindersAt(x).map((remainder) => this.tails.hasMean(remainder));
+  }
+
+  pieceHasMean(piece: number, x: readonly number[]): Claim {
+    return this.tails.hasMean(this.pieces.at(x)[piece].value);
+  }
+
+  /** Of the Lagrangian's gradient and the differences of the active pieces. */
+  hasVariance({ x, active, multipliers }: KktPoint): Claim {
+    const { graph } = this.tails;
+    const everyPiece = this.pieces.at(x);
+    const pieces = active.map((piece) => everyPiece[piece]);
+    const slopes = distinct(pieces.flatMap((piece) => [...piece.slopes.keys()])).map((j) =>
+      collected(
+        graph,
+        pieces.map((piece, k): Term => [multipliers[k], piece.slopes.get(j) ?? graph.one]),
+      ),
+    );
+    const hasSquareMean = (formula: Node): Claim => this.tails.hasMean(graph.power(formula, 2));
+    return all([...slopes, ...this.differences(pieces)], hasSquareMean, 'by its growth in the noise');
+  }
+
+  /**
+   * Assumption 1 asks a moment-generating function of the pieces and their slopes. What moves the solution is the slopes
+   * and the differences between pieces.
+   */
+  near(x: readonly number[]): { finite: Claim; assumption1: Claim; lightTails: Claim } {
+    const beside = pointsBeside(x).map((point) => this.pieces.at(point));
+    const values = beside.flat().map(({ value }) => value);
+    const slopes = beside.flat().flatMap((piece) => [...piece.slopes.values()]);
+    const isLight = (formula: Node): Claim => {
+      const claim = this.tails.isLight(formula);
+      return claim.verdict === 'fails' ? withoutMgf(claim) : claim;
+    };
+    const ofSlopes = all(new Set(slopes), isLight, '');
+    const withSlopes = (formulas: Node[], reason: string): Claim =>
+      all([ofSlopes, all(new Set(formulas), isLight, '')], (claim) => claim, reason);
+    return {
+      finite: all(
+        this.pieces.at(x),
+        ({ value }) => this.tails.hasMean(value),
+        'by the growth of the pieces in the noise',
+      ),
+      assumption1: withSlopes(values, 'each piece and its slope has a moment-generating function'),
+      lightTails: withSlopes(
+        beside.flatMap((pieces) => this.differences(pieces)),
+        'the noise that moves the solution has a moment-generating function',
+      ),
+    };
+  }
+
+  private differences([first, ...others]: RandomPiece[]): Node[] {
+    return others.map(({ value }) =>
+      collected(this.tails.graph, [
+        [1, value],
+        [-1, first.value],
+      ]),
+    );
+  }
+}
