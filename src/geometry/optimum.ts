@@ -26,7 +26,7 @@ export interface Optimum extends Solution {
   samplesMayBend?: boolean;
 }
 
-type TruePieces = Pick<Population, 'pieces' | 'variants'>;
+type TruePieces = Pick<Population, 'pieces' | 'variants'> & { method?: ExpectationMethod };
 
 function setAround(pieces: Pieces, solution: Solution, scales: Scales): SolutionSet {
   const multipliers = allMultipliers(solution, pieces.count);
@@ -88,6 +88,12 @@ function expectationError(population: TruePieces, solution: Solution, set: Solut
   );
 }
 
+/** Solves on a reference sample are slow, and a part of it is as hard to solve as the whole. */
+function resolutionOfPart([part]: Pieces[], solution: Solution, scales: Scales): number {
+  const moved = solve(part, solution);
+  return moved.status === 'optimal' ? solveResolution(part, moved, setAround(part, moved, scales), scales) : Infinity;
+}
+
 /** X* and its error, from one minimiser of the true problem. */
 export function locateOptimum(population: TruePieces, minimiser: Solution): Optimum {
   const { pieces } = population;
@@ -97,7 +103,10 @@ export function locateOptimum(population: TruePieces, minimiser: Solution): Opti
   const middle = found.span.length > 0 ? middleOf(pieces, found) : null;
   const [solution, set] =
     middle?.status === 'optimal' ? [middle, setAround(pieces, middle, scales)] : [minimiser, found];
-  const resolution = solveResolution(pieces, solution, set, scales);
+  const resolution =
+    population.method === 'reference sample'
+      ? resolutionOfPart(population.variants(), solution, scales)
+      : solveResolution(pieces, solution, set, scales);
   const error = Math.hypot(resolution, expectationError(population, solution, set, scales));
   return { ...solution, set, scales, error, resolution };
 }
