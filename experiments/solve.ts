@@ -1,5 +1,6 @@
 import { bendAround, requireConvex } from '../src/geometry/convexPieces.ts';
-import { findTrueSolution, solveTrueProblem } from '../src/geometry/trueSolution.ts';
+import { locateOptimum } from '../src/geometry/optimum.ts';
+import { errorNotes, findTrueSolution, solveTrueProblem } from '../src/geometry/trueSolution.ts';
 import { buildModel } from '../src/model/buildModel.ts';
 import type { Model } from '../src/model/model.ts';
 import { replicationSample } from '../src/model/sample/replications.ts';
@@ -56,6 +57,10 @@ export function solveModel(
   if (sample === null) {
     const bend = minimiser.status === 'optimal' ? bendAround(problem, model, minimiser) : null;
     if (bend !== null) warn(`This may be only a local minimum, since ${bend}.`);
+    const population = model.population();
+    if (minimiser.status === 'optimal' && population.method === 'quadrature') {
+      errorNotes(locateOptimum(population, minimiser), population.method).forEach((note) => warn(note));
+    }
     return minimiser;
   }
 

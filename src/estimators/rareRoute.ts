@@ -17,7 +17,7 @@ import type { Simulation } from './task.ts';
 const rare = { expectedCopies: 0.3, mostTried: 4, mostCopies: 40 };
 
 /** Planted samples: the first `glance` end the trial if none of them exceeds. */
-const trial = { glance: 8, samples: 64, confidence: 0.999 };
+const trial = { glance: 24, samples: 64, confidence: 0.999 };
 
 /** Once splitting is seen to miss a route, it is not believed where that route gives this share of its estimate. */
 const tellingShare = 0.05;

@@ -3,7 +3,7 @@
 
 import type { Model } from '../model/model.ts';
 import { along, dot, genericVector, scaled } from '../numerics/vectors.ts';
-import { describePoint } from '../output/format.ts';
+import { describePoint, midSentence } from '../output/format.ts';
 import { kindOf } from '../problem/bodies/kinds.ts';
 import type { Problem } from '../problem/problem.ts';
 import { createStream } from '../random/stream.ts';
@@ -115,7 +115,7 @@ export function bendAround(problem: Problem, model: Model, minimiser: Solution):
     if (bend && isLower) throw notConvex(problem, bend);
     found ??= bend;
   }
-  return found && describeBend(problem, found);
+  return found && midSentence(describeBend(problem, found));
 }
 
 /** Whether some single observation makes a piece curve downward at x, as a < 0 does in a·x², though its mean does not. */

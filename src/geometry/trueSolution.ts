@@ -1,6 +1,7 @@
 // The true solution X*: solved once, checked against what the file declares, and refused where it cannot be trusted.
 
 import type { ExpectationMethod, Model, Population } from '../model/model.ts';
+import { roundUp } from '../numerics/roundNumbers.ts';
 import { norm } from '../numerics/vectors.ts';
 import { countOf, formatNumber, formatSetting, listed } from '../output/format.ts';
 import type { Problem } from '../problem/problem.ts';
@@ -94,22 +95,26 @@ function withDeclaredSolution(problem: Problem, population: Population, trueSolu
   };
 }
 
-function caveats({ method }: Population, computed: Optimum, trueSolution: Optimum): string[] {
-  const { set, scales } = trueSolution;
-  const error = formatNumber(errorBound(computed, method), 2);
-  const source = method === 'reference sample' ? 'a reference sample' : method;
-  const notes: string[] = [];
-  if (trueSolution !== computed) {
-    notes.push(
-      `X* is the file's "solution", taken as exact. A solve with ${source} confirms it only to about ${error}.`,
-    );
-  } else if (method === 'reference sample' || trueSolution.error > notableError * norm(scales.lengths)) {
-    const cause =
-      trueSolution.error > 2 * trueSolution.resolution
-        ? `the expectations come from ${source}`
-        : 'f is so flat around it';
-    notes.push(`X* is known only to about ${error}, because ${cause}.`);
-  }
+const sourceOf = (method: ExpectationMethod): string => (method === 'reference sample' ? 'a reference sample' : method);
+const statedError = (optimum: Optimum, method: ExpectationMethod): string =>
+  formatNumber(roundUp(errorBound(optimum, method)), 1);
+
+/** A note on the error of X*, if that is large enough to need one. */
+export function errorNotes(optimum: Optimum, method: ExpectationMethod): string[] {
+  const { error, resolution, scales } = optimum;
+  if (method !== 'reference sample' && error <= notableError * norm(scales.lengths)) return [];
+  const cause = error > 2 * resolution ? `the expectations come from ${sourceOf(method)}` : 'f is so flat around it';
+  return [`X* is known only to about ${statedError(optimum, method)}, because ${cause}.`];
+}
+
+function caveats({ method }: Population, computed: Optimum, trueSolution: Optimum, bend: string | null): string[] {
+  const { set } = trueSolution;
+  const notes =
+    trueSolution === computed
+      ? errorNotes(computed, method)
+      : [
+          `X* is the file's "solution", taken as exact. A solve with ${sourceOf(method)} confirms it only to about ${statedError(computed, method)}.`,
+        ];
   if (set.lineality.length > 0) {
     notes.push(
       `Along ${countOf(set.lineality.length, 'direction')} no piece changes by more than rounding, as with collinear columns, ` +
@@ -118,7 +123,7 @@ function caveats({ method }: Population, computed: Optimum, trueSolution: Optimu
   }
   if (trueSolution.samplesMayBend) {
     notes.push(
-      'The paper needs pieces that are convex for every value of the noise, and these are convex only on average. ' +
+      `The paper needs pieces that are convex for every value of the noise, and these are ${bend === null ? 'convex only on average' : 'not'}. ` +
         'A sample that curves downward at x* or at x_N has no certificate, and counts as a failure.',
     );
   }
@@ -127,6 +132,7 @@ function caveats({ method }: Population, computed: Optimum, trueSolution: Optimu
       'A piece is flat at x* but not farther out. As it is a plain function, X* may be larger than was found.',
     );
   }
+  if (bend !== null) notes.push(`X* may be only a local minimum, since ${bend}.`);
   return notes;
 }
 
@@ -152,8 +158,7 @@ export function findTrueSolution(
   }
   const trueSolution = withDeclaredSolution(problem, population, computed);
   trueSolution.samplesMayBend = samplesMayBend(model, trueSolution.x);
-  const notes = caveats(population, computed, trueSolution);
-  if (bend !== null) notes.push(`X* may be only a local minimum, since ${bend}.`);
+  const notes = caveats(population, computed, trueSolution, bend);
   return { computed, trueSolution, convex: convexityClaim(model, bend, trueSolution.samplesMayBend), notes };
 }
 
@@ -168,7 +173,7 @@ export function requireResolvable(trueSolution: Optimum, method: ExpectationMeth
 
   const fromExpectations = trueSolution.error > 2 * trueSolution.resolution;
   const cause = fromExpectations
-    ? `its expectations come from ${method === 'reference sample' ? 'a reference sample' : method}`
+    ? `its expectations come from ${sourceOf(method)}`
     : 'solves from different starts agree no better than that';
   const remedy =
     fromExpectations && trueSolution.set.span.length === 0 ? ', or give x* as "solution" in the problem file' : '';

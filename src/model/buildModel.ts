@@ -1,6 +1,7 @@
 import { extent } from 'simple-statistics';
 import { firstUnproved } from '../formula/analysis/convexity.ts';
 import { anyNumber, type Range } from '../formula/analysis/range.ts';
+import { midSentence } from '../output/format.ts';
 import type { Ingredients } from '../problem/bodies/bodyKind.ts';
 import { kindOf } from '../problem/bodies/kinds.ts';
 import type { Problem } from '../problem/problem.ts';
@@ -72,7 +73,7 @@ function proveConvexity(problem: Problem, { separation, dimension }: Kernel, sup
   if (separation === null) return notProved('the pieces are plain functions');
   const piece = firstUnproved(separation.formulas, dimension, supports);
   if (piece === null) return holds('by the rules of disciplined convex programming');
-  return notProved(`the rules do not cover ${kindOf(problem).describePiece(problem, piece).name}`);
+  return notProved(`the rules do not cover ${midSentence(kindOf(problem).describePiece(problem, piece).name)}`);
 }
 
 /** Makes a problem ready to sample and to solve. */

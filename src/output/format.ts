@@ -106,3 +106,6 @@ export function describePoint(variables: readonly string[], x: ArrayLike<number>
     mostCoordinates,
   );
 }
+
+/** A phrase that was written to begin a sentence, for use within one. */
+export const midSentence = (phrase: string): string => phrase[0].toLowerCase() + phrase.slice(1);

@@ -13,7 +13,7 @@ export interface OracleAnswer {
 }
 
 /** Hides the pieces behind their maximum, and the gradient of one that attains it. */
-function blackBox(pieces: Pieces): (x: Float64Array) => OracleAnswer {
+function blackBox(pieces: Omit<Pieces, 'hessian'>): (x: Float64Array) => OracleAnswer {
   const { dimension, count } = pieces;
   const values = new Float64Array(count);
   const gradients = new Float64Array(count * dimension);
@@ -54,7 +54,7 @@ const mostTrials = 100;
  * nonsmooth functions. It ends when the line search fails, as it must once f no longer changes in doubles.
  * The first matrix is the identity: scaled by sᵀy/yᵀy across a kink, it took up to twice the iterations.
  */
-export function* bfgs(pieces: Pieces, start: ArrayLike<number>): Generator<OracleAnswer> {
+export function* bfgs(pieces: Omit<Pieces, 'hessian'>, start: ArrayLike<number>): Generator<OracleAnswer> {
   const read = blackBox(pieces);
   const n = pieces.dimension;
   const inverse = Array.from({ length: n }, (_, i) => Float64Array.from({ length: n }, (_, j) => Number(i === j)));

@@ -27,6 +27,13 @@ describe('the bound from a rare outcome', () => {
     expect(probability).toBeGreaterThan(0.85 * exact);
   });
 
+  it('finds one that counts only beside another outcome', async () => {
+    const random = { a: 'normal(0, 1)', b: 'bernoulli(1e-9)', c: 'bernoulli(0.3)' };
+    const { probability } = new RareRoutes(await analysed(meanOf(random, 'a + 1000 * b * c'))).above(1e-12, 200, 0.5);
+    expect(probability).toBeLessThanOrEqual(200 * 3e-10);
+    expect(probability).toBeGreaterThan(200 * 3e-11);
+  });
+
   it('knows the rows of a table', async () => {
     const file = join(scratchFolder(), 'rows.csv');
     writeFileSync(file, ['v', ...Array.from({ length: 9999 }, (_, row) => row % 2), 500].join('\n'));

@@ -92,9 +92,8 @@ describe('expectations that do not exist', () => {
     // ∫ (sec θ − tan θ) dθ over (0, π/2) is log 2.
     const together = await populationOf(cauchy, 'x * (sqrt(1 + a^2) - abs(a))');
     expect(evaluateAt(together.pieces, [1]).values[0]).toBeCloseTo((2 * Math.LN2) / Math.PI, 7);
-    await expect(populationOf(cauchy, 'x * sqrt(1 + a^2) - x * abs(a)')).rejects.toThrow(
-      /that of one term is infinite/,
-    );
+    const apart = await populationOf(cauchy, 'x * sqrt(1 + a^2) - x * abs(a)');
+    expect(evaluateAt(apart.pieces, [1]).values[0]).toBeCloseTo((2 * Math.LN2) / Math.PI, 7);
   });
 
   it('refuses what is finite but lies beyond the reach of numbers', async () => {

@@ -48,6 +48,13 @@ describe('the stated error holds, and leaves five digits', () => {
     ['1 / (1 + exp(1e5 * (a - 0.3)))', [uniform], 0.3],
     ['1e-3 / (a^2 + 1e-6)', ['studentT(1)'], 1 / 1.001],
     ['log(exp(2000 * a) + exp(600))', [uniform], 1090 + PI ** 2 / 12000],
+    // Between two edges of the mesh.
+    ['1e9 * max(0, (a - 0.37) * (0.371 - a))', [uniform], 1 / 6],
+    ['1e6 * max(0, 1e-3 - abs(a - 0.37))', [uniform], 1],
+    ['1 / (1.000001 + cos(2 * pi * (a - 0.13)))', [uniform], 1 / sqrt(1.000001 ** 2 - 1)],
+    ['1e3 * exp(-1e6 * (a^2 - 1.4 * a + 0.49))', [normal], (1e3 * exp(-0.49e6 / (1 + 2e6))) / sqrt(1 + 2e6)],
+    ['1e4 * exp(-1e4 * ((a + b - 0.7)^2 + (a - b - 0.2)^2))', [normal, normal], (1e4 * exp(-5300 / 40001)) / 40001],
+    ['1 / sqrt((a + b)^2 + (a - b)^2)', [normal, normal], sqrt(PI) / 2],
     // Far out.
     ['exp(0.9 * a)', ['exponential(1)'], 10],
     ['exp(0.45 * a^2)', [normal], sqrt(10)],
@@ -110,4 +117,25 @@ describe('a peak that moves with x', () => {
     const { analysis } = await analysed({ variables: ['x'], random, pieces });
     expect(analysis.noLimitLawReason).toMatch(/too narrow/);
   });
+});
+
+describe('a pole at one point of the plane', () => {
+  const analyse = (formula) =>
+    analysed({ variables: ['x'], random: { a: normal, b: normal }, pieces: [`x^2 - 2 * x * ${formula}`] });
+
+  it('is refused where the integral diverges', async () => {
+    await expect(analyse('(a^2 + b^2)^-1')).rejects.toThrow(/cannot be computed to any known accuracy/);
+  });
+
+  it('leaves no limit law where the variance does', async () => {
+    expect((await analyse('(a^2 + b^2)^-0.5')).analysis.limitLaw).toBeNull();
+  });
+});
+
+it.each([
+  ['sqrt(1 + (x - a)^2) - sqrt(1 + a^2)', 'studentT(1)', 0],
+  ['log(1 + exp(x - 1 - a)) + log(1 + exp(a - x + 1)) - abs(a)', 'studentT(1)', 1],
+])('solves %s under %s, whose terms have no means', async (piece, a, exact) => {
+  const { analysis } = await analysed({ variables: ['x'], random: { a }, pieces: [piece], start: [0.4] });
+  expect(analysis.trueSolution.x[0]).toBeCloseTo(exact, 6);
 });

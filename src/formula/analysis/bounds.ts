@@ -18,7 +18,7 @@ import {
   plus,
   raised,
   smaller,
-  unknown,
+  anyGrowth,
 } from './growth.ts';
 import { type NoiseFormulas, singularOperand } from './noise.ts';
 import { endsWith, Path, t } from './path.ts';
@@ -28,7 +28,7 @@ import { type Expansion, orderOf } from './series.ts';
 /** Of max(node, 0) and of max(−node, 0). */
 type Sides = [above: Growth, below: Growth];
 
-const atMost = (bound: number): Growth => (bound < Infinity ? bounded(Math.max(bound, 0)) : unknown);
+const atMost = (bound: number): Growth => (bound < Infinity ? bounded(Math.max(bound, 0)) : anyGrowth);
 
 const bothSides = (combine: (left: Growth, right: Growth) => Growth) => {
   return (left: Sides, right: Sides): Sides => [combine(left[0], right[0]), combine(left[1], right[1])];
@@ -104,7 +104,7 @@ export class Bounds {
         growth && !(sign * lead?.coefficient < 0) ? growth : bounded(Infinity);
       return [towards(1), towards(-1)];
     });
-    return atLimits?.reduce(bothSides(larger), [bounded(Infinity), bounded(Infinity)]) ?? [unknown, unknown];
+    return atLimits?.reduce(bothSides(larger), [bounded(Infinity), bounded(Infinity)]) ?? [anyGrowth, anyGrowth];
   }
 
   private fromOperands(node: Node): Sides {
@@ -136,7 +136,7 @@ export class Bounds {
       case 'pow':
         return this.sides(graph.call('exp', graph.product(v, graph.call('log', u))));
       default:
-        return [unknown, unknown];
+        return [anyGrowth, anyGrowth];
     }
   }
 
@@ -213,7 +213,7 @@ export class Bounds {
         case 'sum':
           return this.termsOfOneSign(node)
             .map(([coefficient, term]) => multiplied(bounded(1 / Math.abs(coefficient)), of(term)))
-            .reduce(smaller, unknown);
+            .reduce(smaller, anyGrowth);
         case 'product':
           return multiplied(of(first), of(second));
         case 'quotient':
@@ -229,11 +229,11 @@ export class Bounds {
           return operands
             .filter((operand) => range(operand)[0] >= 0)
             .map(of)
-            .reduce(smaller, unknown);
+            .reduce(smaller, anyGrowth);
         case 'min':
           return larger(of(first), of(second));
         default:
-          return unknown;
+          return anyGrowth;
       }
     };
     return lesser(ofOperands(), larger(...this.fromLimits(graph.power(node, -1))));

@@ -22,7 +22,7 @@ const nothing: Curvature = { isConvex: false, isConcave: false, order: 0, degree
 /** Exponents such as 1/3 are rounded, and must still add up to 1. */
 const rounding = 1e-12;
 
-export const isAffine = ({ isConvex, isConcave }: Curvature): boolean => isConvex && isConcave;
+const isAffine = ({ isConvex, isConcave }: Curvature): boolean => isConvex && isConcave;
 
 /** All that follows from what a rule gave, and from the sign. */
 function completed(given: Partial<Curvature>, sign: number): Curvature {

@@ -4,7 +4,7 @@
 
 import { pow } from '../../numerics/pow.ts';
 import { distinct } from '../../support/collections.ts';
-import { cancellingSum, compare, logOfMonomial, type Term, times, unit } from './series.ts';
+import { cancellingSum, compare, logOfMonomial, type SeriesTerm, times, unit } from './series.ts';
 
 /**
  * The formula, or its logarithm, is at most scale·S^power, apart from a lesser order. S counts the `inputs` only. With
@@ -18,7 +18,7 @@ export interface Growth {
 }
 
 export const bounded = (scale: number): Growth => ({ isExponential: false, power: 0, scale, inputs: [] });
-export const unknown: Growth = { isExponential: true, power: Infinity, scale: Infinity, inputs: [] };
+export const anyGrowth: Growth = { isExponential: true, power: Infinity, scale: Infinity, inputs: [] };
 
 /** Any power of S outgrows its logarithm, and this one is small enough to decide as the logarithm would. */
 const leastPower = 1e-6;
@@ -78,13 +78,13 @@ export const raised = (base: Growth, exponent: number): Growth =>
     : { ...base, power: base.power * exponent, scale: pow(base.scale, exponent) };
 
 export function exponential(argument: Growth): Growth {
-  if (argument.isExponential) return unknown;
+  if (argument.isExponential) return anyGrowth;
   return argument.power === 0 ? bounded(Math.exp(argument.scale)) : { ...argument, isExponential: true };
 }
 
 export function logarithm(argument: Growth): Growth {
   if (argument.power === 0) return bounded(Math.max(Math.log(argument.scale), 0));
-  if (argument.power === Infinity) return unknown;
+  if (argument.power === Infinity) return anyGrowth;
   return argument.isExponential ? { ...argument, isExponential: false } : { ...argument, power: leastPower, scale: 0 };
 }
 
@@ -96,7 +96,7 @@ export function smaller(left: Growth, right: Growth): Growth {
 }
 
 /** Of a term along a path of one variable, whose cost has the given leading term. */
-export function growthAlong(term: Term, cost: Term, input: number): Growth {
+export function growthAlong(term: SeriesTerm, cost: SeriesTerm, input: number): Growth {
   if (compare(term.monomial, unit) <= 0) return bounded(Infinity);
   const [[logTerm], [logCost]] = [term, cost].map(({ monomial }) => logOfMonomial(monomial));
   const comparison = compare(logTerm.monomial, logCost.monomial);

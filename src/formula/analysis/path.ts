@@ -14,7 +14,7 @@ import {
   type Series,
   series,
   single,
-  type Term,
+  type SeriesTerm,
   times,
 } from './series.ts';
 
@@ -51,7 +51,7 @@ export const isPowerEnd = ({ logDensity: [[, power, logPower]] }: End): boolean 
 export class Path {
   readonly along: (node: Node) => Series;
   /** −log of the probability of getting as far as t. It is empty if it overflows, and then the path tells nothing. */
-  readonly cost: Term[];
+  readonly cost: SeriesTerm[];
 
   constructor(
     readonly runs: Run[],

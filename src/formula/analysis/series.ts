@@ -8,17 +8,17 @@ import type { Algebra } from '../algebra.ts';
 export interface Monomial {
   powers: number[];
   /** Descending. Each term tends to infinity, and none is a multiple of an iterated logarithm. */
-  exponent: Term[];
+  exponent: SeriesTerm[];
 }
 
-export interface Term {
+export interface SeriesTerm {
   coefficient: number;
   monomial: Monomial;
 }
 
 /** Σ terms + O(error), descending. The error is null where the sum is exact. */
 export interface Expansion {
-  terms: Term[];
+  terms: SeriesTerm[];
   error: Monomial | null;
 }
 
@@ -40,12 +40,12 @@ export const unit = monomialOf();
 /** log t at depth 1, log log t at depth 2, and so on. */
 const iteratedLog = (depth: number): Monomial => monomialOf(...new Array<number>(depth).fill(0), 1);
 
-const scaleTerms = (terms: Term[], factor: number): Term[] =>
+const scaleTerms = (terms: SeriesTerm[], factor: number): SeriesTerm[] =>
   terms.map(({ coefficient, monomial }) => ({ coefficient: factor * coefficient, monomial }));
 
 /** Descending, with like terms collected. */
-function collect(terms: Term[]): Term[] {
-  const collected: Term[] = [];
+function collect(terms: SeriesTerm[]): SeriesTerm[] {
+  const collected: SeriesTerm[] = [];
   for (const { coefficient, monomial } of terms.toSorted((left, right) => compare(right.monomial, left.monomial))) {
     const last = collected.at(-1);
     if (last && compare(last.monomial, monomial) === 0) last.coefficient = cancellingSum(last.coefficient, coefficient);
@@ -73,12 +73,12 @@ export function compare(left: Monomial, right: Monomial): number {
   return Math.sign(exponentLeads ? exponent[0].coefficient : powers[depth]);
 }
 
-export function logOfMonomial({ powers, exponent }: Monomial): Term[] {
+export function logOfMonomial({ powers, exponent }: Monomial): SeriesTerm[] {
   return collect([...exponent, ...powers.map((coefficient, k) => ({ coefficient, monomial: iteratedLog(k + 1) }))]);
 }
 
 /** The exponential of these terms, up to a bounded factor. */
-export function expOfLarge(terms: Term[]): Monomial {
+export function expOfLarge(terms: SeriesTerm[]): Monomial {
   return terms
     .filter(({ monomial }) => compare(monomial, unit) > 0)
     .reduce((product, term) => {
@@ -100,7 +100,7 @@ export function converges(monomial: Monomial): boolean {
 const largest = (monomials: (Monomial | null)[]): Monomial | null =>
   monomials.reduce((left, right) => (left && (!right || compare(left, right) >= 0) ? left : right), null);
 
-export function seriesOf(unordered: Term[], ...errors: (Monomial | null)[]): Series {
+function seriesOf(unordered: SeriesTerm[], ...errors: (Monomial | null)[]): Series {
   if (!unordered.every(({ coefficient }) => Number.isFinite(coefficient))) return null;
   const terms = collect(unordered);
   const error = largest([...errors, terms[mostTerms]?.monomial ?? null]);

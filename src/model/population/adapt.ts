@@ -4,7 +4,7 @@
 import { sum } from 'simple-statistics';
 import type { Rows } from '../../numerics/rows.ts';
 import type { Landmark } from './landmarks.ts';
-import { dimensionOf, type Domain, type Mesh, quadrature } from './quadrature.ts';
+import { dimensionOf, type Domain, type Mesh, mostGradedDimension, quadrature } from './quadrature.ts';
 import { longestStep, type Rule, ruleOn } from './rule.ts';
 
 /** The weighted sums of some functions over rows. */
@@ -18,14 +18,14 @@ const growth = { budgets: 2, rounds: 12, gain: 1.5 };
 /** Quantiles are accurate out to this z. */
 const widening = { factor: 1.25, mostRadius: 37 };
 /** A graded mesh has many more nodes on each line, so in several variables it may need this much longer a step. */
-const coarsenings = [1, 1.5, 2.25];
-const mostGradedDimension = 3;
+const coarsenings = [1, 1.5, 2.25, 3.4];
 
 /**
  * Of two like slices at the edge of a mesh, the outer must hold under half of what the inner does. Then all that lies
- * beyond is less than the outer, which the cruder rules show. A slice below `negligible` may be rounding.
+ * beyond is less than the outer, which the cruder rules show. A negligible slice may be rounding or, in
+ * several variables, the error of a mesh that is coarse to begin with.
  */
-const settling = { extents: [0.9, 0.8], ratio: 0.5, negligible: 1e-8 };
+const settling = { extents: [0.9, 0.8], ratio: 0.5, negligible: { alone: 1e-8, amongSeveral: 1e-6 } };
 
 const sampledRows = 512;
 
@@ -40,31 +40,52 @@ function sizesOf(measure: Measure, rows: Rows): number[] {
   return sizes;
 }
 
+/** Rules that differ by more than this share of E|g| have not resolved g, and their difference bounds nothing. */
+const mostError = 0.05;
+
 export interface Adapted {
   rule: Rule;
-  /** The largest error that the cruder rules show, as a share of E|g|. */
-  error: number;
+  /** For each function, whether the cruder rules come near enough to show its error. */
+  isResolved: boolean[];
   /** False if so much lies at the edge of the mesh that nothing bounds what lies beyond it. */
   isSettled: boolean;
 }
 
+interface Trial {
+  rule: Rule;
+  mesh: Mesh;
+  values: number[];
+  /** What the cruder rules show, as shares of E|g|; the largest of them; and the sum of their logarithms. */
+  errors: number[];
+  error: number;
+  score: number;
+}
+
+interface Options {
+  leastTolerance?: number;
+  /** The same functions at a nearby x. One that vanishes at x is only rounding there, and takes its size from these. */
+  beside?: Measure;
+}
+
 /** Gives back the same rule if it is good enough, or if nothing improves on it. */
-export function adapt(domain: Domain, rule: Rule, measure: Measure, peaks: Landmark[], leastTolerance = 0): Adapted {
-  if (!rule.mesh) return { rule, error: 0, isSettled: true };
+export function adapt(domain: Domain, rule: Rule, measure: Measure, peaks: Landmark[], options: Options = {}): Adapted {
+  const { leastTolerance = 0, beside } = options;
+  if (!rule.mesh) return { rule, isResolved: [], isSettled: true };
   const dimension = dimensionOf(domain);
   const tolerance = Math.max(tolerances[dimension], leastTolerance);
   const mostRows = growth.budgets * domain.budget;
-  const sizes = sizesOf(measure, rule.rows);
-  if (!sizes.every(Number.isFinite)) return { rule, error: 0, isSettled: true };
+  const floors = beside && sizesOf(beside, rule.rows).map((size) => (Number.isFinite(size) ? size : 0));
+  const sizes = sizesOf(measure, rule.rows).map((size, k) => Math.max(size, floors?.[k] ?? 0));
+  if (!sizes.every(Number.isFinite)) return { rule, isResolved: [], isSettled: true };
   const gaps = (left: number[], right: number[]): number[] =>
     left.map((value, k) => (value === right[k] ? 0 : Math.abs(value - right[k]) / Math.max(sizes[k], Math.abs(value))));
 
-  function tried(candidate: Rule): { rule: Rule; mesh: Mesh; values: number[]; error: number; score: number } {
+  function tried(candidate: Rule): Trial {
     const values = measure(candidate.rows);
     const [first, second] = candidate.cruder.map((rows) => gaps(values, measure(rows)));
     const errors = first.map((gap, k) => Math.max(gap, second[k], tolerance));
     const error = errors.reduce((most, each) => Math.max(most, each), tolerance);
-    return { rule: candidate, mesh: candidate.mesh as Mesh, values, error, score: sum(errors.map(Math.log)) };
+    return { rule: candidate, mesh: candidate.mesh as Mesh, values, errors, error, score: sum(errors.map(Math.log)) };
   }
 
   function regraded(mesh: Mesh): Rule | null {
@@ -77,10 +98,9 @@ export function adapt(domain: Domain, rule: Rule, measure: Measure, peaks: Landm
   }
 
   let best = tried(rule);
-  // All the even meshes may step over a peak, and agree. In one variable it costs little to look.
-  const closer = dimension === 1 && peaks.length > 0 && quadrature(domain, { ...best.mesh, peaks }, mostRows);
-  if (closer && gaps(measure(closer), best.values).some((gap) => gap > best.error))
-    best = tried(regraded(best.mesh) ?? rule);
+  // All the even meshes may step over a peak, and agree. It costs little to look, unless the peak is a whole ridge.
+  const closer = dimension === 1 || peaks.some(({ isIsolated }) => isIsolated) ? regraded(best.mesh) : null;
+  if (closer && gaps(measure(closer.rows), best.values).some((gap) => gap > best.error)) best = tried(closer);
 
   for (let round = 0; round < growth.rounds && best.error > tolerance; round++) {
     const { mesh, score } = best;
@@ -97,11 +117,13 @@ export function adapt(domain: Domain, rule: Rule, measure: Measure, peaks: Landm
   }
 
   const { mesh, values, error } = best;
-  if (!(error > tolerance)) return { rule: best.rule, error, isSettled: true };
+  const isResolved = best.errors.map((each) => !(each > mostError));
+  if (!(error > tolerance)) return { rule: best.rule, isResolved, isSettled: true };
   const [less, least] = settling.extents.map((extent) => measure(quadrature(domain, { ...mesh, extent }) as Rows));
   const inner = gaps(less, least);
+  const negligible = settling.negligible[dimension > 1 ? 'amongSeveral' : 'alone'];
   const isSettled = gaps(values, less).every(
-    (outer, k) => outer <= Math.max(tolerance, settling.negligible, settling.ratio * inner[k]),
+    (outer, k) => outer <= Math.max(tolerance, negligible, settling.ratio * inner[k]),
   );
-  return { rule: best.rule, error, isSettled };
+  return { rule: best.rule, isResolved, isSettled };
 }

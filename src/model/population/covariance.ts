@@ -106,8 +106,8 @@ export function covarianceByRule(kernel: Kernel, axes: Axis[], claim: Claim, poi
     return totals;
   };
   const first = firstRule(domain, (rows) => sum(squares(rows)));
-  const adapted = adapt(domain, first, squares, peaks(x, own.active), lawError.enough);
-  if (!adapted.isSettled || adapted.error > lawError.most) return unknownVariance;
+  const adapted = adapt(domain, first, squares, peaks(x, own.active), { leastTolerance: lawError.enough });
+  if (!adapted.isSettled || adapted.isResolved.includes(false)) return unknownVariance;
   return covarianceOverRows(observed, [adapted.rule.rows], own);
 }
 

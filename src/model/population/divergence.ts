@@ -2,6 +2,7 @@
 // functions and for formulas that the rules leave undecided.
 
 import { sum } from 'simple-statistics';
+import { goldenSection } from '../../numerics/goldenSection.ts';
 import { type Axis, typicalObservation, visibleRadius } from '../../random/axis.ts';
 
 const step = 0.25;
@@ -28,13 +29,8 @@ function tailDiverges(points: { z: number; size: number }[]): boolean {
 
 /** Climbs a peak, and asks whether it rises like 1/distance or faster. */
 function isPole(size: (z: number) => number, near: number): boolean {
-  let [low, high] = [near - step, near + step];
-  while (high - low > peak.width) {
-    const third = (high - low) / 3;
-    if (size(low + third) < size(high - third)) low += third;
-    else high -= third;
-  }
-  const mass = (distance: number): number => distance * (size(low - distance) + size(low + distance));
+  const top = goldenSection((z) => -size(z), near - step, near + step, peak.width);
+  const mass = (distance: number): number => distance * (size(top - distance) + size(top + distance));
   return mass(poleDistances.near) > mass(poleDistances.far) / 2;
 }
 

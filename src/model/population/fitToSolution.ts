@@ -7,15 +7,19 @@ import { allMultipliers, type Solution } from '../../solver/solution.ts';
 import { solve } from '../../solver/vuSolver.ts';
 import { indices } from '../../support/collections.ts';
 import type { Kernel } from '../kernel.ts';
-import { adapt, type Measure } from './adapt.ts';
+import { adapt, type Adapted, type Measure } from './adapt.ts';
 import type { Finiteness, Noise } from './finiteness.ts';
 import type { Integrand } from './integrand.ts';
 import { NoExpectation } from './noExpectation.ts';
+import { pointsBeside } from './noiseClaims.ts';
 import { assemble, type Integral } from './population.ts';
 import { firstRule, type Rule } from './rule.ts';
 
 /** Each round brings x about ten times nearer to a peak, and a mesh is graded over twelve decades. */
 const mostRounds = 12;
+
+/** A step from x at which a function that vanishes there stands well above its rounding. */
+const besideShare = 1e-4;
 
 /** Every piece's value, the gradients of the active ones, and the diagonal of the Lagrangian's Hessian. */
 function measureAt(kernel: Kernel, { functions }: Integrand, solution: Solution): Measure {
@@ -69,10 +73,14 @@ export function fitToSolution(
         rules[k],
         measureAt(kernel, integrand, solution),
         integrand.peaks(solution.x, solution.active),
+        { beside: measureAt(kernel, integrand, { ...solution, x: pointsBeside(solution.x, besideShare)[0] }) },
       ),
     );
     if (adapted.every(({ rule }, k) => rule === rules[k])) {
-      const domain = integrands[adapted.findIndex(({ isSettled }) => !isSettled)]?.domain;
+      // Unresolved curvatures cost only the limit law.
+      const isSound = ({ isSettled, isResolved }: Adapted): boolean =>
+        isSettled && isResolved.slice(0, count + solution.active.length * dimension).every(Boolean);
+      const domain = integrands[adapted.findIndex((each) => !isSound(each))]?.domain;
       if (!domain) break;
       const cause = NoExpectation.unsettled(domain.inputs.map((input) => domain.axes[input]));
       throw cause.of(`${describePiece(solution.active[0] ?? 0)} at ${describePoint(variables, solution.x)}`);

@@ -5,7 +5,8 @@ import type { Axis } from '../../random/axis.ts';
 import { indices } from '../../support/collections.ts';
 import { kinksOf, type Landmark, peaksOf } from './landmarks.ts';
 import { withLogGaps } from './logGaps.ts';
-import type { Domain } from './quadrature.ts';
+import { isolatedDip } from './locate.ts';
+import { dimensionOf, type Domain, mostGradedDimension } from './quadrature.ts';
 import { evenMesh } from './rule.ts';
 
 /** Functions of x and a row of a rule for the domain. */
@@ -25,15 +26,19 @@ export function integrandOfFormulas(
 ): Integrand {
   const variables = { axes, inputs: noiseOf(...written), budget };
   const { formulas, gaps } = evenMesh(variables) ? withLogGaps(graph, written, axes) : { formulas: written, gaps: [] };
+  const kinks = kinksOf(graph, written);
   return {
     functions: compileFormulas(formulas, dimension, [...variables.inputs, ...gaps.map(({ column }) => column)]),
-    domain: { ...variables, gaps, kinks: kinksOf(graph, written) },
-    peaks: (x, chosen) =>
-      peaksOf(
+    domain: { ...variables, gaps, kinks },
+    peaks(x, chosen) {
+      const peaks = peaksOf(
         graph,
         chosen.map((index) => written[index]),
         x,
-      ),
+      );
+      const mayGrade = dimensionOf(variables) <= mostGradedDimension;
+      return [...peaks, ...(mayGrade ? [...kinks, ...peaks] : []).flatMap((landmark) => isolatedDip(landmark, axes))];
+    },
   };
 }
 

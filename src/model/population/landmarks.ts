@@ -10,6 +10,8 @@ import { Tape } from '../../formula/tape.ts';
 export interface Landmark {
   inputs: number[];
   at(noise: number[]): number;
+  /** True if it marks one coordinate of a point at which another landmark dips. */
+  isIsolated?: boolean;
 }
 
 /** Each costs some hundreds of nodes on every line of a rule. */

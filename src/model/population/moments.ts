@@ -186,10 +186,15 @@ export class Moments {
       functions.addValues(rows, none, 0, total, none);
       return total[0];
     };
-    const { rule, isSettled } = adapt(domain, firstRule(domain, sum), (rows) => [sum(rows)], peaks([], [0]));
+    const { rule, isResolved, isSettled } = adapt(
+      domain,
+      firstRule(domain, sum),
+      (rows) => [sum(rows)],
+      peaks([], [0]),
+    );
     const results = [...indices(variantCount).map((variant) => sum(rowsOfVariant(rule, variant))), sum(rule.rows)];
     if (!Number.isFinite(results[variantCount])) throw NoExpectation.notFinite(used);
-    if (!isSettled) throw NoExpectation.unsettled(used);
+    if (!isSettled || isResolved.includes(false)) throw NoExpectation.unsettled(used);
     this.methods.add(rule.method);
     return results;
   }

@@ -22,12 +22,12 @@ export class NoExpectation extends Error {
   }
 
   static notFinite(axes: Axis[]): NoExpectation {
-    const cause = 'a log, root or power in it overflows or is undefined';
+    const cause = 'a division, log, root or power in it overflows or is undefined';
     return new NoExpectation(`cannot be computed: ${cause} for some values of ${under(axes)}.`, false);
   }
 
   static unsettled(axes: Axis[]): NoExpectation {
-    const cause = 'too much of it lies at a pole, or farther out than numbers reach';
+    const cause = 'too much of it lies at a pole, in a narrow peak, or farther out than numbers reach';
     return new NoExpectation(
       `cannot be computed to any known accuracy under ${under(axes)}: ${cause}. ${remedy}`,
       false,

@@ -26,7 +26,7 @@ function withoutMgf({ culprits = [] }: TailClaim): Claim {
   return fails(
     culprits[0].isHeavyTailed
       ? `${labels} has no moment-generating function`
-      : `the pieces grow so fast in ${labels} that they have no moment-generating function`,
+      : `the pieces grow so large under ${labels} that they have no moment-generating function`,
   );
 }
 

@@ -2,12 +2,12 @@
 // converges geometrically (Trefethen and Weideman 2014). Otherwise Gauss–Legendre panels are cut at the kinks, and shrink
 // geometrically towards the peaks and poles (Schwab 1994).
 
-import { findRoot } from '../../numerics/findRoot.ts';
 import { gaussLegendre } from '../../numerics/gaussLegendre.ts';
 import { pow } from '../../numerics/pow.ts';
 import { createRows, type Rows } from '../../numerics/rows.ts';
 import type { Axis } from '../../random/axis.ts';
 import { distinct } from '../../support/collections.ts';
+import { locate } from './locate.ts';
 import type { Landmark } from './landmarks.ts';
 import type { LogGap } from './logGaps.ts';
 
@@ -38,9 +38,12 @@ const density = (z: number): number => Math.exp((-z * z) / 2) / Math.sqrt(2 * Ma
 
 /** Towards a peak, each panel is shorter than the last by the ratio, until all have shrunk by `depth`. */
 const grading = { alone: { ratio: 2, depth: 1e12 }, amongSeveral: { ratio: 3, depth: 1e6 } };
+export const mostGradedDimension = 3;
 /** A panel must span this share of its values, or its nodes would round onto a pole. */
 const leastSpan = 1e3 * Number.EPSILON;
 const repeatSpan = leastSpan / 16;
+/** A flat minimum is located poorly, so one this near a zero in z is taken to be that zero. */
+const sameDip = 1e-4;
 
 /** Rarer outcomes count for nothing and, for one variable among several, would crowd out the nodes that do. */
 const leastProbability = { alone: 1e-100, amongSeveral: 1e-25 };
@@ -65,17 +68,6 @@ function panels(ends: number[]): Line {
       return [z, weight * (end - ends[k]) * density(z)];
     }),
   );
-}
-
-/** Where a function changes sign between neighbouring edges. */
-function zerosOf(level: (z: number) => number, edges: number[]): number[] {
-  const signs = edges.map((z) => Math.sign(level(z)));
-  return edges.slice(1).flatMap((z, k) => {
-    if (!(signs[k] !== signs[k + 1] && signs[k] * signs[k + 1] <= 0)) return [];
-    // Where the function is 0 on one side, the cut belongs where it leaves 0.
-    const side = (at: number): number => (Math.sign(level(at)) === signs[k] ? -1 : 1);
-    return [findRoot(signs[k] * signs[k + 1] < 0 ? (at) => signs[k + 1] * level(at) : side, edges[k], z)];
-  });
 }
 
 /** The edges of panels that shrink from this width towards a point. */
@@ -130,13 +122,18 @@ export function quadrature(domain: Domain, { step, radius, peaks, extent }: Mesh
     const width = stepsPerPanel * step;
     const half = Math.ceil(reach / width);
     const edges = Array.from({ length: 2 * half + 1 }, (_, k) => (k - half) * width);
-    const zeros = (landmark: Landmark): number[] =>
-      zerosOf((z) => {
-        noise[input] = valueAt(z);
-        return landmark.at(noise);
-      }, edges);
-    const towardsPeaks = peaks.flatMap(zeros).flatMap((z) => graded(axes[input], z, width, extent, shrinking));
-    const cuts = distinct([...edges, ...kinks.flatMap(zeros), ...towardsPeaks]);
+    const levelOf = (landmark: Landmark) => (z: number) => {
+      noise[input] = valueAt(z);
+      return landmark.at(noise);
+    };
+    const zeros = kinks.flatMap((kink) => locate(levelOf(kink), edges).zeros);
+    const found = peaks.map((peak) => locate(levelOf(peak), edges));
+    const centres = found.flatMap((places, k) => (peaks[k].isIsolated ? [] : places.zeros));
+    for (const z of found.flatMap((places, k) => (peaks[k].isIsolated ? places.zeros : places.dips))) {
+      if (centres.every((centre) => Math.abs(z - centre) > sameDip)) centres.push(z);
+    }
+    const towardsPeaks = centres.flatMap((z) => graded(axes[input], z, width, extent, shrinking));
+    const cuts = distinct([...edges, ...zeros, ...towardsPeaks]);
     // Rounding alone can part two cuts that are one, and the nodes between them would lie on a pole.
     const isRepeat = (z: number, k: number): boolean =>
       z - cuts[k - 1] < width / 2 && valueAt(z) - valueAt(cuts[k - 1]) <= repeatSpan * Math.abs(valueAt(z));

@@ -1,6 +1,6 @@
 // The true problem under independent variables of known laws: moments for what separates, and quadrature for the rest.
 
-import { type Node, noiseOf } from '../../formula/graph.ts';
+import { type Node, noiseOf, type Term } from '../../formula/graph.ts';
 import { summands } from '../../formula/passes.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { singleRow } from '../../numerics/rows.ts';
@@ -28,7 +28,7 @@ const budget = { rule: 300_000, allRules: 1_000_000, functions: 20_000 };
 /** Beyond this many, the pairs of features take longer than a rule does. */
 const mostPairedFeatures = 400;
 
-const isFinite = ({ axes }: Noise): boolean => axes.every(({ distribution }) => distribution.ends.length === 0);
+const hasFewOutcomes = ({ axes }: Noise): boolean => axes.every(({ distribution }) => distribution.ends.length === 0);
 
 export function populationOfVariables(kernel: Kernel, noise: Noise): Population {
   return kernel.separation ? ofFormulas(kernel, kernel.separation, noise) : ofFunctions(kernel, noise);
@@ -42,56 +42,66 @@ function ofFunctions(kernel: Kernel, noise: Noise): Population {
     ...fitToSolution(kernel, noise, finiteness, [], [integrand]),
     ...(axes.length === 0 && { method: 'no randomness' }),
     covariance: (point) => covarianceByRule(kernel, axes, notProved('plain functions'), point),
-    tails: (x) => (isFinite(noise) ? tailsOfFiniteNoise : tailsOfFunctions(kernel, axes, x)),
+    tails: (x) => (hasFewOutcomes(noise) ? tailsOfFiniteNoise : tailsOfFunctions(kernel, axes, x)),
     requireFinite: (end) => finiteness.requireAtEnd(end),
   };
 }
 
-function ofFormulas(kernel: Kernel, separation: Separated, noise: Noise): Population {
-  const { dimension, count, reduced, remainder } = kernel;
+function ofFormulas(kernel: Kernel, written: Separated, noise: Noise): Population {
+  const { dimension, count, reduced } = kernel;
   const { axes } = noise;
-  const claims = new NoiseClaims(separation, axes);
+  const asWritten = new NoiseClaims(written, axes);
+  const moments = new Moments(written.graph, axes, (formula) => asWritten.hasMean(formula));
+  const { rule, meanless } = meansRule(written, moments, asWritten, noise);
+  const means: Integral = { functions: reduced as RowFunctions, rule, first: 0, count };
+  const separation = meanless.size > 0 ? withinRemainders(written, meanless) : written;
+  const claims = meanless.size > 0 ? new NoiseClaims(separation, axes) : asWritten;
   const finiteness = new Finiteness(kernel, noise, claims);
-  const moments = new Moments(separation.graph, axes, (formula) => claims.hasMean(formula));
-  const means: Integral = {
-    functions: reduced as RowFunctions,
-    rule: meansRule(separation, moments, claims, noise),
-    first: 0,
-    count,
-  };
+  const hasRemainder = separation.remainders.some(({ hasNoise }) => hasNoise);
 
   function covariance(point: KktPoint): Covariance {
     try {
-      if (!remainder && separation.features.length <= mostPairedFeatures)
+      if (!hasRemainder && separation.features.length <= mostPairedFeatures)
         return covarianceOfFeatures(separation, moments, point);
     } catch (error) {
       // Features without a variance may cancel, so the whole is judged.
       if (!(error instanceof NoExpectation)) throw error;
     }
-    return covarianceByRule(kernel, axes, isFinite(noise) ? holds('finite noise') : claims.hasVariance(point), point);
+    return covarianceByRule(
+      kernel,
+      axes,
+      hasFewOutcomes(noise) ? holds('finite noise') : claims.hasVariance(point),
+      point,
+    );
   }
 
   return {
     ...fitToSolution(kernel, noise, finiteness, [means], remainderIntegrands(separation, dimension, noise)),
     covariance,
-    tails: (x) => (isFinite(noise) ? tailsOfFiniteNoise : tailsOfFormulas(kernel, axes, claims, x)),
-    requireFinite: remainder ? (end) => finiteness.requireAtEnd(end) : undefined,
+    tails: (x) => (hasFewOutcomes(noise) ? tailsOfFiniteNoise : tailsOfFormulas(kernel, axes, claims, x)),
+    requireFinite: hasRemainder ? (end) => finiteness.requireAtEnd(end) : undefined,
   };
 }
 
-/** The features' expectations, as a rule of one row. */
-function meansRule({ features, coefficients }: Separated, moments: Moments, claims: NoiseClaims, noise: Noise): Rule {
+/** The features' expectations, as a rule of one row. One that has none, in a piece that may, is given as 0. */
+function meansRule(
+  { features, coefficients }: Separated,
+  moments: Moments,
+  claims: NoiseClaims,
+  noise: Noise,
+): { rule: Rule; meanless: Set<number> } {
+  const meanless = new Set<number>();
   function meanOf(feature: number, variant?: number): number {
     try {
-      return moments.expectation(features[feature], variant);
+      return meanless.has(feature) ? 0 : moments.expectation(features[feature], variant);
     } catch (error) {
       if (!(error instanceof NoExpectation)) throw error;
       const piece = coefficients.findIndex((byFeature) => byFeature.has(feature));
       const mayCancel =
-        error.isInfinite &&
-        coefficients[piece].size > 1 &&
-        pointsBeside(noise.start).every((x) => claims.pieceHasMean(piece, x).verdict !== 'fails');
-      throw error.of(`${noise.describePiece(piece)}${mayCancel ? ' is taken term by term, and that of one term' : ''}`);
+        error.isInfinite && pointsBeside(noise.start).every((x) => claims.pieceHasMean(piece, x).verdict !== 'fails');
+      if (!mayCancel) throw error.of(noise.describePiece(piece));
+      meanless.add(feature);
+      return 0;
     }
   }
   const means = (variant?: number): Float64Array =>
@@ -99,7 +109,19 @@ function meansRule({ features, coefficients }: Separated, moments: Moments, clai
   const rows = singleRow(means());
   const method = leastExact(moments.methods);
   const variants = method === 'reference sample' ? variantCount : method === 'quadrature' ? cruderMeshes.length : 0;
-  return { method, rows, cruder: indices(variants).map((variant) => singleRow(means(variant))) };
+  return { rule: { method, rows, cruder: indices(variants).map((variant) => singleRow(means(variant))) }, meanless };
+}
+
+/** The terms of these features join the remainders, with which they cancel, as in √(1 + (x − a)²) − |a|. */
+function withinRemainders(separation: Separated, moved: Set<number>): Separated {
+  const { graph, features, coefficients, remainders } = separation;
+  const movedTerms = (piece: number): Term[] =>
+    [...coefficients[piece]].flatMap(([k, factor]) => (moved.has(k) ? [[1, graph.product(features[k], factor)]] : []));
+  return {
+    ...separation,
+    coefficients: coefficients.map((byFeature) => new Map([...byFeature].filter(([k]) => !moved.has(k)))),
+    remainders: remainders.map((remainder, piece) => graph.sum([[1, remainder], ...movedTerms(piece)])),
+  };
 }
 
 /** Terms with the same random variables share a rule, which then has no more dimensions than it needs. */

@@ -2,9 +2,10 @@
 
 import { median } from 'simple-statistics';
 import { readRow } from '../../numerics/rows.ts';
+import { genericVector } from '../../numerics/vectors.ts';
 import { type Axis, typicalObservation } from '../../random/axis.ts';
 import type { FinitePopulation, Source } from '../../random/sources.ts';
-import { indices } from '../../support/collections.ts';
+import { indices, memoised } from '../../support/collections.ts';
 import { disturbance } from '../disturbance.ts';
 import type { Kernel } from '../kernel.ts';
 import type { RareOutcome, Sample } from '../model.ts';
@@ -15,14 +16,26 @@ export interface Outcomes {
   source: number;
   columns: number[];
   count: number;
-  /** An observation with none of them. */
-  usual: Float64Array;
+  /** Observations to put them into. An outcome may matter only where another variable is large, or small. */
+  backgrounds: Float64Array[];
   at(index: number): { values: ArrayLike<number>; probability: number };
   describe(index: number): string;
 }
 
+/** In z: far enough for a variable that is mostly 0 to be something else. */
+const backgroundReach = 4;
+
 export function outcomesOfAxes(axes: Axis[]): Outcomes[] {
-  const usual = typicalObservation(axes);
+  const directions =
+    axes.length > 1 ? [axes.map(() => 1), genericVector(axes.length, 0), genericVector(axes.length, 1)] : [];
+  const backgrounds = [
+    typicalObservation(axes),
+    ...directions.flatMap((direction) =>
+      [backgroundReach, -backgroundReach].map((reach) =>
+        Float64Array.from(axes, (axis, k) => axis.at(reach * direction[k])),
+      ),
+    ),
+  ];
   return axes.flatMap(({ name, outcomes }, column): Outcomes[] => {
     if (!outcomes) return [];
     const at: Outcomes['at'] = (index) => ({
@@ -34,7 +47,7 @@ export function outcomesOfAxes(axes: Axis[]): Outcomes[] {
         source: 0,
         columns: [column],
         count: outcomes.length,
-        usual,
+        backgrounds,
         at,
         describe: (index) => `${name} = ${outcomes[index].value}`,
       },
@@ -51,7 +64,7 @@ export function outcomesOfTable({ rows, width }: FinitePopulation, source: numbe
     values: readRow(rows, index, new Float64Array(width)),
     probability: 1 / count,
   });
-  return { source, columns: indices(width), count, usual, at, describe: () => description };
+  return { source, columns: indices(width), count, backgrounds: [usual], at, describe: () => description };
 }
 
 /** From each variable or group. Others of its outcomes reach as far only with more copies. */
@@ -91,17 +104,16 @@ function plantedSample(
 export function rareOutcomes(kernel: Kernel, sources: Source[], x: readonly number[], all: Outcomes[]): RareOutcome[] {
   const strongest = <Item extends { strength: number }>(items: Item[]): Item[] =>
     items.filter(({ strength }) => strength > 0).sort((left, right) => right.strength - left.strength);
+  const disturbanceOf = memoised((background: Float64Array) => disturbance(kernel, x, background));
   const candidates = all.flatMap((outcomes) => {
-    const [disturb, observation] = [disturbance(kernel, x, outcomes.usual), outcomes.usual.slice()];
+    const observations = outcomes.backgrounds.map((background) => background.slice());
     const rated = indices(outcomes.count).map((index) => {
       const { values, probability } = outcomes.at(index);
-      outcomes.columns.forEach((column, k) => (observation[column] = values[k]));
-      return {
-        outcomes,
-        index,
-        probability,
-        strength: probability < 0.5 ? disturb(observation) / -Math.log(probability) : 0,
-      };
+      const disturbances = (probability < 0.5 ? observations : []).map((observation, b) => {
+        outcomes.columns.forEach((column, k) => (observation[column] = values[k]));
+        return disturbanceOf(outcomes.backgrounds[b])(observation);
+      });
+      return { outcomes, index, probability, strength: Math.max(0, ...disturbances) / -Math.log(probability) };
     });
     return strongest(rated).slice(0, mostKept);
   });
