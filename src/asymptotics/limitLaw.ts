@@ -66,8 +66,6 @@ function sensitivity(pieces: Pieces, optimum: Optimum): Matrix {
   }
   return new Matrix([
     ...lengths.map((length, j) => move(j, length / value)),
-    // The first difference in w is that of f₀ from itself.
-    scaled(x, 0),
     ...A.map((column, k) => move(x.length + k, 1 / norm(column))),
   ]).transpose();
 }

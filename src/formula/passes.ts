@@ -54,3 +54,14 @@ export function factorsOf(formula: Node): { scale: number; exponents: Map<Node, 
   }
   return { scale, exponents };
 }
+
+/** The degree of a formula as a polynomial in the noise; Infinity if it is none. */
+export function degreeInNoise(formula: Node): number {
+  return pass<number>(({ operation, operands, numbers: [exponent], hasNoise }, of) => {
+    const degrees = operands.map(of);
+    if (!hasNoise || operation === 'noise') return Number(hasNoise);
+    if (operation === 'sum') return degrees.reduce((most, degree) => Math.max(most, degree));
+    if (operation === 'product' || (operation === 'quotient' && degrees[1] === 0)) return degrees[0] + degrees[1];
+    return operation === 'power' && Number.isInteger(exponent) && exponent > 0 ? exponent * degrees[0] : Infinity;
+  })(formula);
+}

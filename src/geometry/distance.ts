@@ -38,8 +38,8 @@ function projectorOnto(set: SolutionSet, frame: number[][], pieces: () => Pieces
   return polyhedronProjector(set.faces.map((face) => steps.map((step) => dot(step, Float64Array.from(face)))));
 }
 
-/** The Euclidean distance to a solution set of these pieces. The function allocates nothing. */
-export function distanceToSet(set: SolutionSet, pieces: () => Pieces): Distance {
+/** x less its projection onto a solution set of these pieces. Each call overwrites the last result. */
+export function offsetFromSet(set: SolutionSet, pieces: () => Pieces): (x: ArrayLike<number>) => Float64Array {
   const frame = orthonormalise([...set.lineality, ...set.span]).slice(set.lineality.length);
   const project = projectorOnto(set, frame, pieces);
   const centre = Float64Array.from(set.centre);
@@ -52,8 +52,14 @@ export function distanceToSet(set: SolutionSet, pieces: () => Pieces): Distance 
     for (let k = 0; k < units.length; k++) nearest[k] = dot(offset, units[k]);
     project(nearest);
     for (let k = 0; k < units.length; k++) addMultiple(offset, -nearest[k], units[k]);
-    return norm(offset);
+    return offset;
   };
+}
+
+/** The Euclidean distance to such a set. The function allocates nothing. */
+export function distanceToSet(set: SolutionSet, pieces: () => Pieces): Distance {
+  const offsetOf = offsetFromSet(set, pieces);
+  return (x) => norm(offsetOf(x));
 }
 
 /** d(x, X*). */

@@ -7,6 +7,8 @@ import { kindOf } from '../problem/bodies/kinds.ts';
 import type { Problem } from '../problem/problem.ts';
 import { Axis } from '../random/axis.ts';
 import { samplerSource, type Source, sourceOf, tableSource } from '../random/sources.ts';
+import type { Pieces } from '../solver/pieces.ts';
+import type { KktPoint } from '../solver/solution.ts';
 import { type Claim, holds, notProved } from '../support/claim.ts';
 import { indices, once } from '../support/collections.ts';
 import { formulaKernel, functionKernel, type Kernel, oneObservation } from './kernel.ts';
@@ -16,6 +18,8 @@ import { populationOfVariables } from './population/variables.ts';
 import { lostDraws, requireFewLost } from './sample/lostDraws.ts';
 import { type Outcomes, outcomesOfAxes, outcomesOfTable, rareOutcomes } from './sample/rareOutcomes.ts';
 import { requireRoom, StratifiedSample } from './sample/sample.ts';
+import type { Tilting } from './tilt/tilt.ts';
+import { tiltingOfGroups, tiltingOfVariables } from './tilt/tilting.ts';
 
 /** How far powers are expanded. A fit to data leaves residuals far smaller than its terms, and so cancels much more. */
 const highestDegree = { variables: 8, groups: 2 };
@@ -29,6 +33,7 @@ interface Law {
   /** The range of each component of ξ. */
   supports(): Range[];
   outcomes(): Outcomes[];
+  tilting(kernel: Kernel, truth: Pieces, solution: KktPoint): Tilting | null;
 }
 
 function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
@@ -45,6 +50,14 @@ function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
       supports: () => indices(sources[0].width).map(rangeOf),
       outcomes: () =>
         sources.map((table, group) => outcomesOfTable(table, group, `one row for ${describe(group).name}`)),
+      tilting: ({ separation }, truth, solution) =>
+        separation &&
+        tiltingOfGroups(
+          separation,
+          sources.map(({ rows }) => rows),
+          truth,
+          solution,
+        ),
     };
   }
   if ('sampler' in noise) {
@@ -55,6 +68,7 @@ function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
       population: (kernel) => populationOfSampler(kernel, source),
       supports: () => indices(source.width).map(() => anyNumber),
       outcomes: () => [],
+      tilting: () => null,
     };
   }
   const axes = noise.variables.map((variable) => new Axis(variable));
@@ -66,6 +80,8 @@ function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
       populationOfVariables(kernel, { axes, start, variables: problem.variables, describePiece }),
     supports: () => axes.map(({ support }) => support),
     outcomes: () => outcomesOfAxes(axes),
+    tilting: (kernel, truth, solution) =>
+      kernel.separation && tiltingOfVariables(kernel, kernel.separation, axes, truth, solution),
   };
 }
 
@@ -87,6 +103,8 @@ export async function buildModel(problem: Problem): Promise<Model> {
       : formulaKernel(integrand, problem.start, sources, highestDegree['groups' in noise ? 'groups' : 'variables']);
 
   let population: Population | undefined;
+  const populationFrom = (start: readonly number[] = problem.start): Population =>
+    (population ??= law.population(kernel, start));
   const lost = once(() => lostDraws(kernel, law.axes, problem.start));
   return {
     dimension: kernel.dimension,
@@ -100,9 +118,10 @@ export async function buildModel(problem: Problem): Promise<Model> {
       moveTo(observation);
       return pieces;
     },
-    population: (start = problem.start) => (population ??= law.population(kernel, start)),
+    population: populationFrom,
     convexity: once(() => proveConvexity(problem, kernel, law.supports())),
     rareOutcomes: (x) => rareOutcomes(kernel, sources, x, law.outcomes()),
+    tilting: (solution) => law.tilting(kernel, populationFrom().pieces, solution),
     lostDraws: lost,
     requireFeasible(size) {
       requireRoom(kernel, sources, size);

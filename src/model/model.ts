@@ -4,6 +4,7 @@ import type { Stream } from '../random/stream.ts';
 import type { Pieces, SeparatePieces } from '../solver/pieces.ts';
 import type { KktPoint, Solution } from '../solver/solution.ts';
 import type { Claim } from '../support/claim.ts';
+import type { Tilting } from './tilt/tilt.ts';
 
 /** The same functions as a `Pieces`, in another arithmetic. */
 export interface PrecisePieces<Value> {
@@ -81,7 +82,7 @@ export interface Population {
    * solutions' distances from X* measures the error of X*. There are none where the expectations are exact.
    */
   variants(): ModelPieces[];
-  /** Of [Σαᵢ∇fᵢ(x, ξ); fᵢ(x, ξ) − f₀(x, ξ) for i in `active`], f₀ the first of them. */
+  /** Of T(ξ), as conditions.ts defines it. */
   covariance(point: KktPoint): Covariance;
   tails(x: readonly number[]): NoiseTails;
   /** Throws an InputError if an expectation is infinite where a solve ended, which no rule would show by itself. */
@@ -111,6 +112,8 @@ export interface Model {
   convexity(): Claim;
   /** The outcomes of discrete variables, or the rows of data, that move the solution x most for how rare they are. */
   rareOutcomes(x: readonly number[]): RareOutcome[];
+  /** The exponential tilts of the noise, ready for points around this solution. Null for plain functions. */
+  tilting(solution: KktPoint): Tilting | null;
   lostDraws(): LostDraws | null;
   /** Throws an InputError if samples of this size are beyond the limits, or too many of them hold a lost draw. */
   requireFeasible(size: number): void;

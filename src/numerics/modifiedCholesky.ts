@@ -53,6 +53,14 @@ export class ModifiedCholesky {
     }
   }
 
+  /** The solution of LLᵀx = b. */
+  solve(b: Float64Array): Float64Array {
+    const x = new Float64Array(this.order);
+    this.solveLower(b, 0, x);
+    this.solveUpper(x);
+    return x;
+  }
+
   /** Replaces b by the solution of Lᵀx = b. */
   solveUpper(vector: Float64Array): void {
     const { order, lower } = this;

@@ -23,6 +23,11 @@ export function addMultiple(vector: Float64Array, factor: number, matrix: Float6
   for (let j = 0; j < vector.length; j++) vector[j] += factor * matrix[offset + j];
 }
 
+/** The product of a flat matrix with a vector. */
+export function times(matrix: Float64Array, vector: ArrayLike<number>): Float64Array {
+  return new Float64Array(matrix.length / vector.length).map((_, row) => dot(vector, matrix, row * vector.length));
+}
+
 export function copy(target: Float64Array, source: Float64Array): void {
   for (let j = 0; j < target.length; j++) target[j] = source[j];
 }

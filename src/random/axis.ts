@@ -9,6 +9,9 @@ const farthestValue = 1e50;
 /** Beyond this z lies a probability below 1e-15, which no experiment's sample will show. */
 export const visibleRadius = 8;
 
+/** Quantiles are slow, and a rule asks for the same ones on each of its lines. */
+const mostRemembered = 500_000;
+
 /** A random variable seen as a function of a standard normal z, in which every distribution has the same light tails. */
 export class Axis {
   readonly distribution: Distribution;
@@ -37,13 +40,17 @@ export class Axis {
     return this.distribution.ends.some(({ at, logDensity: [[, power]] }) => Math.abs(at) === Infinity && power < 1);
   }
 
-  readonly at: (z: number) => number = memoised((z) =>
-    this.distribution.kind === 'continuous' ? this.distribution.fromNormal(z) : this.outcomeAt(z),
+  readonly at: (z: number) => number = memoised(
+    (z) => (this.distribution.kind === 'continuous' ? this.distribution.fromNormal(z) : this.outcomeAt(z)),
+    mostRemembered,
   );
 
   /** The logarithm of the distance from the lower end, and from the upper, where that end is finite. */
   readonly logGaps: ((z: number) => number)[] = [-1, 1].map((side) =>
-    memoised((z) => (this.distribution.kind === 'continuous' ? (this.distribution.logGap?.(z, side) ?? NaN) : NaN)),
+    memoised(
+      (z) => (this.distribution.kind === 'continuous' ? (this.distribution.logGap?.(z, side) ?? NaN) : NaN),
+      mostRemembered,
+    ),
   );
 
   /** How far in z, up to `radius`, the values stay of a size that can be computed with. */

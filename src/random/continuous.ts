@@ -10,6 +10,7 @@ import { fillNormal, standardExponential, standardNormal } from './ziggurat.ts';
 export function normal(mean: number, sd: number): ContinuousDistribution {
   return {
     kind: 'continuous',
+    isNormal: true,
     mean,
     centralMoment: pearsonMoments(0, 0, sd ** 2, 1),
     ends: [-1, 1].map((side) => ({

@@ -20,6 +20,7 @@ export const powerEnd = (at: number, side: number, index: number): End => ({
 });
 
 interface Law {
+  readonly isNormal?: boolean;
   /** Writes `count` independent draws from `out[offset]` on. */
   fill(stream: Stream, out: Float64Array, offset: number, count: number): void;
   /** Not finite where there is none. */

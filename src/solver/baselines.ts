@@ -2,6 +2,7 @@
 // 2013), and the subgradient method with Polyak's step, x ← x − (f − f*)·g/‖g‖² (Polyak 1969).
 
 import { addMultiple, dot } from '../numerics/vectors.ts';
+import { type OnLine, weakWolfe } from '../numerics/weakWolfe.ts';
 import type { Pieces } from './pieces.ts';
 
 /** All that a general nonsmooth method may know of f at a point. */
@@ -43,9 +44,6 @@ export function* polyakSubgradient(
   }
 }
 
-/** Wolfe's c₁ and c₂, as Lewis and Overton choose them. */
-const sufficientDecrease = 1e-4;
-const curvatureCondition = 0.5;
 /** More halvings than a double has bits. */
 const mostTrials = 100;
 
@@ -63,32 +61,18 @@ export function* bfgs(pieces: Omit<Pieces, 'hessian'>, start: ArrayLike<number>)
     yield here;
     const { x, subgradient } = here;
     const direction = Float64Array.from(inverse, (row) => -dot(row, subgradient));
-    const next = weakWolfe(read, here, direction);
+    const onLine = (answer: OracleAnswer): OracleAnswer & OnLine => ({
+      ...answer,
+      slope: dot(answer.subgradient, direction),
+    });
+    const at = (step: number): OracleAnswer & OnLine => onLine(read(x.map((entry, j) => entry + step * direction[j])));
+    const next = weakWolfe(at, onLine(here), { mostTrials });
     if (next === null) return;
     const s = next.x.map((entry, j) => entry - x[j]);
     const y = next.subgradient.map((entry, j) => entry - subgradient[j]);
     update(inverse, s, y);
     here = next;
   }
-}
-
-/** Doubles the step until it is bracketed, then bisects. The strong condition could not be met at a kink. */
-function weakWolfe(
-  read: (x: Float64Array) => OracleAnswer,
-  here: OracleAnswer,
-  direction: Float64Array,
-): OracleAnswer | null {
-  const slope = dot(here.subgradient, direction);
-  if (!(slope < 0)) return null;
-  let [low, step, high] = [0, 1, Infinity];
-  for (let trial = 0; trial < mostTrials; trial++) {
-    const there = read(here.x.map((entry, j) => entry + step * direction[j]));
-    if (!(there.value < here.value + sufficientDecrease * step * slope)) high = step;
-    else if (dot(there.subgradient, direction) < curvatureCondition * slope) low = step;
-    else return there;
-    step = high < Infinity ? (low + high) / 2 : 2 * step;
-  }
-  return null;
 }
 
 /** W ← (I − ρ·syᵀ)·W·(I − ρ·ysᵀ) + ρ·ssᵀ, with ρ = 1/sᵀy. */

@@ -10,6 +10,22 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups;
 }
 
+/** Groups of items that are linked by shared keys, by union–find. Items keep their order. */
+export function connectedGroups<Item>(items: readonly Item[], keysOf: (item: Item) => number[]): Item[][] {
+  const parents = new Map<number, number>();
+  function rootOf(key: number): number {
+    while (parents.has(key)) key = parents.get(key) as number;
+    return key;
+  }
+  const keys = items.map(keysOf);
+  for (const own of keys) {
+    const [root, ...others] = distinct(own.map(rootOf));
+    for (const other of others) parents.set(other, root);
+  }
+  const groups = groupBy(indices(items.length), (index) => rootOf(keys[index][0]));
+  return [...groups.values()].map((group) => group.map((index) => items[index]));
+}
+
 /** 0, 1, … length − 1. */
 export const indices = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
@@ -17,10 +33,11 @@ export const indices = (length: number): number[] => Array.from({ length }, (_, 
 export const distinct = (numbers: readonly number[]): number[] =>
   [...new Set(numbers)].sort((left, right) => left - right);
 
-/** A function that computes its result once for each argument. */
-export function memoised<Key, Result>(compute: (key: Key) => Result): (key: Key) => Result {
+/** A function that computes its result once for each argument. Past `most` of them it starts afresh. */
+export function memoised<Key, Result>(compute: (key: Key) => Result, most = Infinity): (key: Key) => Result {
   const known = new Map<Key, Result>();
   return (key) => {
+    if (known.size > most) known.clear();
     if (!known.has(key)) known.set(key, compute(key));
     return known.get(key) as Result;
   };

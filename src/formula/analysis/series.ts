@@ -90,6 +90,15 @@ export function expOfLarge(terms: SeriesTerm[]): Monomial {
     }, unit);
 }
 
+/** The sum of the terms at a finite t. */
+export function valueAt(terms: SeriesTerm[], t: number): number {
+  return terms.reduce((total, { coefficient, monomial: { powers, exponent } }) => {
+    let [product, base] = [coefficient * Math.exp(valueAt(exponent, t)), t];
+    for (const power of powers) [product, base] = [product * pow(base, power), Math.log(base)];
+    return total + product;
+  }, 0);
+}
+
 /** Whether ∫ monomial·dt converges at infinity, by Bertrand's test. */
 export function converges(monomial: Monomial): boolean {
   const borderline = monomialOf(...new Array<number>(monomial.powers.length + 1).fill(-1));

@@ -63,27 +63,37 @@ export class Tails {
     return this.judge(formula, this.lightness);
   }
 
-  private judge(formula: Node, property: Property): TailClaim {
-    const doubtful = summands(formula).filter(([, term]) => !this.proves(term, property));
-    if (doubtful.length === 0 || this.proves(formula, property)) return holds('by its growth in the noise');
+  /** The paths along which the formula has no moment-generating function. */
+  *heavyPaths(formula: Node): Generator<Path> {
+    for (const witness of this.witnesses(formula, this.lightness)) if (witness instanceof Path) yield witness;
+  }
 
-    const suspects = distinct(doubtful.flatMap(([, term]) => this.noise.inputs(term)));
-    const heavyFirst = suspects.toSorted(
+  private judge(formula: Node, property: Property): TailClaim {
+    const suspects = this.suspects(formula, property);
+    if (suspects.length === 0) return holds('by its growth in the noise');
+    for (const witness of this.witnesses(formula, property)) return this.failure(witness);
+    const names = suspects.map((input) => this.axes[input].name);
+    return notProved(`the rules cannot bound it in ${listed(names, mostNamed)}`);
+  }
+
+  /** The variables of the terms that are not proved to have the property. None if the formula is. */
+  private suspects(formula: Node, property: Property): number[] {
+    const doubtful = summands(formula).filter(([, term]) => !this.proves(term, property));
+    if (doubtful.length === 0 || this.proves(formula, property)) return [];
+    return distinct(doubtful.flatMap(([, term]) => this.noise.inputs(term)));
+  }
+
+  private *witnesses(formula: Node, property: Property): Generator<Path | Atom> {
+    const heavyFirst = this.suspects(formula, property).sort(
       (i, j) => Number(this.axes[j].isHeavyTailed) - Number(this.axes[i].isHeavyTailed),
     );
     const size = reachable([formula]).length;
     const floor = Math.max(this.budget - searchBudget.formula, 0);
     for (const trial of this.budget > 0 ? trials(this.noise, formula, heavyFirst) : []) {
       const lead = trial instanceof Path && trial.cost.length > 0 && trial.along(formula)?.terms[0];
-      if (!(trial instanceof Path) || (lead && !property.holdsAlong(trial, lead.monomial))) return this.failure(trial);
+      if (!(trial instanceof Path) || (lead && !property.holdsAlong(trial, lead.monomial))) yield trial;
       if ((this.budget -= size) <= floor) break;
     }
-    return notProved(
-      `the rules cannot bound it in ${listed(
-        suspects.map((input) => this.axes[input].name),
-        mostNamed,
-      )}`,
-    );
   }
 
   private proves(node: Node, property: Property): boolean {

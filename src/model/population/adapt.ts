@@ -2,13 +2,35 @@
 // mesh is graded towards the peaks, widened or made finer, whichever helps most.
 
 import { sum } from 'simple-statistics';
+import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import type { Rows } from '../../numerics/rows.ts';
+import { firstOrder } from '../../solver/pieces.ts';
+import { allMultipliers, type KktPoint } from '../../solver/solution.ts';
+import { indices } from '../../support/collections.ts';
 import type { Landmark } from './landmarks.ts';
 import { dimensionOf, type Domain, type Mesh, mostGradedDimension, quadrature } from './quadrature.ts';
 import { longestStep, type Rule, ruleOn } from './rule.ts';
 
 /** The weighted sums of some functions over rows. */
 export type Measure = (rows: Rows) => number[];
+
+/** Every piece's value and, if wanted, the gradients of the active ones and the diagonal of the Lagrangian's Hessian. */
+export function measureAt(
+  functions: RowFunctions,
+  count: number,
+  point: KktPoint,
+  wanted: 'values' | 'derivatives too',
+): Measure {
+  const [x, multipliers, n] = [Float64Array.from(point.x), allMultipliers(point, count), point.x.length];
+  return (rows) => {
+    const [{ values, gradients }, hessian] = [firstOrder({ count, dimension: n }), new Float64Array(n * n)];
+    functions.addValues(rows, x, 0, values, gradients);
+    if (wanted === 'values') return [...values];
+    functions.addHessian(rows, x, 0, multipliers, hessian);
+    const slopes = point.active.flatMap((piece) => [...gradients.subarray(piece * n, (piece + 1) * n)]);
+    return [...values, ...slopes, ...indices(n).map((j) => hessian[j * n + j])];
+  };
+}
 
 /** The error that is good enough, as a share of E|g|, by the number of continuous variables. It is what a budget can buy. */
 const tolerances = [0, 1e-11, 1e-9, 1e-6, 1e-5, 1e-4, 1e-3];

@@ -1,6 +1,4 @@
-// The covariance of the sampling error that moves a solution, which the limit law needs. At a KKT point it is that of
-//
-//     w(ξ) = [ Σαᵢ∇fᵢ(x, ξ) ;  fᵢ(x, ξ) − f₀(x, ξ) for each active i ],   where f₀ is the first active piece.
+// The covariance of the sampling error that moves a solution, which the limit law needs: that of T(ξ) in conditions.ts.
 
 import { Matrix } from 'ml-matrix';
 import { sum } from 'simple-statistics';
@@ -10,10 +8,11 @@ import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import type { Separation } from '../../formula/separate.ts';
 import { readRow, type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
 import { type Axis, typicalObservation } from '../../random/axis.ts';
-import { type FirstOrder, firstOrder } from '../../solver/pieces.ts';
+import { firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import type { Claim } from '../../support/claim.ts';
 import { indices } from '../../support/collections.ts';
+import { conditionCount, conditionsOf } from '../conditions.ts';
 import { type Kernel, observe, remainderKernel } from '../kernel.ts';
 import type { Covariance } from '../model.ts';
 import { adapt, type Measure } from './adapt.ts';
@@ -25,29 +24,11 @@ import { firstRule } from './rule.ts';
 const infiniteVariance = 'the noise at x* has an infinite variance';
 const unknownVariance = 'the variance of the noise at x* cannot be computed';
 
-/** A sum that cancels to this share of its terms is 0. */
-const cancelled = 1e-11;
-
-/** What the pieces from `first` on add to w. */
-function samplingError({ values, gradients }: FirstOrder, { x, active, multipliers }: KktPoint, first = 0): number[] {
-  const own = (piece: number): boolean => piece >= first && piece < first + values.length;
-  const total = (terms: number[]): number => {
-    const net = terms.reduce((left, right) => left + right, 0);
-    return Math.abs(net) < cancelled * terms.reduce((size, term) => size + Math.abs(term), 0) ? 0 : net;
-  };
-  const value = (piece: number): number => (own(piece) ? values[piece - first] : 0);
-  const slope = (piece: number, j: number): number => (own(piece) ? gradients[(piece - first) * x.length + j] : 0);
-  return [
-    ...x.map((_, j) => total(active.map((piece, k) => multipliers[k] * slope(piece, j)))),
-    ...active.map((piece) => total([value(piece), -value(active[0])])),
-  ];
-}
-
 /** By Welford's update (1962), for independent strata with these rows. */
 export function covarianceOverRows(kernel: Kernel, strata: Rows[], point: KktPoint): Covariance {
   const respond = observe(kernel, point.x);
   const observation = new Float64Array(kernel.width);
-  const length = point.x.length + point.active.length;
+  const length = conditionCount(point);
   const covariance = Array.from({ length }, () => new Array<number>(length).fill(0));
   strata.forEach((rows, stratum) => {
     if (strata.length > 1 && !point.active.includes(stratum)) return;
@@ -55,8 +36,8 @@ export function covarianceOverRows(kernel: Kernel, strata: Rows[], point: KktPoi
     for (let row = 0, seen = 0; row < rows.count; row++) {
       const weight = weightOf(rows, row);
       if (weight === 0) continue;
-      const w = samplingError(respond(readRow(rows, row, observation)), point, stratum * kernel.count);
-      const deviation = w.map((entry, j) => entry - mean[j]);
+      const conditions = conditionsOf(respond(readRow(rows, row, observation)), point, stratum * kernel.count);
+      const deviation = conditions.map((entry, j) => entry - mean[j]);
       const share = weight / (seen + weight);
       for (let j = 0; j < length; j++) {
         mean[j] += share * deviation[j];
@@ -81,7 +62,7 @@ export function covarianceByRule(kernel: Kernel, axes: Axis[], claim: Claim, poi
   const { x, active } = point;
   const errorOf = (observed: Kernel, at: KktPoint): ((observation: Float64Array) => number[]) => {
     const respond = observe(observed, x);
-    return (observation) => samplingError(respond(observation), at);
+    return (observation) => conditionsOf(respond(observation), at);
   };
   const asWritten = errorOf(kernel, point);
   const square = (observation: Float64Array): number => sum(asWritten(observation).map((entry) => entry ** 2));
@@ -111,7 +92,7 @@ export function covarianceByRule(kernel: Kernel, axes: Axis[], claim: Claim, poi
   return covarianceOverRows(observed, [adapted.rule.rows], own);
 }
 
-/** Where the pieces are Σₖ aₖ(ξ)·φₖ(x), w = Σₖ aₖ(ξ)·wₖ. These are the wₖ, which are made of the φₖ as w is of the fᵢ. */
+/** Where the pieces are Σₖ aₖ(ξ)·φₖ(x), T = Σₖ aₖ(ξ)·Tₖ. These are the Tₖ, which are made of the φₖ as T is of the fᵢ. */
 function featureEffects({ graph, features, coefficients }: Separated, point: KktPoint): number[][] {
   const { x, active } = point;
   const zero = graph.constant(0);
@@ -120,14 +101,14 @@ function featureEffects({ graph, features, coefficients }: Separated, point: Kkt
     const effect = firstOrder({ count: active.length, dimension: x.length });
     const functions = compileFormulas(formulas, x.length, [], true);
     functions.addValues(singleRow(new Float64Array(0)), Float64Array.from(x), 0, effect.values, effect.gradients);
-    return samplingError(effect, { ...point, active: indices(active.length) });
+    return conditionsOf(effect, { ...point, active: indices(active.length) });
   });
 }
 
 type Separated = Separation & { graph: Graph };
 
 /**
- * For pieces that separate: Cov(w) = Σₖ Σₗ Cov(aₖ, aₗ)·wₖ·wₗᵀ, with the features' covariances from their moments.
+ * For pieces that separate: Cov(T) = Σₖ Σₗ Cov(aₖ, aₗ)·Tₖ·Tₗᵀ, with the features' covariances from their moments.
  *
  * @throws NoExpectation
  */
@@ -140,7 +121,7 @@ export function covarianceOfFeatures(separation: Separated, moments: Moments, po
       centred: graph.shift(features[k], -moments.expectation(features[k])),
     }))
     .filter(({ effect }) => effect.some((entry) => entry !== 0));
-  const length = point.x.length + point.active.length;
+  const length = conditionCount(point);
   if (moving.length === 0) return Matrix.zeros(length, length).to2DArray();
 
   const between = moving.map((left) =>

@@ -2,47 +2,22 @@
 // rules are adapted there, in turn, until they stay as they are.
 
 import { describePoint } from '../../output/format.ts';
-import { firstOrder } from '../../solver/pieces.ts';
-import { allMultipliers, type Solution } from '../../solver/solution.ts';
+import type { KktPoint } from '../../solver/solution.ts';
 import { solve } from '../../solver/vuSolver.ts';
-import { indices } from '../../support/collections.ts';
 import type { Kernel } from '../kernel.ts';
-import { adapt, type Adapted, type Measure } from './adapt.ts';
+import { adapt, type Adapted, type Measure, measureAt } from './adapt.ts';
 import type { Finiteness, Noise } from './finiteness.ts';
-import type { Integrand } from './integrand.ts';
+import { type Integrand, ruleAt } from './integrand.ts';
 import { NoExpectation } from './noExpectation.ts';
 import { pointsBeside } from './noiseClaims.ts';
 import { assemble, type Integral } from './population.ts';
-import { firstRule, type Rule } from './rule.ts';
+import type { Rule } from './rule.ts';
 
 /** Each round brings x about ten times nearer to a peak, and a mesh is graded over twelve decades. */
 const mostRounds = 12;
 
 /** A step from x at which a function that vanishes there stands well above its rounding. */
 const besideShare = 1e-4;
-
-/** Every piece's value, the gradients of the active ones, and the diagonal of the Lagrangian's Hessian. */
-function measureAt(kernel: Kernel, { functions }: Integrand, solution: Solution): Measure {
-  const { dimension: n, count, separation } = kernel;
-  const [x, multipliers] = [solution.x, allMultipliers(solution, count)].map((entries) => Float64Array.from(entries));
-  return (rows) => {
-    const [{ values, gradients }, hessian] = [firstOrder(kernel), new Float64Array(n * n)];
-    functions.addValues(rows, x, 0, values, gradients);
-    // The rounding of finite differences would pass for an error of the rule.
-    if (!separation) return [...values];
-    functions.addHessian(rows, x, 0, multipliers, hessian);
-    const slopes = solution.active.flatMap((piece) => [...gradients.subarray(piece * n, (piece + 1) * n)]);
-    return [...values, ...slopes, ...indices(n).map((j) => hessian[j * n + j])];
-  };
-}
-
-function ruleAt(kernel: Kernel, { functions, domain }: Integrand, x: readonly number[]): Rule {
-  return firstRule(domain, (rows) => {
-    const { values, gradients } = firstOrder(kernel);
-    functions.addValues(rows, Float64Array.from(x), 0, values, gradients);
-    return values.reduce((size, value) => size + Math.abs(value), 0);
-  });
-}
 
 /** The expectations of the pieces: the integrals that are `known`, plus those of the integrands. */
 export function fitToSolution(
@@ -58,8 +33,11 @@ export function fitToSolution(
       ...known,
       ...integrands.map(({ functions }, k) => ({ functions, cruder, rule: rules[k], first: 0, count })),
     ]);
+  // The rounding of finite differences would pass for an error of the rule.
+  const measureOf = ({ functions }: Integrand, point: KktPoint): Measure =>
+    measureAt(functions, count, point, kernel.separation ? 'derivatives too' : 'values');
   if (integrands.length > 0) finiteness.requireAtStart();
-  let [rules, x] = [integrands.map((integrand) => ruleAt(kernel, integrand, start)), start];
+  let [rules, x] = [integrands.map((integrand) => ruleAt(integrand, count, start)), start];
   // Plans of work go by this count, and stay the same however the rules are adapted.
   const { points } = under(rules);
 
@@ -68,13 +46,9 @@ export function fitToSolution(
     finiteness.requireAtEnd(solution);
     if (solution.status === 'unbounded') break;
     const adapted = integrands.map((integrand, k) =>
-      adapt(
-        integrand.domain,
-        rules[k],
-        measureAt(kernel, integrand, solution),
-        integrand.peaks(solution.x, solution.active),
-        { beside: measureAt(kernel, integrand, { ...solution, x: pointsBeside(solution.x, besideShare)[0] }) },
-      ),
+      adapt(integrand.domain, rules[k], measureOf(integrand, solution), integrand.peaks(solution.x, solution.active), {
+        beside: measureOf(integrand, { ...solution, x: pointsBeside(solution.x, besideShare)[0] }),
+      }),
     );
     if (adapted.every(({ rule }, k) => rule === rules[k])) {
       // Unresolved curvatures cost only the limit law.

@@ -2,12 +2,13 @@ import { compileFormulas } from '../../formula/compile.ts';
 import { type Graph, type Node, noiseOf } from '../../formula/graph.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import type { Axis } from '../../random/axis.ts';
+import { firstOrder } from '../../solver/pieces.ts';
 import { indices } from '../../support/collections.ts';
 import { kinksOf, type Landmark, peaksOf } from './landmarks.ts';
 import { withLogGaps } from './logGaps.ts';
 import { isolatedDip } from './locate.ts';
 import { dimensionOf, type Domain, mostGradedDimension } from './quadrature.ts';
-import { evenMesh } from './rule.ts';
+import { evenMesh, firstRule, type Rule } from './rule.ts';
 
 /** Functions of x and a row of a rule for the domain. */
 export interface Integrand {
@@ -45,4 +46,13 @@ export function integrandOfFormulas(
 /** Plain functions show nothing of their shape. */
 export function integrandOfFunctions(functions: RowFunctions, axes: Axis[], budget: number): Integrand {
   return { functions, domain: { axes, inputs: indices(axes.length), gaps: [], kinks: [], budget }, peaks: () => [] };
+}
+
+/** The first rule for these many functions, at x. */
+export function ruleAt({ functions, domain }: Integrand, count: number, x: readonly number[]): Rule {
+  return firstRule(domain, (rows) => {
+    const { values, gradients } = firstOrder({ count, dimension: x.length });
+    functions.addValues(rows, Float64Array.from(x), 0, values, gradients);
+    return values.reduce((size, value) => size + Math.abs(value), 0);
+  });
 }

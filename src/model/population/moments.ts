@@ -13,7 +13,7 @@ import {
 import { Tape } from '../../formula/tape.ts';
 import type { Rows } from '../../numerics/rows.ts';
 import type { Claim } from '../../support/claim.ts';
-import { indices, memoised } from '../../support/collections.ts';
+import { connectedGroups, indices, memoised } from '../../support/collections.ts';
 import type { ExpectationMethod } from '../model.ts';
 import type { Axis } from '../../random/axis.ts';
 import { adapt } from './adapt.ts';
@@ -106,21 +106,6 @@ export class Polynomials {
 
 const nodeBudget = 300_000;
 
-/** Factors that share no random variable are independent, and their expectations multiply. */
-function independentGroups(factors: Node[]): Node[][] {
-  let groups: { factors: Node[]; inputs: number[] }[] = [];
-  for (const factor of factors) {
-    const inputs = noiseOf(factor);
-    const joined = groups.filter((group) => group.inputs.some((input) => inputs.includes(input)));
-    groups = groups.filter((group) => !joined.includes(group));
-    groups.push({
-      factors: [...joined.flatMap((group) => group.factors), factor],
-      inputs: [...joined.flatMap((group) => group.inputs), ...inputs],
-    });
-  }
-  return groups.map((group) => group.factors);
-}
-
 export class Moments {
   /** Those that have been needed so far. */
   readonly methods = new Set<ExpectationMethod>();
@@ -145,7 +130,8 @@ export class Moments {
     try {
       let total = 0;
       for (const { coefficient, factors } of this.polynomials.of(formula)) {
-        total += independentGroups(factors).reduce(
+        // Factors that share no random variable are independent, and their expectations multiply.
+        total += connectedGroups(factors, (factor) => noiseOf(factor)).reduce(
           (product, group) => product * this.ofGroup(group, variant),
           coefficient,
         );

@@ -1,14 +1,17 @@
 // What the formulas prove about the noise in the pieces: finite expectations and variances, and light tails.
 
 import { collected, PiecesAtPoint, type RandomPiece } from '../../formula/analysis/atPoint.ts';
+import { valueAt } from '../../formula/analysis/series.ts';
 import { type TailClaim, Tails } from '../../formula/analysis/tails.ts';
-import type { Node, Term } from '../../formula/graph.ts';
+import { type Node, noiseOf, type Term } from '../../formula/graph.ts';
+import { summands } from '../../formula/passes.ts';
 import type { Separation } from '../../formula/separate.ts';
+import { pow } from '../../numerics/pow.ts';
 import { genericVector } from '../../numerics/vectors.ts';
 import type { Axis } from '../../random/axis.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { all, type Claim, fails } from '../../support/claim.ts';
-import { distinct } from '../../support/collections.ts';
+import { connectedGroups, indices } from '../../support/collections.ts';
 
 /** The analysis is exact, so a step has only to be well above the rounding of x. */
 const nearby = 1e-9;
@@ -18,6 +21,16 @@ export const pointsBeside = (x: readonly number[], share = nearby): number[][] =
   [1, -1].map((side) =>
     genericVector(x.length, 0).map((step, j) => x[j] + side * share * step * Math.max(Math.abs(x[j]), 1)),
   );
+
+/** Times on a path, from 10 to 1e290. Each logarithm is a tenth more than the last. */
+const farTimes = indices(60).map((step) => Math.exp(2.4 * pow(1.1, step)));
+
+export interface HeavyWay {
+  /** The variables that run off, with their laws. */
+  culprit: string;
+  /** `cost` is about −log of the probability of getting so far. */
+  observations: { observation: Float64Array; cost: number }[];
+}
 
 function withoutMgf({ culprits = [] }: TailClaim): Claim {
   const labels = culprits.map(({ label }) => label).join(' and ');
@@ -34,7 +47,10 @@ export class NoiseClaims {
   private readonly tails: Tails;
   private readonly pieces: PiecesAtPoint;
 
-  constructor(separation: Separation, axes: Axis[]) {
+  constructor(
+    separation: Separation,
+    private readonly axes: Axis[],
+  ) {
     this.tails = new Tails(axes);
     this.pieces = new PiecesAtPoint(this.tails.graph, separation);
   }
@@ -53,19 +69,41 @@ export class NoiseClaims {
     return this.tails.hasMean(this.pieces.at(x)[piece].value);
   }
 
-  /** Of the Lagrangian's gradient and the differences of the active pieces. */
-  hasVariance({ x, active, multipliers }: KktPoint): Claim {
+  /** Of T(ξ), as conditions.ts defines it. */
+  hasVariance(point: KktPoint): Claim {
+    const hasSquareMean = (formula: Node): Claim => this.tails.hasMean(this.tails.graph.power(formula, 2));
+    return all(this.conditions(point), hasSquareMean, 'by its growth in the noise');
+  }
+
+  /** That E exp(θ·T) is finite. It is a product over the sets of terms that share no variable. */
+  hasMgf(point: KktPoint, theta: Float64Array): Claim {
     const { graph } = this.tails;
-    const everyPiece = this.pieces.at(x);
-    const pieces = active.map((piece) => everyPiece[piece]);
-    const slopes = distinct(pieces.flatMap((piece) => [...piece.slopes.keys()])).map((j) =>
-      collected(
-        graph,
-        pieces.map((piece, k): Term => [multipliers[k], piece.slopes.get(j) ?? graph.one]),
-      ),
+    const exponent = collected(
+      graph,
+      this.conditions(point).map((formula, k): Term => [theta[k], formula]),
     );
-    const hasSquareMean = (formula: Node): Claim => this.tails.hasMean(graph.power(formula, 2));
-    return all([...slopes, ...this.differences(pieces)], hasSquareMean, 'by its growth in the noise');
+    return all(
+      connectedGroups(summands(exponent), ([, term]) => noiseOf(term)),
+      (terms) => this.tails.hasMean(graph.call('exp', graph.sum(terms))),
+      'by its growth in the noise',
+    );
+  }
+
+  /** Ever farther observations on each path along which what moves the solution is proved to have a heavy tail. */
+  *heavyWays(x: readonly number[]): Generator<HeavyWay> {
+    const { axes, tails } = this;
+    const beside = pointsBeside(x).map((point) => this.pieces.at(point));
+    const slopes = beside.flat().flatMap((piece) => [...piece.slopes.values()]);
+    for (const formula of new Set([...slopes, ...beside.flatMap((pieces) => this.differences(pieces))])) {
+      for (const path of tails.heavyPaths(formula)) {
+        const inputs = axes.map((_, input) => path.along(tails.graph.noise(input))?.terms ?? []);
+        const observations = farTimes.map((t) => ({
+          observation: Float64Array.from(inputs, (terms) => valueAt(terms, t)),
+          cost: Math.max(valueAt(path.cost, t), 1),
+        }));
+        yield { culprit: path.runs.map(({ input }) => axes[input].label).join(' and '), observations };
+      }
+    }
   }
 
   /**
@@ -95,6 +133,19 @@ export class NoiseClaims {
         'the noise that moves the solution has a moment-generating function',
       ),
     };
+  }
+
+  private conditions({ x, active, multipliers }: KktPoint): Node[] {
+    const { graph } = this.tails;
+    const everyPiece = this.pieces.at(x);
+    const pieces = active.map((piece) => everyPiece[piece]);
+    const slopes = x.map((_, j) =>
+      collected(
+        graph,
+        pieces.map((piece, k): Term => [multipliers[k], piece.slopes.get(j) ?? graph.one]),
+      ),
+    );
+    return [...slopes, ...this.differences(pieces)];
   }
 
   private differences([first, ...others]: RandomPiece[]): Node[] {

@@ -60,12 +60,17 @@ export const cruderMeshes = [
   { steps: 1.4, extent: 0.85 },
 ];
 
+export const cruderMesh = (mesh: Mesh, { steps, extent }: (typeof cruderMeshes)[number]): Mesh => ({
+  ...mesh,
+  step: steps * mesh.step,
+  extent,
+});
+
 /** Null if it would have more than `mostRows`. */
 export function ruleOn(domain: Domain, mesh: Mesh, mostRows = Infinity): Rule | null {
   const rows = quadrature(domain, mesh, mostRows);
-  const cruder = ({ steps, extent }: (typeof cruderMeshes)[number]): Rows =>
-    quadrature(domain, { ...mesh, step: steps * mesh.step, extent }) as Rows;
-  return rows && { method: 'quadrature', rows, cruder: cruderMeshes.map(cruder), mesh };
+  const cruder = (): Rows[] => cruderMeshes.map((change) => quadrature(domain, cruderMesh(mesh, change)) as Rows);
+  return rows && { method: 'quadrature', rows, cruder: cruder(), mesh };
 }
 
 /** Beyond this step in z, a mesh is no better than a sample. */

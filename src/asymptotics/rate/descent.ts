@@ -1,0 +1,157 @@
+// From one start to a local minimum of the entropy over the shell. Each round slides to the minimum of a penalised
+// entropy. Then either the set of pieces changes, as in an active-set method, or θ₀ ← θ and the penalty stiffens.
+
+import type { Tilts } from '../../model/tilt/tilt.ts';
+import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
+import { dot } from '../../numerics/vectors.ts';
+import { firstOrder } from '../../solver/pieces.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import { indices } from '../../support/collections.ts';
+import type { Proximal } from './dual.ts';
+import { type Candidate, jacobianAt, type Search, slide, tiltAt, type Tilted } from './slide.ts';
+
+export interface Descent {
+  /** `unreachable`: no tilt meets the conditions of any point near the end. `stopped`: the caller had no more use for it. */
+  status: 'minimum' | 'unreachable' | 'stopped' | 'stalled';
+  end: Tilted;
+}
+
+/** Where a descent starts: a point, and perhaps the tilt of a descent that ended there. */
+export interface DescentStart {
+  point: Candidate;
+  theta?: Float64Array;
+}
+
+/** D is this multiple of the covariance of T. */
+const softness = { first: 1e-2, factor: 0.03, least: 1e-13 };
+/** The share of the value that a slide may leave: at the first softness, and then. */
+const tolerance = { first: 1e-6, later: 1e-11 };
+/** The conditions hold once their error is this share of the shift that the tilt makes. */
+const feasibility = 1e-7;
+/** A condition whose variance is this share of its own, given the earlier ones, moves only with them. */
+const dependence = 1e-7;
+/** Beyond this multiple of the tilt's entropy, the penalty has shown that no tilt will do. */
+const hopeless = 1e4;
+/** A piece joins S if its multiplier would lower the entropy at this share of itself. */
+const worthwhile = 1e-3;
+/** A piece has risen above S if it is higher by this share of the values. */
+const rising = 1e-12;
+const mostAdded = 4;
+const mostRounds = 40;
+
+/** The covariance of T, with a variance of the right size for each condition that the noise does not move by itself. */
+function metricAt({ shell }: Search, tilts: Tilts, point: Candidate): Float64Array {
+  const length = point.x.length + point.active.length - 1;
+  const none = new Float64Array(length);
+  const { mean, covariance } = tilts.cumulants(none);
+  const variances = none.map((_, j) => covariance[j * length + j]);
+  const jacobian = jacobianAt(tilts, point, none);
+  // The square of how much each condition changes over the shell.
+  const ranges = mean.map((entry, row) =>
+    jacobian.reduce(
+      (total, column, j) => total + (column[row] * (j < point.x.length ? shell.epsilon : 1)) ** 2,
+      entry ** 2,
+    ),
+  );
+  const isMoved = (j: number): boolean => variances[j] > Number.EPSILON ** 1.5 * ranges[j];
+  const noisiest = Math.max(
+    0,
+    ...variances.map((variance, j) => (isMoved(j) && ranges[j] > 0 ? variance / ranges[j] : 0)),
+  );
+  const sizes = variances.map((variance, j) => (isMoved(j) ? variance : (noisiest || 1) * ranges[j] || 1));
+  const factor = new ModifiedCholesky(length);
+  factor.factor(
+    covariance,
+    sizes.map((size) => dependence * size),
+  );
+  sizes.forEach((size, j) => (covariance[j * length + j] += factor.lift[j] > 0 ? size : 0));
+  return covariance;
+}
+
+/** S from the positive multipliers, the largest first, and then the other pieces. */
+export function candidateOf({ x, active, multipliers }: KktPoint): Candidate {
+  const order = indices(active.length).sort((left, right) => multipliers[right] - multipliers[left]);
+  const total = multipliers.reduce((sum, multiplier) => sum + multiplier);
+  return {
+    x,
+    active: order.map((k) => active[k]),
+    multipliers: order.map((k) => multipliers[k] / total),
+    level: multipliers.filter((multiplier) => multiplier > 0).length,
+  };
+}
+
+/** The same tilt, as near as its bounds allow, for other pieces or another order of them. */
+function carried(theta: Float64Array, from: Candidate, to: Candidate): Float64Array {
+  const n = from.x.length;
+  const weights = [-theta.subarray(n).reduce((sum, weight) => sum + weight, 0), ...theta.subarray(n)];
+  const moved = to.active.map((piece, k) =>
+    Math.min(weights[from.active.indexOf(piece)] ?? 0, k < to.level ? Infinity : 0),
+  );
+  return Float64Array.of(...theta.subarray(0, n), ...moved.slice(1));
+}
+
+/** The point with the pieces that lie highest above S under this tilt; null if none does. */
+function withRisen(tilts: Tilts, point: Candidate, theta: Float64Array): Candidate | null {
+  const pieces = tilts.pieces(theta, 'all');
+  const { values, gradients } = firstOrder(pieces);
+  pieces.evaluate(Float64Array.from(point.x), values, gradients);
+  const top = values[point.active[0]];
+  const risen = indices(pieces.count)
+    .filter((piece) => values[piece] > top + rising * Math.abs(top) && !point.active.includes(piece))
+    .sort((left, right) => values[right] - values[left])
+    .slice(0, mostAdded);
+  if (risen.length === 0) return null;
+  return { ...point, active: [...point.active, ...risen], multipliers: [...point.multipliers, ...risen.map(() => 0)] };
+}
+
+/** The point with one more piece in S, if one is level with S and would lower the entropy. Each gets one chance. */
+function withJoined({ point, dual, jacobian }: Tilted, joined: Set<number>): Candidate | null {
+  const { x, active, multipliers, level } = point;
+  const joining = active.findIndex((piece, k) => {
+    const entry = x.length + k - 1;
+    return (
+      k >= level &&
+      !joined.has(piece) &&
+      dual.theta[entry] < 0 &&
+      dot(jacobian[entry], dual.theta) > worthwhile * dual.value
+    );
+  });
+  if (joining < 0) return null;
+  joined.add(active[joining]);
+  return candidateOf({ x, active, multipliers: multipliers.with(joining, worthwhile) });
+}
+
+/** Null if the start is outside the domain. `isNeedless` sees the end of each round, and can stop the descent. */
+export function descend(search: Search, start: DescentStart, isNeedless: (end: Tilted) => boolean): Descent | null {
+  const { tiltsAt, meter } = search;
+  let { point } = start;
+  let centre = start.theta ?? new Float64Array(point.x.length + point.active.length - 1);
+  let [theta, soft] = [centre, softness.first * (start.theta ? softness.factor : 1)];
+  let end: Tilted | null = null;
+  const joined = new Set<number>();
+  function changeTo(next: Candidate | null): boolean {
+    if (next) [centre, theta, point] = [carried(centre, point, next), carried(theta, point, next), next];
+    return next !== null;
+  }
+
+  changeTo(withRisen(tiltsAt(point, meter), point, theta));
+  for (let round = 0; round < mostRounds && soft > softness.least; round++) {
+    const matrix = metricAt(search, tiltsAt(point, meter), point).map((entry) => soft * entry);
+    const proximal: Proximal = { centre, matrix };
+    const first = tiltAt(search, proximal, point, theta);
+    if (!first) break;
+    end = slide(search, proximal, first, soft === softness.first ? tolerance.first : tolerance.later);
+    const { value, penalty, cumulants } = end.dual;
+    [point, theta] = [end.point, end.dual.theta];
+
+    const hasDropped = point.multipliers.slice(0, point.level).includes(0);
+    if (changeTo(hasDropped ? candidateOf(point) : (withRisen(end.tilts, point, theta) ?? withJoined(end, joined))))
+      continue;
+    if (isNeedless(end)) return { status: 'stopped', end };
+    if (soft * penalty <= feasibility ** 2 * value) return { status: 'minimum', end };
+    const entropy = dot(theta, cumulants.mean) - cumulants.value;
+    if (value > hopeless * Math.max(entropy, 1)) return { status: 'unreachable', end };
+    [centre, soft] = [theta, soft * softness.factor];
+  }
+  return end && { status: 'stalled', end };
+}

@@ -1,0 +1,81 @@
+// A local minimum of the entropy becomes a miss once it is checked by solving its tilted problem, and its error is known.
+
+import { errorBound } from '../../geometry/optimum.ts';
+import type { Meter, Tilting, Tilts } from '../../model/tilt/tilt.ts';
+import type { KktPoint, Start } from '../../solver/solution.ts';
+import { solve } from '../../solver/vuSolver.ts';
+import type { Analysis } from '../analysis.ts';
+import type { Shell } from './shell.ts';
+import type { Tilted } from './slide.ts';
+
+/** One way in which a sample's solution comes to lie at the distance ε. */
+export interface Miss extends KktPoint {
+  /** The relative entropy of the tilt. */
+  rate: number;
+  error: number;
+  /** How far from X* the solver found the solution of the tilted problem. */
+  distance: number;
+  /** False if the tilted problem has other solutions too, and a solve from x* ends at a nearer one. */
+  isForced: boolean;
+  tilts: Tilts;
+  theta: Float64Array;
+}
+
+/** A solution may fall short of ε by this share. */
+const shortfall = 1e-4;
+/** Where the tilted problem is flat up to the miss, a tilt this much stronger tips its solution over. */
+const overshoot = 1 + 1e-5;
+/** A cruder rule can err much as the fine one does, so their gap is multiplied by this. */
+const safetyFactor = 4;
+/** The share of the rate by which a descent may end above its minimum. */
+const descentError = 1e-6;
+
+/** How far the cruder rules move Λ. The minimum is stationary in all else, so that is also how far they move the rate. */
+export function ruleError({ cruder }: Tilting, { point, dual }: Tilted, meter: Meter): number {
+  const gaps = cruder.map((tiltsAt) =>
+    Math.abs(tiltsAt(point, meter).cumulants(dual.theta).value - dual.cumulants.value),
+  );
+  return safetyFactor * Math.max(0, ...gaps);
+}
+
+/** Null if the ordinary solver does not confirm it. */
+export function checkedMiss(
+  end: Tilted,
+  { trueSolution, method }: Analysis,
+  tilting: Tilting,
+  shell: Shell,
+  meter: Meter,
+): Miss | null {
+  const { point, tilts, dual, outwardSlope } = end;
+  const { theta, cumulants } = dual;
+  function reach(start: Start): number | undefined {
+    for (const strength of [1, overshoot]) {
+      const { status, x } = solve(
+        tilts.pieces(
+          theta.map((entry) => strength * entry),
+          'all',
+        ),
+        start,
+      );
+      const distance = status === 'unbounded' ? Infinity : shell.distance(x);
+      if (status !== 'stalled' && distance >= (1 - shortfall) * shell.epsilon) return distance;
+    }
+  }
+  const forced = reach(trueSolution);
+  const distance = forced ?? reach(point);
+  if (distance === undefined) return null;
+
+  const rate = -cumulants.value;
+  const ofSolution = Math.abs(outwardSlope) * errorBound(trueSolution, method);
+  return {
+    x: point.x,
+    active: point.active.slice(0, point.level),
+    multipliers: point.multipliers.slice(0, point.level),
+    rate,
+    error: ruleError(tilting, end, meter) + ofSolution + descentError * rate + cumulants.rounding,
+    distance,
+    isForced: forced !== undefined,
+    tilts,
+    theta,
+  };
+}

@@ -1,0 +1,48 @@
+import { offsetFromSet } from '../../geometry/distance.ts';
+import type { SolutionSet } from '../../geometry/solutionSet.ts';
+import { along, norm, scaled } from '../../numerics/vectors.ts';
+import type { Pieces } from '../../solver/pieces.ts';
+
+/** A set that a line has not left after this many doublings goes on without end along it. */
+const mostDoublings = 60;
+
+/** The points at the distance ε from X*. */
+export class Shell {
+  private readonly offsetOf: (x: ArrayLike<number>) => Float64Array;
+
+  constructor(
+    readonly epsilon: number,
+    private readonly set: SolutionSet,
+    truth: Pieces,
+  ) {
+    this.offsetOf = offsetFromSet(set, () => truth);
+  }
+
+  /** d(x, X*). */
+  distance(x: readonly number[]): number {
+    return norm(this.offsetOf(x));
+  }
+
+  /** The unit vector that points away from X*. */
+  normal(x: readonly number[]): Float64Array {
+    const offset = this.offsetOf(x);
+    const distance = norm(offset);
+    return offset.map((entry) => entry / distance);
+  }
+
+  /** The nearest point of the shell, for an x outside X*. */
+  retract(x: readonly number[]): number[] {
+    const offset = this.offsetOf(x);
+    return along(x, this.epsilon / norm(offset) - 1, offset);
+  }
+
+  /** About where a ray from the middle of X* meets the shell; null if it does not. */
+  towards(direction: readonly number[]): number[] | null {
+    const unit = scaled(direction, 1 / norm(direction));
+    for (let doublings = 0; doublings < mostDoublings; doublings++) {
+      const x = along(this.set.centre, this.epsilon * 2 ** doublings, unit);
+      if (this.distance(x) >= this.epsilon / 2) return this.retract(x);
+    }
+    return null;
+  }
+}

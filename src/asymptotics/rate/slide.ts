@@ -1,0 +1,194 @@
+// Minimises the penalised entropy of dual.ts over w = (x, α), with x on the shell and with a fixed set S of level pieces.
+// With J the derivative of the tilted mean of T in w, the gradient is −Jᵀθ, and Jᵀ(Cov(T) + D)⁻¹J is the Gauss–Newton
+// matrix. That matrix is the first one of L-BFGS (Nocedal and Wright 2006, §7.2), afresh at each step, since the penalty
+// makes some directions stiff, and they turn as w moves.
+
+import type { Meter, Tilts, TiltsAt } from '../../model/tilt/tilt.ts';
+import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
+import { addMultiple, along, dot, norm } from '../../numerics/vectors.ts';
+import { type OnLine, weakWolfe } from '../../numerics/weakWolfe.ts';
+import { firstOrder } from '../../solver/pieces.ts';
+import { allMultipliers, type KktPoint } from '../../solver/solution.ts';
+import { indices } from '../../support/collections.ts';
+import { type DualMaximum, maximiseDual, type Proximal } from './dual.ts';
+import type { Shell } from './shell.ts';
+
+/** The first `level` active pieces are S. The others have the multiplier 0, and must not rise above those. */
+export interface Candidate extends KktPoint {
+  level: number;
+}
+
+export interface Search {
+  shell: Shell;
+  tiltsAt: TiltsAt;
+  meter: Meter;
+}
+
+/** A candidate with its best tilt. */
+export interface Tilted {
+  point: Candidate;
+  tilts: Tilts;
+  dual: DualMaximum;
+  /** The columns of J: for x, and for the multiplier of each active piece but the first, which takes up their changes. */
+  jacobian: Float64Array[];
+  /** In x and the multipliers of S, along the shell. */
+  gradient: Float64Array;
+  /** That of the entropy in ε. */
+  outwardSlope: number;
+}
+
+const memory = 8;
+const mostSteps = 100;
+const mostTrials = 20;
+/** The curvature that is assumed where Gauss–Newton sees none, for a step of ε or a whole multiplier, in entropies. */
+const leastCurvature = 1e-3;
+/** A multiplier below this has reached its bound. */
+const leastMultiplier = 1e-12;
+
+export function jacobianAt(tilts: Tilts, point: KktPoint, theta: Float64Array): Float64Array[] {
+  const pieces = tilts.pieces(theta, 'active');
+  const { dimension: n, count } = pieces;
+  const [x, { values, gradients }, hessian] = [Float64Array.from(point.x), firstOrder(pieces), new Float64Array(n * n)];
+  pieces.evaluate(x, values, gradients);
+  pieces.hessian(x, allMultipliers(point, count), hessian);
+  const [base, ...others] = point.active;
+  const kinks = others.map((piece) => indices(n).map((j) => gradients[piece * n + j] - gradients[base * n + j]));
+  return [
+    ...indices(n).map((j) => Float64Array.of(...hessian.subarray(j * n, (j + 1) * n), ...kinks.map((kink) => kink[j]))),
+    ...kinks.map((kink) => Float64Array.of(...kink, ...others.map(() => 0))),
+  ];
+}
+
+function normalAt(shell: Shell, { x, level }: Candidate): Float64Array {
+  return Float64Array.of(...shell.normal(x), ...new Array<number>(level - 1).fill(0));
+}
+
+/** Null outside the domain of the pieces. */
+export function tiltAt(
+  { shell, tiltsAt, meter }: Search,
+  proximal: Proximal,
+  point: Candidate,
+  theta: Float64Array,
+): Tilted | null {
+  const [tilts, unknowns] = [tiltsAt(point, meter), point.x.length + point.level - 1];
+  const dual = maximiseDual(tilts, proximal, theta, unknowns, meter);
+  if (!dual) return null;
+  const jacobian = jacobianAt(tilts, point, dual.theta);
+  const gradient = Float64Array.from(jacobian.slice(0, unknowns), (column) => -dot(column, dual.theta));
+  const normal = normalAt(shell, point);
+  const outwardSlope = dot(gradient, normal);
+  addMultiple(gradient, -outwardSlope, normal);
+  return Number.isFinite(outwardSlope) ? { point, tilts, dual, jacobian, gradient, outwardSlope } : null;
+}
+
+/** Solves with the Gauss–Newton matrix, among the steps along the shell. */
+function gaussNewton(
+  { shell, meter }: Search,
+  { point, dual, jacobian, gradient }: Tilted,
+): (b: Float64Array) => Float64Array {
+  const [order, normal] = [gradient.length, normalAt(shell, point)];
+  const whitened = jacobian.slice(0, order).map((column) => {
+    const out = new Float64Array(column.length);
+    dual.factor.solveLower(
+      column.map((entry, row) => (dual.isHeld[row] ? 0 : entry)),
+      0,
+      out,
+    );
+    return out;
+  });
+  const floors = gradient.map((_, j) => (leastCurvature * dual.value) / (j < point.x.length ? shell.epsilon ** 2 : 1));
+  const matrix = new Float64Array(order ** 2).map((_, at) => {
+    const [row, column] = [Math.floor(at / order), at % order];
+    return dot(whitened[row], whitened[column]) + (row === column ? floors[row] : 0);
+  });
+  const factor = new ModifiedCholesky(order);
+  factor.factor(matrix, floors);
+  meter.spent += 2 * order ** 2 * dual.theta.length;
+  const outward = factor.solve(normal);
+  return (b) => {
+    const step = factor.solve(b);
+    addMultiple(step, -dot(step, normal) / dot(outward, normal), outward);
+    return step;
+  };
+}
+
+interface Pair {
+  s: Float64Array;
+  y: Float64Array;
+}
+
+/** The two-loop recursion of L-BFGS. The newest pair comes first. */
+function quasiNewton(gradient: Float64Array, pairs: Pair[], solve: (b: Float64Array) => Float64Array): Float64Array {
+  const rest = gradient.map((entry) => -entry);
+  const shares = pairs.map(({ s, y }) => {
+    const share = dot(s, rest) / dot(s, y);
+    addMultiple(rest, -share, y);
+    return share;
+  });
+  const step = solve(rest);
+  for (let k = pairs.length - 1; k >= 0; k--) {
+    const { s, y } = pairs[k];
+    addMultiple(step, shares[k] - dot(y, step) / dot(s, y), s);
+  }
+  return step;
+}
+
+const unknownsOf = ({ x, multipliers, level }: Candidate): Float64Array =>
+  Float64Array.of(...x, ...multipliers.slice(1, level));
+
+/** A step along the direction, which stops where a multiplier reaches 0. */
+function lineSearch(search: Search, proximal: Proximal, here: Tilted, direction: Float64Array): Tilted | null {
+  const { shell } = search;
+  const { point, dual } = here;
+  const n = point.x.length;
+  const shortening = Math.min(1, shell.epsilon / norm(direction.subarray(0, n)));
+  const step = direction.map((entry) => shortening * entry);
+  const changes = point.multipliers.map((_, k) => (k > 0 ? (step[n + k - 1] ?? 0) : 0));
+  changes[0] = -changes.reduce((total, change) => total + change);
+  const longest = Math.min(...changes.map((change, k) => (change < 0 ? -point.multipliers[k] / change : Infinity)));
+
+  let best: Tilted | null = null;
+  function at(length: number): OnLine {
+    const multipliers = along(point.multipliers, length, changes).map((each) => (each < leastMultiplier ? 0 : each));
+    const there = tiltAt(
+      search,
+      proximal,
+      { ...point, x: shell.retract(along(point.x, length, step)), multipliers },
+      dual.theta,
+    );
+    if (!there) return { value: Infinity, slope: 0 };
+    if (there.dual.value < (best ?? here).dual.value) best = there;
+    return { value: there.dual.value, slope: dot(there.gradient, step) };
+  }
+  weakWolfe(at, { value: dual.value, slope: dot(here.gradient, step) }, { mostTrials, longest });
+  return best;
+}
+
+/** Ends once a step promises less than `tolerance` of the value, or where a multiplier of S reaches 0. */
+export function slide(search: Search, proximal: Proximal, start: Tilted, tolerance: number): Tilted {
+  let [here, pairs] = [start, [] as Pair[]];
+  for (let steps = 0; steps < mostSteps; steps++) {
+    const { gradient, dual, point } = here;
+    const [direction, normal] = [
+      quasiNewton(gradient, pairs, gaussNewton(search, here)),
+      normalAt(search.shell, point),
+    ];
+    addMultiple(direction, -dot(direction, normal), normal);
+    const promise = -dot(gradient, direction);
+    if (!(promise > Math.max(tolerance * dual.value, dual.cumulants.rounding))) break;
+
+    const next = lineSearch(search, proximal, here, direction);
+    if (!next && pairs.length === 0) break;
+    if (!next) {
+      pairs = [];
+      continue;
+    }
+    const [s, y] = [unknownsOf(next.point), next.gradient.slice()];
+    addMultiple(s, -1, unknownsOf(point));
+    addMultiple(y, -1, gradient);
+    if (dot(s, y) > 0) pairs = [{ s, y }, ...pairs.slice(0, memory - 1)];
+    here = next;
+    if (next.point.multipliers.slice(0, point.level).includes(0)) break;
+  }
+  return here;
+}

@@ -1,0 +1,168 @@
+// Where descents start. The entropy has many local minima, and no one kind of start finds them all.
+
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { quantile } from 'simple-statistics';
+import { distanceTo } from '../../geometry/distance.ts';
+import type { Model, Sample } from '../../model/model.ts';
+import { along, axes, difference, genericVector, norm, scaled } from '../../numerics/vectors.ts';
+import { createStream } from '../../random/stream.ts';
+import { evaluateAt, type Pieces } from '../../solver/pieces.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import { VuSolver } from '../../solver/vuSolver.ts';
+import { indices } from '../../support/collections.ts';
+import type { Analysis } from '../analysis.ts';
+import { candidateOf } from './descent.ts';
+import type { Shell } from './shell.ts';
+import type { Candidate } from './slide.ts';
+
+/** The solution of a small sample. Its distance is infinite if it has none. */
+interface Solved extends KktPoint {
+  size: number;
+  distance: number;
+}
+
+/** Samples of these sizes are solved, fewer where one solve takes many operations. */
+const pilot = { sizes: [1, 2, 4, 8, 16, 64, 256], most: 24, least: 2, work: 1e6 };
+/** Of the rare outcomes, so many are planted in samples of this size, with these many copies. */
+const planting = { outcomes: 4, size: 16, copies: [1, 16] };
+/** So many starts come from the pilot, from the limit law's axes, from pieces and from generic directions. */
+const most = { rarest: 6, leadingAxes: 2, axes: 10, pieces: 12, generic: 6 };
+/** An axis of symmetry may hold a saddle point, so a start is turned off it by about this angle. */
+const offAxis = 0.05;
+/** The multiplier of a piece that is added to S. */
+const addedShare = 0.3;
+
+export class Starts {
+  private readonly truth: Pieces;
+  private readonly solution: KktPoint;
+  private readonly drawn: Solved[];
+  private readonly planted: Solved[];
+  /** Those of the limit law, the longest first, or else the coordinate axes. */
+  private readonly axes: number[][];
+
+  constructor(
+    model: Model,
+    private readonly analysis: Analysis,
+  ) {
+    const { trueSolution, limitLaw } = analysis;
+    const { dimension, pieceCount } = model;
+    [this.truth, this.solution] = [model.population().pieces, trueSolution];
+    const distance = distanceTo(trueSolution, model);
+    function solved(sample: Sample, count: number): Solved[] {
+      const [solver, stream] = [new VuSolver(sample.pieces), createStream('rate pilot', sample.size)];
+      return indices(count).map(() => {
+        sample.draw(stream);
+        const isSolved = solver.minimise(trueSolution);
+        const active = indices(pieceCount).filter((piece) => solver.multipliers[piece] > 0);
+        const multipliers = active.map((piece) => solver.multipliers[piece]);
+        return {
+          x: [...solver.x],
+          active,
+          multipliers,
+          size: sample.size,
+          distance: isSolved ? distance(solver.x) : Infinity,
+        };
+      });
+    }
+    const work = (size: number): number =>
+      (pieceCount + dimension) * dimension ** 2 + size * model.drawsPerObservation * dimension;
+    const countAt = (size: number): number => Math.min(pilot.most, pilot.least + Math.floor(pilot.work / work(size)));
+    this.drawn = pilot.sizes.flatMap((size) => solved(model.createSample(size), countAt(size)));
+    this.planted = model
+      .rareOutcomes(trueSolution.x)
+      .slice(0, planting.outcomes)
+      .flatMap((outcome) =>
+        planting.copies.flatMap((copies) => solved(outcome.createSample(planting.size, copies), 1)),
+      );
+
+    const law = limitLaw && new EigenvalueDecomposition(new Matrix(limitLaw.covariance), { assumeSymmetric: true });
+    this.axes = law ? law.eigenvectorMatrix.transpose().to2DArray().reverse() : axes(dimension);
+  }
+
+  /** About how far one observation moves the solution; 0 if none was seen to. */
+  get spread(): number {
+    const { limitLaw } = this.analysis;
+    if (limitLaw) return Math.sqrt(limitLaw.variances[0]);
+    const moved = this.drawn.filter(({ distance }) => distance > 0 && distance < Infinity);
+    const spreads = moved
+      .filter(({ distance }) => distance > 100 * this.analysis.trueSolution.error)
+      .map(({ distance, size }) => distance * Math.sqrt(size));
+    return spreads.length > 0 ? quantile(spreads, 0.5) : 0;
+  }
+
+  /** Whether some sample was seen to miss by ε, or to have no solution. */
+  wasReached(epsilon: number): boolean {
+    return [...this.drawn, ...this.planted].some(({ distance }) => distance >= epsilon);
+  }
+
+  /** The starts that a search must try before its least minimum is believed. */
+  essential(shell: Shell, earlier: KktPoint[]): Candidate[] {
+    const reaches = ({ distance }: Solved): number => Number(distance >= shell.epsilon && distance < Infinity);
+    const rarest = this.drawn.toSorted(
+      (left, right) => reaches(right) * right.size - reaches(left) * left.size || right.distance - left.distance || 0,
+    );
+    return [
+      ...earlier.flatMap((point) => this.beyond(shell, point)),
+      ...this.alongAxes(shell, 0, most.leadingAxes),
+      ...[...rarest.slice(0, most.rarest), ...this.planted].flatMap((point) => this.beyond(shell, point)),
+    ];
+  }
+
+  /** Starts for a search that has operations to spare. */
+  further(shell: Shell): Candidate[] {
+    const { x } = this.solution;
+    const { values, gradients } = evaluateAt(this.truth, x);
+    // Where the solution goes if one piece rises.
+    const downhill = this.highest(values).flatMap((piece) => {
+      const there = shell.towards(scaled(gradients[piece], -1));
+      return there ? [withPiece({ ...this.solution, x: there }, piece)] : [];
+    });
+    const generic = indices(x.length > 1 ? most.generic : 0).flatMap((k) =>
+      this.towards(shell, genericVector(x.length, k)),
+    );
+    return [...downhill, ...this.alongAxes(shell, most.leadingAxes, most.axes), ...generic];
+  }
+
+  /** The same point with one piece less in S, or one more. */
+  around(point: Candidate): Candidate[] {
+    const level = point.active.slice(0, point.level);
+    const dropped =
+      level.length > 1 ? level.map((_, k) => candidateOf({ ...point, multipliers: point.multipliers.with(k, 0) })) : [];
+    const outside = this.highest(evaluateAt(this.truth, point.x).values).filter((piece) => !level.includes(piece));
+    return [...dropped, ...outside.map((piece) => withPiece(point, piece))];
+  }
+
+  private highest(values: number[]): number[] {
+    return indices(values.length)
+      .sort((left, right) => values[right] - values[left])
+      .slice(0, most.pieces);
+  }
+
+  private alongAxes(shell: Shell, first: number, end: number): Candidate[] {
+    return this.axes.slice(first, end).flatMap((axis, k) => {
+      const turn = genericVector(axis.length, k);
+      return [1, -1].flatMap((side) => this.towards(shell, along(scaled(axis, side), offAxis / norm(turn), turn)));
+    });
+  }
+
+  /** With the pieces that are active at x*, and with the one that is highest on the shell. */
+  private towards(shell: Shell, direction: number[]): Candidate[] {
+    const x = shell.towards(direction);
+    if (!x) return [];
+    const usual = candidateOf({ ...this.solution, x });
+    const [top] = this.highest(evaluateAt(this.truth, x).values);
+    const isSame = usual.level === 1 && usual.active[0] === top;
+    return isSame ? [usual] : [usual, candidateOf({ x, active: [top], multipliers: [1] })];
+  }
+
+  private beyond(shell: Shell, point: KktPoint): Candidate[] {
+    const x = shell.towards(difference(point.x, this.solution.x));
+    return x && point.active.length > 0 ? [candidateOf({ ...point, x })] : [];
+  }
+}
+
+function withPiece({ x, active, multipliers }: KktPoint, piece: number): Candidate {
+  const pieces = active.includes(piece) ? active : [...active, piece];
+  const shares = pieces.map((each, k) => (1 - addedShare) * (multipliers[k] ?? 0) + (each === piece ? addedShare : 0));
+  return candidateOf({ x, active: pieces, multipliers: shares });
+}

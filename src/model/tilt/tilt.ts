@@ -1,0 +1,79 @@
+// The exponential tilts of the noise: the laws Q with dQ/dP = exp(θ·T(ξ) − Λ(θ)), where T is as in conditions.ts and
+// Λ(θ) = log E exp(θ·T). Of all laws under which T has a given mean, a tilt has the least relative entropy (Csiszár 1975).
+
+import type { Pieces } from '../../solver/pieces.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import type { Claim } from '../../support/claim.ts';
+
+/** Λ(θ), which may be infinite, and its derivatives: the mean and the flat covariance of T under the tilt. */
+export interface Cumulants {
+  value: number;
+  /** About the error of `value`. */
+  rounding: number;
+  mean: Float64Array;
+  covariance: Float64Array;
+}
+
+/** A count of arithmetic operations, which is the same on every machine. */
+export interface Meter {
+  spent: number;
+}
+
+/** How often each row of a group is drawn, as a multiple of its due. */
+export interface TiltedGroup {
+  group: number;
+  ratios: Float64Array;
+}
+
+export interface Spread {
+  mean: number;
+  sd: number;
+}
+
+/** The law of one variable under a tilt. */
+export interface TiltedVariable {
+  name: string;
+  isDiscrete: boolean;
+  /** Null where the variable has no variance. */
+  moments: { usual: Spread; tilted: Spread } | null;
+  /** The relative entropy of this variable's law alone. */
+  entropy: number;
+  /** dQ/dP at some of its values, ascending. */
+  ratios: { value: number; ratio: number }[];
+}
+
+export interface TiltedLaw {
+  groups: TiltedGroup[];
+  variables: TiltedVariable[];
+}
+
+/** The tilts by the conditions of one point. */
+export interface Tilts {
+  cumulants(theta: Float64Array): Cumulants;
+  /** The expectations under a tilt. It is cheaper to ask that only the point's active pieces be right. */
+  pieces(theta: Float64Array, which: 'active' | 'all'): Pieces;
+  describe(theta: Float64Array): TiltedLaw;
+}
+
+/** The tilts under one rule for the expectations. */
+export type TiltsAt = (point: KktPoint, meter: Meter) => Tilts;
+
+/** The true problem with one far observation mixed in, at next to no cost in entropy. */
+export interface FarObservations {
+  /** Such as "a ~ studentT(3)". */
+  culprit: string;
+  /** For ever farther ones. */
+  problems: Iterable<Pieces>;
+}
+
+export interface Tilting {
+  /** Quick, for a search. It is `fine` itself where that is quick. */
+  coarse: TiltsAt;
+  fine: TiltsAt;
+  /** Rules with larger errors than `fine`, which show those errors. None if it is exact. */
+  cruder: TiltsAt[];
+  /** That Λ(θ) is finite, which a rule with finitely many rows cannot show. */
+  isFinite(point: KktPoint, theta: Float64Array): Claim;
+  /** One for each way in which the noise near x is proved to have a heavy tail. */
+  farObservations(x: readonly number[]): Iterable<FarObservations>;
+}

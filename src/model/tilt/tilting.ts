@@ -1,0 +1,189 @@
+// The tilts of a whole problem, from those of its blocks.
+
+import { compileFormulas } from '../../formula/compile.ts';
+import { reachable } from '../../formula/graph.ts';
+import type { RowFunctions } from '../../formula/rowFunctions.ts';
+import { type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
+import { addMultiple, difference, dot } from '../../numerics/vectors.ts';
+import type { Axis } from '../../random/axis.ts';
+import { evaluateAt, firstOrder, type Pieces } from '../../solver/pieces.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import { holds } from '../../support/claim.ts';
+import { indices, once } from '../../support/collections.ts';
+import { conditionCount, conditionsOf } from '../conditions.ts';
+import type { Kernel } from '../kernel.ts';
+import { MeanPieces, type Part } from '../meanPieces.ts';
+import { NoiseClaims } from '../population/noiseClaims.ts';
+import type { Block, BlockLaw, Terms } from './block.ts';
+import type { Cumulants, FarObservations, Tilting, TiltsAt } from './tilt.ts';
+import { variableBlocks } from './variableBlocks.ts';
+import { lawOfRows, thinned } from './weightedRows.ts';
+
+type Separated = NonNullable<Kernel['separation']>;
+
+/** A problem as blocks, and the parts of its pieces that have no noise. */
+interface Layout {
+  truth: Pieces;
+  solution: KktPoint;
+  blocks: Block[];
+  fixed: Part[];
+  /** About the operations that the fixed parts take. */
+  cost: number;
+}
+
+/** A far observation gets a weight at which it costs this much entropy. A rate below it is taken to be 0. */
+const negligibleEntropy = 1e-10;
+
+const noRow = singleRow(new Float64Array(0));
+
+/** The affine functions that make these pieces agree with the true ones at x, to first order. */
+function correction(pieces: Pieces, truth: Pieces, x: number[]): Part {
+  const [own, target] = [evaluateAt(pieces, x), evaluateAt(truth, x)];
+  const offsets = difference(target.values, own.values);
+  const slopes = Float64Array.from(difference(target.gradients.flat(), own.gradients.flat()));
+  const functions: RowFunctions = {
+    addValues(_rows, point, _first, values, gradients) {
+      const step = point.map((entry, j) => entry - x[j]);
+      offsets.forEach((offset, piece) => (values[piece] += offset + dot(step, slopes, piece * x.length)));
+      addMultiple(gradients, 1, slopes);
+    },
+    addHessian() {},
+    addHessianOf() {},
+  };
+  return { functions, rows: noRow, first: 0, count: pieces.count };
+}
+
+/** A rule that is not exact is corrected at x*, or its own error would pass for a miss. */
+function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw): TiltsAt {
+  const { truth, solution, blocks } = layout;
+  const { dimension, count } = truth;
+  const piecesOf = (parts: Part[]): Pieces => new MeanPieces(dimension, count, parts);
+  const usualPart = (block: Block, x: readonly number[]): Part => ({ ...block, rows: lawOf(block).usualRows(x) });
+  const isExact = blocks.every((block) => lawOf(block) === block.fine && block.cruder.length === 0);
+  const fixedParts = once(() => {
+    const usual = (): Pieces => piecesOf([...layout.fixed, ...blocks.map((block) => usualPart(block, solution.x))]);
+    return isExact ? layout.fixed : [...layout.fixed, correction(usual(), truth, solution.x)];
+  });
+  const evaluation = firstOrder(truth);
+
+  return (point, meter) => {
+    const isMoved = ({ first, count: own }: Block): boolean => point.active.some((i) => first <= i && i < first + own);
+    const moved = blocks.filter(isMoved).map((block) => ({ block, tilts: lawOf(block).at(point, meter) }));
+    piecesOf(fixedParts()).evaluate(Float64Array.from(point.x), evaluation.values, evaluation.gradients);
+    const [constant, length] = [conditionsOf(evaluation, point), conditionCount(point)];
+    meter.spent += layout.cost + count * dimension + blocks.length;
+
+    function cumulants(theta: Float64Array): Cumulants {
+      const totals = {
+        value: dot(theta, constant),
+        rounding: Number.EPSILON * theta.reduce((size, entry, j) => size + Math.abs(entry * constant[j]), 0),
+        mean: Float64Array.from(constant),
+        covariance: new Float64Array(length ** 2),
+      };
+      for (const { tilts } of moved) tilts.add(theta, totals);
+      const { covariance } = totals;
+      for (let j = 1; j < length; j++)
+        for (let k = 0; k < j; k++) covariance[j * length + k] = covariance[k * length + j];
+      return totals;
+    }
+
+    return {
+      cumulants,
+      pieces(theta, which) {
+        const parts = [
+          ...moved.map(({ block, tilts }) => ({ ...block, rows: tilts.rows(theta) })),
+          ...(which === 'all' ? blocks : []).flatMap((block) => (isMoved(block) ? [] : usualPart(block, point.x))),
+        ] as (Part & Terms)[];
+        meter.spent += parts.reduce((work, { rows, cost }) => work + rows.count * cost * 2, 2 * layout.cost);
+        return piecesOf([...fixedParts(), ...parts]);
+      },
+      describe(theta) {
+        const laws = moved.map(({ tilts }) => tilts.describe(theta));
+        return {
+          groups: laws.flatMap(({ groups = [] }) => groups),
+          variables: laws.flatMap(({ variables = [] }) => variables),
+        };
+      },
+    };
+  };
+}
+
+function rulesOf(layout: Layout): Pick<Tilting, 'coarse' | 'fine' | 'cruder'> {
+  const { blocks } = layout;
+  const fine = tiltsUnder(layout, (block) => block.fine);
+  const variants = blocks.reduce((most, { cruder }) => Math.max(most, cruder.length), 0);
+  return {
+    fine,
+    coarse: blocks.every((block) => block.coarse === block.fine) ? fine : tiltsUnder(layout, (block) => block.coarse),
+    cruder: indices(variants).map((k) =>
+      tiltsUnder(layout, (block) => block.cruder[k % block.cruder.length] ?? block.fine),
+    ),
+  };
+}
+
+/** Each group of rows is a block. */
+export function tiltingOfGroups({ formulas }: Separated, tables: Rows[], truth: Pieces, solution: KktPoint): Tilting {
+  const width = tables[0].data.length / tables[0].stride;
+  const functions = compileFormulas(formulas, truth.dimension, indices(width));
+  const cost = reachable(formulas).length * 4;
+  const blocks = tables.map((rows, group): Block => {
+    const terms = { functions, first: group, count: 1, width, cost };
+    const lawOn = (kept: Rows): BlockLaw =>
+      lawOfRows(
+        terms,
+        () => kept,
+        (usual, tilted) => ({
+          groups: [
+            {
+              group,
+              ratios: Float64Array.from(indices(usual.count), (row) => weightOf(tilted, row) / weightOf(usual, row)),
+            },
+          ],
+        }),
+      );
+    // Against another piece, a row's value counts as well as its gradient.
+    const fewer = thinned(terms, rows, { x: solution.x, active: [group, -1], multipliers: [1, 0] });
+    const fine = lawOn(rows);
+    return { ...terms, fine, coarse: fewer === rows ? fine : lawOn(fewer), cruder: [] };
+  });
+  return {
+    ...rulesOf({ truth, solution, blocks, fixed: [], cost: 0 }),
+    isFinite: () => holds('the table is finite'),
+    farObservations: () => [],
+  };
+}
+
+export function tiltingOfVariables(
+  kernel: Kernel,
+  separation: Separated,
+  axes: Axis[],
+  truth: Pieces,
+  solution: KktPoint,
+): Tilting {
+  const { dimension, count } = truth;
+  const { blocks, constants } = variableBlocks(separation, axes, solution);
+  const fixed = [{ functions: kernel.reduced as RowFunctions, rows: singleRow(constants), first: 0, count }];
+  const claims = once(() => new NoiseClaims(separation, axes));
+
+  function* farObservations(x: readonly number[]): Generator<FarObservations> {
+    const parts = [...fixed, ...blocks.map((block) => ({ ...block, rows: block.coarse.usualRows(x) }))];
+    parts.push(correction(new MeanPieces(dimension, count, parts), truth, [...x]));
+    for (const { culprit, observations } of claims().heavyWays(x)) {
+      const problems = observations.map(({ observation, cost }) => {
+        const far = blocks.map((block) => ({
+          ...block,
+          rows: { ...block.rowOf(observation), scale: negligibleEntropy / cost },
+        }));
+        return new MeanPieces(dimension, count, [...parts, ...far]);
+      });
+      yield { culprit, problems };
+    }
+  }
+
+  return {
+    ...rulesOf({ truth, solution, blocks, fixed, cost: reachable(separation.reduced).length * 4 }),
+    isFinite: (point, theta) =>
+      blocks.every(({ cruder }) => cruder.length === 0) ? holds('it is exact') : claims().hasMgf(point, theta),
+    farObservations,
+  };
+}
