@@ -5,6 +5,7 @@ import type { Model } from '../src/model/model.ts';
 import type { TailLaw } from '../src/output/charts/tailData.ts';
 import type { Draft } from '../src/output/presentation.ts';
 import type { Problem } from '../src/problem/problem.ts';
+import { InputError } from '../src/support/errors.ts';
 import type { RunSettings, SettingName, Settings } from './settings.ts';
 
 /** What every `run` returns. Each adds whatever else its `present` needs. */
@@ -51,3 +52,11 @@ export interface DirectExperiment<Own extends Result> extends Common<Own> {
 }
 
 export type Experiment = MonteCarloExperiment<Result> | DirectExperiment<Result>;
+
+export function requireRandom(experiment: string, problem: Problem, model: Model): void {
+  if (model.drawsPerObservation > 0) return;
+  throw new InputError(
+    `${experiment} needs a random problem, and ${problem.name} has no randomness. ` +
+      'Give it "random" variables or "data", or use solve.',
+  );
+}

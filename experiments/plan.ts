@@ -2,6 +2,8 @@
 
 import { setImmediate } from 'node:timers/promises';
 import { analyse } from '../src/asymptotics/analysis.ts';
+import { ExactRates } from '../src/asymptotics/rate/exactRate.ts';
+import type { Simulation } from '../src/estimators/task.ts';
 import { buildModel } from '../src/model/buildModel.ts';
 import { makeFigures, type Presentation } from '../src/output/presentation.ts';
 import { loadProblem } from '../src/problem/load.ts';
@@ -10,7 +12,7 @@ import { exactTail } from '../src/problem/scope.ts';
 import { type Execution, openEngine, type Progress } from '../src/runtime/engine.ts';
 import type { RunIdentity } from '../src/runtime/manifest.ts';
 import { InputError, suggestion } from '../src/support/errors.ts';
-import type { Experiment, Result } from './experiment.ts';
+import { type Experiment, type Pause, requireRandom, type Result } from './experiment.ts';
 import { type ExperimentName, experiments } from './registry.ts';
 import {
   checkSettings,
@@ -55,24 +57,22 @@ export async function planRun(
 async function compute({ experiment, recipe, problem, settings }: Plan, execution: Execution): Promise<Result> {
   const { signal, onProgress } = execution;
   const model = await buildModel(problem);
-  if (!recipe.monteCarlo) {
-    return recipe.run(problem, model, settings, async (label, fraction) => {
-      onProgress?.({ label, fraction });
-      await setImmediate();
-      signal?.throwIfAborted();
-    });
-  }
+  const pause: Pause = async (label, fraction) => {
+    onProgress?.({ label, fraction });
+    await setImmediate();
+    signal?.throwIfAborted();
+  };
+  if (!recipe.monteCarlo) return recipe.run(problem, model, settings, pause);
 
-  if (model.drawsPerObservation === 0) {
-    throw new InputError(
-      `${experiment} needs a random problem, and ${problem.name} has no randomness. ` +
-        'Give it "random" variables or "data", or use solve.',
-    );
-  }
+  requireRandom(experiment, problem, model);
   for (const size of settings.sizes ?? []) model.requireFeasible(size);
   const analysis = analyse(problem, model);
   const engine = openEngine(problem, { model, trueSolution: analysis.trueSolution, seed: settings.seed }, execution);
-  return recipe.run({ model, analysis, engine }, settings, exactTail(problem)).finally(() => engine.close());
+  const rates = new ExactRates(model, analysis);
+  const exactRates: Simulation['exactRates'] = (epsilon) => rates.over(epsilon, (done) => pause('Exact rate', done));
+  return recipe
+    .run({ model, analysis, engine, exactRates }, settings, exactTail(problem))
+    .finally(() => engine.close());
 }
 
 export async function executePlan(plan: Plan, execution: Execution): Promise<Outcome<unknown>> {

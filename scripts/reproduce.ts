@@ -16,6 +16,7 @@ const studies: { heading: string; name: ExperimentName; problem?: string; settin
   { heading: 'Theorem 3: the tail is exponential', name: 'tail-rate' },
   { heading: 'Theorem 3 in ten dimensions', name: 'tail-rate', problem: 'maxquad' },
   { heading: 'Theorem 3 on real data', name: 'tail-rate', problem: 'penguins' },
+  { heading: 'Theorem 3 exactly, and the likeliest miss', name: 'exact-rate', problem: 'penguins' },
   { heading: 'Theorem 3 down to 10⁻²⁰', name: 'deep-tail' },
   { heading: 'The control: heavy-tailed noise', name: 'tail-rate', problem: 'heavy', settings: { epsilon: [1] } },
   { heading: 'Theorems 5 and 6: the U-Lagrangian', name: 'u-lagrangian' },

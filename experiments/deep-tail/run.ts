@@ -1,4 +1,5 @@
 import { predictedTail } from '../../src/asymptotics/analysis.ts';
+import { forSolversChoice } from '../../src/asymptotics/rate/exactRate.ts';
 import { exceedanceTask } from '../../src/estimators/exceedance.ts';
 import { chooseEpsilon } from '../../src/estimators/pilot/epsilon.ts';
 import type { LevelSchedule } from '../../src/estimators/splitting/levels.ts';
@@ -49,12 +50,14 @@ export const deepTail: MonteCarloExperiment<DeepTailResult> = {
     const schedules = descents.flatMap((descent) => descent.schedules);
     const { replications, notes } = chooseEffort(simulation, schedules, settings.replications);
     const { plain, split, checks } = await measureDescent(simulation, schedules, replications, settings.confidence);
+    const exactRates = (await simulation.exactRates(epsilon)).map(forSolversChoice);
 
     return {
-      rows: fitTails([...plain, ...split], analysis, settings.confidence, exact),
+      rows: fitTails([...plain, ...split], analysis, exactRates, settings.confidence, exact),
       chosen: leftOpen(settings, { epsilon, replications, depth: settings.sizes ? undefined : depth }),
       notes: [...analysis.notes, ...choice.notes, ...notes],
       heavyTailReason: analysis.heavyTailReason,
+      exactRates,
       depth,
       barred: descents.flatMap(({ barred }) => barred ?? []),
       split,

@@ -1,3 +1,4 @@
+import { forSolversChoice } from '../../src/asymptotics/rate/exactRate.ts';
 import { type DeviationTally, deviationTask } from '../../src/estimators/deviation.ts';
 import { countedTail, replicationBatch } from '../../src/estimators/exceedance.ts';
 import { outline } from '../../src/geometry/shape.ts';
@@ -50,13 +51,18 @@ export const deviation: MonteCarloExperiment<DeviationResult> = {
 
     const rows = tallies.map((tally, index) => deviationRow(analysis, sizes[index], tally));
     const { slope, trend } = convergence(analysis, rows, tallies, settings.confidence);
-    const tails = fitTails(countedTail(sizes, epsilon, tallies), analysis, settings.confidence, exact);
+    // Where D is only bounded from below, it lies between d and itself.
+    const exactRates = (await simulation.exactRates(epsilon)).map((rate) =>
+      rows.every(({ D_is_exact }) => D_is_exact) ? rate : forSolversChoice(rate),
+    );
+    const tails = fitTails(countedTail(sizes, epsilon, tallies), analysis, exactRates, settings.confidence, exact);
     const { set, error, scales } = trueSolution;
     return {
       rows: { deviation: rows, ...tails, slope },
       chosen: leftOpen(settings, { sizes, replications, epsilon }),
       notes: [...analysis.notes, ...notes],
       heavyTailReason,
+      exactRates,
       trend,
       tallies,
       trueProblem: {

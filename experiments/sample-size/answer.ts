@@ -13,7 +13,8 @@ import { scheduleLevels, splitMeasurement, splittingBatch } from '../../src/esti
 import type { Simulation } from '../../src/estimators/task.ts';
 import { formatCount, formatEstimate } from '../../src/output/format.ts';
 import type { SampleSizeRow } from '../../src/output/rows.ts';
-import { extrapolateSize, measureSize, type SufficientSize } from '../../src/statistics/sufficientSize.ts';
+import { extrapolateSize } from '../../src/statistics/extrapolateSize.ts';
+import { measureSize, type SizeQuestion, type SufficientSize } from '../../src/statistics/sufficientSize.ts';
 import { isCount, type LogPoint, logPoints, probabilityOf, type TailPoint } from '../../src/statistics/tailPoint.ts';
 import { limits } from '../../src/support/limits.ts';
 import { closeIn, leastExceedances, plainServes, type Search, sizesNearAnswer } from './search.ts';
@@ -68,13 +69,7 @@ function isClearlyAbove(alpha: number, point: TailPoint, lower: number): boolean
   return lower > alpha && logPoints([point]).every(farAbove);
 }
 
-function readOff(
-  points: TailPoint[],
-  search: Search,
-  confidence: number,
-  heavyTailReason: string | null,
-): SufficientSize | null {
-  const question = { alpha: search.alpha, confidence, sawtooth: search.sawtooth };
+function readOff(points: TailPoint[], search: Search, question: SizeQuestion): SufficientSize | null {
   const window = sizesNearAnswer(search);
   const close = measureSize(
     points.filter(({ size }) => window.includes(size)),
@@ -82,7 +77,7 @@ function readOff(
   );
   // A window that begins below α has missed the crossing, unless it begins at 1.
   if (close && (close.size > window[0] || close.size === 1)) return close;
-  return measureSize(points, question) ?? extrapolateSize(points, question, heavyTailReason);
+  return measureSize(points, question);
 }
 
 /** The last point beyond a size that lies above α. Within the size's own interval, chance alone puts a few there. */
@@ -104,13 +99,15 @@ async function lastingSize(
   search: Search,
   measurements: TailMeasurement[],
   confidence: number,
+  exactRate: number | null,
 ): Promise<{ size: SufficientSize | null; objection: string | null; closer: TailMeasurement[] }> {
   const { epsilon, alpha } = search;
   const points = measurements.flatMap(({ point }) => point ?? []);
   const slower = slowerTailReason(simulation.analysis.heavyTailReason, measurements);
-  const first = readOff(points, search, confidence, slower);
-  if (first === null) {
-    return { size: null, objection: slowerTailReason(null, measurements), closer: [] };
+  const question = { alpha, confidence, sawtooth: search.sawtooth };
+  const first = readOff(points, search, question) ?? extrapolateSize(points, question, slower, exactRate);
+  if (first === null || typeof first === 'string') {
+    return { size: null, objection: first ?? slowerTailReason(null, measurements), closer: [] };
   }
   const above = rebound(points, first, alpha, confidence);
   const { size, closer } = above ? await closeIn(simulation, search, points, confidence) : { size: first, closer: [] };
@@ -129,10 +126,11 @@ export async function answer(
   search: Search,
   measurements: readonly TailMeasurement[],
   confidence: number,
+  exactRate: number | null,
 ): Promise<Answer> {
   const { epsilon, alpha } = search;
   const own = measurements.filter((row) => row.epsilon === epsilon);
-  const { size, objection, closer } = await lastingSize(simulation, search, own, confidence);
+  const { size, objection, closer } = await lastingSize(simulation, search, own, confidence, exactRate);
   const unknown = {
     epsilon,
     alpha,

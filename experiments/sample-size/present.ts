@@ -11,6 +11,7 @@ import type { Draft, Finding } from '../../src/output/presentation.ts';
 import { type FitRow, sampleSizeColumns, type SampleSizeRow } from '../../src/output/rows.ts';
 import type { SufficientSize } from '../../src/statistics/sufficientSize.ts';
 import type { Labels } from '../experiment.ts';
+import { disagreement } from '../shared/presentExactRate.ts';
 import { failureNotes, intervalLevel, presentTail } from '../shared/presentTail.ts';
 import type { Answer } from './answer.ts';
 import type { SampleSizeResult } from './run.ts';
@@ -87,6 +88,14 @@ export function caveats({ search, firstSize }: Answer, found: SufficientSize, si
   return notes;
 }
 
+function exactRateNotes(fit: FitRow, { extrapolated }: SufficientSize): string[] {
+  if (fit.rate_agrees === false) return [disagreement(fit)];
+  if (!extrapolated || !fit.rate_exact) return [];
+  return [
+    `At ε = ${formatSetting(fit.epsilon)} the extrapolation follows the exact rate, ${formatNumber(fit.rate_exact)}.`,
+  ];
+}
+
 export function present(result: SampleSizeResult, labels: Labels): Draft {
   const { rows, answers, beyond, sizesGiven, perGroup } = result;
   const level = intervalLevel(labels.confidence);
@@ -98,6 +107,7 @@ export function present(result: SampleSizeResult, labels: Labels): Draft {
     ),
     notes: [
       ...(isRefused ? notes : failureNotes(rows.tail)),
+      ...rows.fit.flatMap((row, index) => (answers[index].found ? exactRateNotes(row, answers[index].found) : [])),
       ...answers.flatMap((answer) =>
         answer.found ? caveats(answer, answer.found, sizesGiven) : remedies(answer, sizesGiven),
       ),

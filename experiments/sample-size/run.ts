@@ -1,3 +1,4 @@
+import { forSolversChoice } from '../../src/asymptotics/rate/exactRate.ts';
 import { exceedanceTask } from '../../src/estimators/exceedance.ts';
 import { chooseEpsilon } from '../../src/estimators/pilot/epsilon.ts';
 import type { SampleSizeRow, TailRow } from '../../src/output/rows.ts';
@@ -38,17 +39,21 @@ export const sampleSize: MonteCarloExperiment<SampleSizeResult> = {
     const searches: Search[] = [];
     for (const value of epsilon) searches.push(await planSearch(pilot, value, alpha, settings));
     const measurements = await measureSearches(simulation, searches, confidence);
+    const exactRates = (await simulation.exactRates(epsilon)).map(forSolversChoice);
     const answers: Answer[] = [];
-    for (const search of searches) answers.push(await answer(simulation, search, measurements, confidence));
+    for (const [k, search] of searches.entries()) {
+      answers.push(await answer(simulation, search, measurements, confidence, exactRates[k].rate));
+    }
 
     const efforts = distinct(searches.map(({ replications }) => replications));
     const extrapolated = answers.flatMap(({ found }) => (found?.extrapolated ? [found.confirmation] : []));
     const all = [...measurements, ...answers.flatMap(({ closer }) => closer)];
     return {
-      rows: { sampleSize: answers.map(({ row }) => row), ...fitTails(all, analysis, confidence, exact) },
+      rows: { sampleSize: answers.map(({ row }) => row), ...fitTails(all, analysis, exactRates, confidence, exact) },
       chosen: leftOpen(settings, { epsilon, replications: efforts.length === 1 ? efforts[0] : undefined, alpha }),
       notes: [...analysis.notes, ...choice.notes],
       heavyTailReason: analysis.heavyTailReason,
+      exactRates,
       answers,
       beyond: tailRows(extrapolated, confidence, exact),
       sizesGiven: settings.sizes !== undefined,

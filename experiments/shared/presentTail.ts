@@ -12,22 +12,18 @@ import {
 import type { Draft, Finding, PlannedFigure } from '../../src/output/presentation.ts';
 import { fitColumns, type FitRow, isResolvedRow, tailColumns, type TailRow } from '../../src/output/rows.ts';
 import type { Labels } from '../experiment.ts';
+import { agreementSentences, atEpsilon, exactRateSentences, unknownRateNotes } from './presentExactRate.ts';
 import type { TailResult, TailRows } from './tailRows.ts';
 
-const atEpsilon = (rows: readonly FitRow[]): string =>
-  rows.length > 5
-    ? `${rows.length} values of ε from ${formatSetting(rows[0].epsilon)} to ${formatSetting(rows[rows.length - 1].epsilon)}`
-    : `ε = ${rows.map(({ epsilon }) => formatSetting(epsilon)).join(', ')}`;
-
 /** Theorem 3 speaks of every ε, so one slower tail outweighs any number of exponential ones. */
-function tailFinding(tail: readonly TailRow[], fit: readonly FitRow[], quantity: string): Finding {
+function tailFinding({ rows: { tail, fit }, exactRates }: TailResult, quantity: string): Finding {
   const probability = `Prob{${quantity} ≥ ε}`;
   const slow = fit.filter(({ verdict }) => verdict === 'subexponential');
   const fast = fit.filter(({ verdict }) => verdict === 'exponential');
   const finding = (verdict: FitRow['verdict'], sentence: string): Finding => ({
     claim: 'Theorem 3',
     verdict,
-    sentence,
+    sentence: [...exactRateSentences(exactRates), ...agreementSentences(fit), sentence].join(' '),
   });
 
   if (slow.length > 0) {
@@ -56,9 +52,9 @@ function boundSentence(tail: readonly TailRow[], row: FitRow): string {
   const lifted = C_bound * Math.exp(Math.max(0, shownBeta - beta) * last);
   const unit = 10 ** (Math.floor(Math.log10(lifted)) - 2);
   return (
-    ` At ε = ${formatSetting(epsilon)} it is at most ${formatNumber(Math.ceil(lifted / unit) * unit)}·exp(−${formatNumber(shownBeta)}·N) ` +
-    `at the sizes run from ${formatCount(sizes[0])} to ${formatCount(last)}, ` +
-    `and its asymptotic rate is ${formatEstimate(rate, row.rate_lower, row.rate_upper)}.`
+    ` The fitted C and β describe only the sizes run: at ε = ${formatSetting(epsilon)} the probability is at most ${formatNumber(Math.ceil(lifted / unit) * unit)}·exp(−${formatNumber(shownBeta)}·N) ` +
+    `for N from ${formatCount(sizes[0])} to ${formatCount(last)}, ` +
+    `and its measured asymptotic rate is ${formatEstimate(rate, row.rate_lower, row.rate_upper)}.`
   );
 }
 
@@ -116,15 +112,17 @@ export function failureNotes(tail: readonly TailRow[]): string[] {
 export const intervalLevel = (confidence: number): string => `${formatPercent(confidence, 6)} intervals`;
 
 /** @param quantity Whose tail it is: that of the distance d(x_N, X*) or of the deviation D(X_N, X*). */
-export function presentTail(
-  { rows: { tail, fit }, heavyTailReason }: TailResult,
-  confidence: number,
-  quantity: 'd' | 'D' = 'd',
-): Omit<Draft, 'figures'> {
+export function presentTail(result: TailResult, confidence: number, quantity: 'd' | 'D' = 'd'): Omit<Draft, 'figures'> {
+  const {
+    rows: { tail, fit },
+    heavyTailReason,
+    exactRates,
+  } = result;
+  const isCompared = fit.some(({ rate_exact }) => rate_exact !== null);
   const filled = (columns: (keyof TailRow)[]): string[] => columns.filter((column) => tail.some((row) => row[column]));
   return {
-    findings: [tailFinding(tail, fit, quantity)],
-    notes: [...tailNotes(fit, heavyTailReason), ...failureNotes(tail)],
+    findings: [tailFinding(result, quantity)],
+    notes: [...tailNotes(fit, heavyTailReason), ...unknownRateNotes(exactRates), ...failureNotes(tail)],
     tables: [
       {
         name: 'tail',
@@ -146,7 +144,18 @@ export function presentTail(
         caption: `The fit of C·exp(−βN) to Prob{${quantity} ≥ ε}, and the asymptotic rate, with ${intervalLevel(confidence)}`,
         columns: fitColumns,
         rows: fit,
-        summary: ['epsilon', 'C', 'beta', 'beta_lower', 'beta_upper', 'rate', 'rate_lower', 'rate_upper', 'verdict'],
+        summary: [
+          'epsilon',
+          'C',
+          'beta',
+          'beta_lower',
+          'beta_upper',
+          'rate',
+          'rate_lower',
+          'rate_upper',
+          ...(isCompared ? ['rate_exact'] : []),
+          'verdict',
+        ],
       },
     ],
   };

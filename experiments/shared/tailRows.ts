@@ -1,6 +1,7 @@
 // From measurements of a tail to the rows of tail.csv and fit.csv.
 
 import { type Analysis, predictedRate } from '../../src/asymptotics/analysis.ts';
+import type { ExactRate } from '../../src/asymptotics/rate/exactRate.ts';
 import { slowerTailReason, type TailMeasurement } from '../../src/estimators/exceedance.ts';
 import type { TailLaw } from '../../src/output/charts/tailData.ts';
 import type { FitRow, TailRow } from '../../src/output/rows.ts';
@@ -11,12 +12,14 @@ import type { Result } from '../experiment.ts';
 
 export interface TailRows {
   tail: TailRow[];
-  fit: FitRow[];
+  fit: Required<FitRow>[];
 }
 
 /** What the words on a tail need. */
 export interface TailResult<Rows extends TailRows = TailRows> extends Result<Rows> {
   heavyTailReason: string | null;
+  /** One for each row of `fit`. */
+  exactRates: ExactRate[];
 }
 
 export function tailRows(measurements: readonly TailMeasurement[], confidence: number, exact: TailLaw): TailRow[] {
@@ -42,7 +45,8 @@ function fitRow(
   epsilon: number,
   { C, beta, bound, rate, gamma, verdict, reason }: TailFit,
   predicted: number | null,
-): FitRow {
+  exact: number | null,
+): Required<FitRow> {
   return {
     epsilon,
     C: C?.value ?? null,
@@ -59,6 +63,8 @@ function fitRow(
     rate_predicted: predicted,
     verdict,
     reason,
+    rate_exact: exact,
+    rate_agrees: rate && exact !== null ? rate.lower <= exact && exact <= rate.upper : null,
   };
 }
 
@@ -66,6 +72,7 @@ function fitRow(
 export function fitTails(
   measurements: readonly TailMeasurement[],
   analysis: Analysis,
+  exactRates: readonly ExactRate[],
   confidence: number,
   exact: TailLaw,
 ): TailRows {
@@ -73,7 +80,8 @@ export function fitTails(
   const fit = [...groupBy(sorted, ({ epsilon }) => epsilon)].map(([epsilon, rows]) => {
     const points = rows.flatMap(({ point }) => point ?? []);
     const result = fitTail(points, { confidence, heavyTailReason: slowerTailReason(analysis.heavyTailReason, rows) });
-    return fitRow(epsilon, result, predictedRate(analysis, epsilon));
+    const known = exactRates.find((each) => each.epsilon === epsilon);
+    return fitRow(epsilon, result, predictedRate(analysis, epsilon), known?.rate ?? null);
   });
   return { tail: tailRows(sorted, confidence, exact), fit };
 }

@@ -1,3 +1,4 @@
+import { forSolversChoice } from '../../src/asymptotics/rate/exactRate.ts';
 import { countedTail, exceedanceTask, replicationBatch } from '../../src/estimators/exceedance.ts';
 import { chooseGrid } from '../../src/estimators/pilot/grid.ts';
 import type { MonteCarloExperiment } from '../experiment.ts';
@@ -19,12 +20,14 @@ export const tailRate: MonteCarloExperiment<TailResult> = {
 
     const cases = sizes.map((size) => ({ size, epsilon, replications }));
     const [tallies] = await engine.measure('Replications', replicationBatch(task, model, cases));
+    const exactRates = (await simulation.exactRates(epsilon)).map(forSolversChoice);
 
     return {
-      rows: fitTails(countedTail(sizes, epsilon, tallies), analysis, settings.confidence, exact),
+      rows: fitTails(countedTail(sizes, epsilon, tallies), analysis, exactRates, settings.confidence, exact),
       chosen: leftOpen(settings, { sizes, replications, epsilon }),
       notes: [...analysis.notes, ...notes],
       heavyTailReason: analysis.heavyTailReason,
+      exactRates,
     };
   },
 

@@ -1,6 +1,7 @@
 import { execFileSync, execSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { packageRoot } from '../../src/support/paths.ts';
+import { rateCases, rateHeader, rateRow } from './rates.ts';
 import { scalingHeader, scalingRows } from './scaling.ts';
 import { findPython, throughputCases, throughputHeader, throughputRow } from './throughput.ts';
 
@@ -12,25 +13,34 @@ function printHeader(cells: string[]): void {
   printRow(cells.map(() => '---'));
 }
 
+/** A process for each problem, as in a real run: code that has met several problems is compiled less well. */
+function inProcesses(count: number, part: string, ...words: string[]): void {
+  for (let index = 0; index < count; index++) {
+    execFileSync(process.execPath, [...process.execArgv, process.argv[1], part, String(index), ...words], {
+      stdio: 'inherit',
+    });
+  }
+}
+
 const [part = 'throughput', ...rest] = process.argv.slice(2);
 if (part === 'throughput') {
   const { python, version } = findPython() ?? {};
   if (python) console.log(`SciPy ${version}`);
   if (!python) console.error('SciPy was not found, so the peer is left out. Install it, or name its Python in PYTHON.');
   printHeader(python ? throughputHeader : throughputHeader.slice(0, 4));
-  // A process for each problem, as in a real run: code that has met several problems is compiled less well.
-  for (let index = 0; index < throughputCases; index++) {
-    execFileSync(process.execPath, [...process.execArgv, process.argv[1], 'row', String(index), python ?? ''], {
-      stdio: 'inherit',
-    });
-  }
-} else if (part === 'row') {
+  inProcesses(throughputCases, 'throughput-row', python ?? '');
+} else if (part === 'throughput-row') {
   printRow(await throughputRow(Number(rest[0]), rest[1] || undefined));
+} else if (part === 'rates') {
+  printHeader(rateHeader);
+  inProcesses(rateCases.length, 'rate-row');
+} else if (part === 'rate-row') {
+  printRow(await rateRow(Number(rest[0])));
 } else if (part === 'scaling') {
   execSync('npm run --silent prepare', { cwd: packageRoot, stdio: 'inherit' });
   printHeader(scalingHeader);
   for (const row of scalingRows()) printRow(row);
 } else {
-  console.error(`The benchmark has two parts, "throughput" and "scaling", and no "${part}".`);
+  console.error(`The benchmark has the parts "throughput", "rates" and "scaling", and no "${part}".`);
   process.exitCode = 2;
 }

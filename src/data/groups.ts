@@ -10,6 +10,8 @@ import { isMissing, NumberColumn, readNumber, type Witness } from './numbers.ts'
 export interface Group {
   label: string;
   columns: Float64Array[];
+  /** Where each row stands in the file, as messages count. */
+  rowNumbers: Uint32Array;
 }
 
 const mostWarnings = 10;
@@ -31,11 +33,12 @@ export function readGroups(
   const columns = numberAt.map((index) => new NumberColumn(layout.header.cells[index], file));
   const names = new GroupLabels(file);
   const members: number[][] = [];
-  const skipped: number[] = [];
+  const [rowNumbers, skipped] = [[] as number[], [] as number[]];
   const summaries: string[] = [];
   let count = 0;
   for (const { row, cells } of bodyRows(text, layout, file)) {
     const index = count++;
+    rowNumbers.push(row);
     const label = labelAt === undefined ? 'all rows' : cells[labelAt];
     columns.forEach((column, k) => column.add(cells[numberAt[k]], row));
     const group = isMissing(label) ? undefined : (members[names.indexOf(label, row)] ??= []);
@@ -70,7 +73,8 @@ export function readGroups(
   const groups = names.labels.flatMap((label, group) => {
     const rows = members[group];
     const gather = ({ values }: NumberColumn): Float64Array => new Float64Array(rows).map((index) => values[index]);
-    return rows.length > 0 ? [{ label, columns: columns.map(gather) }] : [];
+    const numbers = new Uint32Array(rows).map((index) => rowNumbers[index]);
+    return rows.length > 0 ? [{ label, columns: columns.map(gather), rowNumbers: numbers }] : [];
   });
   return { groups, skippedRows: skipped.length, warnings };
 }

@@ -1,4 +1,5 @@
 import type { Analysis } from '../asymptotics/analysis.ts';
+import type { ExactRate } from '../asymptotics/rate/exactRate.ts';
 import type { Optimum } from '../geometry/optimum.ts';
 import type { Model } from '../model/model.ts';
 
@@ -56,4 +57,6 @@ export interface Simulation {
   model: Model;
   analysis: Analysis;
   engine: Engine;
+  /** I(ε), for ascending values of ε. */
+  exactRates(epsilon: readonly number[]): Promise<ExactRate[]>;
 }

@@ -112,7 +112,7 @@ export function locateOptimum(population: TruePieces, minimiser: Solution): Opti
 }
 
 /** A cruder rule can err much as the best one does, so their gap is multiplied by this before it is stated. */
-const safetyFactor = 4;
+export const safetyFactor = 4;
 /** Quadrature rests on quantiles, whose own errors, up to this share of the values, are the same in every variant. */
 const quantileError = 1e-12;
 

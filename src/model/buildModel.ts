@@ -51,13 +51,7 @@ function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
       outcomes: () =>
         sources.map((table, group) => outcomesOfTable(table, group, `one row for ${describe(group).name}`)),
       tilting: ({ separation }, truth, solution) =>
-        separation &&
-        tiltingOfGroups(
-          separation,
-          sources.map(({ rows }) => rows),
-          truth,
-          solution,
-        ),
+        separation && tiltingOfGroups(separation, noise.groups, sources, truth, solution),
     };
   }
   if ('sampler' in noise) {

@@ -48,6 +48,9 @@ export type FitRow = {
   rate_predicted: number | null;
   verdict: 'exponential' | 'subexponential' | 'inconclusive';
   reason: string;
+  /** I(ε), and whether the interval of `rate` holds it. Rows that a program makes itself may leave both out. */
+  rate_exact?: number | null;
+  rate_agrees?: boolean | null;
 };
 
 export const fitColumns = [
@@ -66,7 +69,30 @@ export const fitColumns = [
   'rate_predicted',
   'verdict',
   'reason',
+  'rate_exact',
+  'rate_agrees',
 ] as const satisfies (keyof FitRow)[];
+
+/** The exponent I(ε) of Theorem 3, as computed from the problem. */
+export type RateRow = {
+  epsilon: number;
+  /** Null unless the status is `computed` or `zero`. */
+  rate: number | null;
+  error: number | null;
+  rate_predicted: number | null;
+  status: 'computed' | 'zero' | 'infinite' | 'unknown';
+  /** Why it is not `computed`. */
+  reason: string;
+};
+
+export const rateColumns = [
+  'epsilon',
+  'rate',
+  'error',
+  'rate_predicted',
+  'status',
+  'reason',
+] as const satisfies (keyof RateRow)[];
 
 /** The deviation D(X_N, X*), the distance d(x_N, X*) and the optimal value at one N. */
 export type DeviationRow = {

@@ -2,7 +2,6 @@ import { findRoot } from '../numerics/findRoot.ts';
 import { studentQuantile } from '../numerics/special.ts';
 import { evidentScatter, fitCurve } from './curveFit.ts';
 import { leadingTerms } from './rateFit.ts';
-import { fitTail } from './tailFit.ts';
 import { isResolved, type LogPoint, logPoints, probabilityOf, type TailPoint, withoutShoulder } from './tailPoint.ts';
 
 /** The N from which on Prob{d ≥ ε} ≤ α, with its interval. An end that the points do not bound is null. */
@@ -21,7 +20,7 @@ export interface SizeQuestion {
 }
 
 /** How far a sawtooth's peaks rise above its trend, in its standard deviations: √3 for one tooth, √6 for two. */
-const peak = { usual: 2, highest: 3 };
+export const peak = { usual: 2, highest: 3 };
 /** Points this near α in log p, or the nearest five, carry the curve. */
 const nearby = 3.6;
 
@@ -96,37 +95,5 @@ function interpolate(
     lower: Math.floor(Math.min(size, lower)),
     upper: upper === null ? null : Math.ceil(Math.max(size, upper)),
     extrapolated: false,
-  };
-}
-
-/**
- * Continues the curve a·N^γ·exp(−rate·N) beyond the last resolved point; null unless the verdict is `exponential`. The
- * slope of log p out there lies between its present value and the asymptotic rate, which gives the interval.
- */
-export function extrapolateSize(
-  all: readonly TailPoint[],
-  { alpha, confidence, sawtooth }: SizeQuestion,
-  heavyTailReason: string | null,
-): SufficientSize | null {
-  const { verdict, rate, gamma } = fitTail(all, { confidence, heavyTailReason });
-  if (verdict !== 'exponential' || rate === null || gamma === null || rate.value === 0) return null;
-
-  const points = withoutShoulder(logPoints(all));
-  const fit = fitCurve(points, leadingTerms);
-  const last = points[points.length - 1].size;
-  const slope = rate.value - gamma / last;
-  const excess = (size: number): number => fit.predict(leadingTerms(size)) - Math.log(alpha);
-  if (slope <= 0) return null;
-
-  const doubt = studentQuantile((1 + confidence) / 2, fit.degreesOfFreedom) * fit.standardError(leadingTerms(last));
-  const reach = (lift: number, steepness: number): number => last + Math.max(0, excess(last) + lift) / steepness;
-  const lift = peak.usual * sawtooth;
-  const size = findRoot((trial) => -excess(trial) - lift, last, reach(lift, Math.min(slope, rate.value)) + 1);
-  const flattest = Math.min(slope, rate.lower);
-  return {
-    size: Math.ceil(size),
-    lower: Math.floor(reach(-doubt - lift, Math.max(slope, rate.upper))),
-    upper: flattest > 0 ? Math.ceil(reach(doubt + peak.highest * sawtooth, flattest)) : null,
-    extrapolated: true,
   };
 }

@@ -13,7 +13,7 @@ export async function runOnLaw(
   experiment,
   law: Law,
   settings: Settings,
-  known: { variance?: number; heavy?: boolean } = {},
+  known: { variance?: number; heavy?: boolean; rate?: (epsilon: number) => number } = {},
 ) {
   const { seed = '1', confidence = 0.95 } = settings;
 
@@ -54,6 +54,12 @@ export async function runOnLaw(
       notes: [],
     },
     engine: { pilot: async (_, batch) => run(batch), measure: async (_, ...batches) => batches.map(run) },
+    exactRates: async (values) =>
+      values.map((epsilon) => {
+        const rate = known.rate?.(epsilon) ?? null;
+        const status = rate === null ? 'unknown' : 'computed';
+        return { epsilon, rate, error: 0, status, reason: 'it is not given', misses: [{ rate, isForced: true }] };
+      }),
   };
   const exact = () => null;
   const result = await experiment.run(simulation, { ...settings, seed, confidence }, exact);

@@ -72,7 +72,7 @@ describe('the tail chart', () => {
     const bent = straight.map((row) => ({ ...row, probability: law(row.N), lower: 0.9 * law(row.N) }));
     const [fit] = fitRows([0.3]);
     expect(fittedCurves(straight, [fit])[1].probability(30, 0.3)).toBeNull();
-    expect(fittedCurves(bent, [{ ...fit, rate: 0.01, gamma: -1.5 }])[1].probability(30, 0.3) / law(30)).toBeCloseTo(
+    expect(fittedCurves(bent, [{ ...fit, rate: 0.01, gamma: -1.5 }])[0].probability(30, 0.3) / law(30)).toBeCloseTo(
       1,
       9,
     );

@@ -12,8 +12,8 @@ export function launch(words: string[], env = process.env, node = process.execPa
   const output = { stdout: '', stderr: '' };
   child.stdout.on('data', (text) => (output.stdout += text));
   child.stderr.on('data', (text) => (output.stderr += text));
-  const ended = new Promise<typeof output & { status: number | null; signal: string | null }>((resolve) =>
-    child.on('close', (status, signal) => resolve({ ...output, status, signal })),
+  const ended = new Promise<typeof output & { status: number | null; signal: string | null }>((resolve, reject) =>
+    child.on('error', reject).on('close', (status, signal) => resolve({ ...output, status, signal })),
   );
   return { child, ended };
 }

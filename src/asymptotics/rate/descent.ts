@@ -47,11 +47,9 @@ function metricAt({ shell }: Search, tilts: Tilts, point: Candidate): Float64Arr
   const variances = none.map((_, j) => covariance[j * length + j]);
   const jacobian = jacobianAt(tilts, point, none);
   // The square of how much each condition changes over the shell.
+  const reaches = none.map((_, j) => (j < point.x.length ? shell.epsilon : 1));
   const ranges = mean.map((entry, row) =>
-    jacobian.reduce(
-      (total, column, j) => total + (column[row] * (j < point.x.length ? shell.epsilon : 1)) ** 2,
-      entry ** 2,
-    ),
+    reaches.reduce((sum, reach, j) => sum + (reach * jacobian[row * length + j]) ** 2, entry ** 2),
   );
   const isMoved = (j: number): boolean => variances[j] > Number.EPSILON ** 1.5 * ranges[j];
   const noisiest = Math.max(
@@ -113,7 +111,7 @@ function withJoined({ point, dual, jacobian }: Tilted, joined: Set<number>): Can
       k >= level &&
       !joined.has(piece) &&
       dual.theta[entry] < 0 &&
-      dot(jacobian[entry], dual.theta) > worthwhile * dual.value
+      dot(dual.theta, jacobian, entry * dual.theta.length) > worthwhile * dual.value
     );
   });
   if (joining < 0) return null;

@@ -52,20 +52,20 @@ function evaluate(tilts: Tilts, { centre, matrix }: Proximal, theta: Float64Arra
 function newtonStep(here: Dual, { matrix }: Proximal, firstBounded: number): DualMaximum & { step: Float64Array } {
   const { theta, gradient, cumulants } = here;
   const length = theta.length;
-  const leaves = (move: Float64Array, j: number): boolean => j >= firstBounded && theta[j] === 0 && move[j] > 0;
-  const isHeld = Array.from(theta, (_, j) => leaves(gradient, j));
-  const factor = new ModifiedCholesky(length);
+  const isHeld = Array.from(theta, (entry, j) => j >= firstBounded && entry === 0 && gradient[j] > 0);
+  const [factor, hessian] = [new ModifiedCholesky(length), new Float64Array(length ** 2)];
   for (;;) {
-    const hessian = matrix.map((entry, at) => {
-      const [row, column] = [Math.floor(at / length), at % length];
-      return isHeld[row] || isHeld[column] ? Number(row === column) : entry + cumulants.covariance[at];
-    });
+    for (let j = 0; j < length; j++) {
+      for (let k = 0, at = j * length; k <= j; k++, at++) {
+        hessian[at] = isHeld[j] || isHeld[k] ? Number(j === k) : matrix[at] + cumulants.covariance[at];
+      }
+    }
     factor.factor(
       hessian,
       theta.map((_, j) => leastPivot * hessian[j * length + j]),
     );
     const step = factor.solve(gradient.map((entry, j) => (isHeld[j] ? 0 : entry)));
-    const crossing = step.findIndex((_, j) => leaves(step, j));
+    const crossing = step.findIndex((move, j) => j >= firstBounded && theta[j] === 0 && move > 0);
     if (crossing < 0) return { ...here, isHeld, factor, step };
     isHeld[crossing] = true;
   }

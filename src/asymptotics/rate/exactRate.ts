@@ -6,6 +6,7 @@ import type { Model } from '../../model/model.ts';
 import type { Tilting } from '../../model/tilt/tilt.ts';
 import { difference, norm } from '../../numerics/vectors.ts';
 import { formatNumber } from '../../output/format.ts';
+import type { RateRow } from '../../output/rows.ts';
 import type { Start } from '../../solver/solution.ts';
 import { solve } from '../../solver/vuSolver.ts';
 import { once } from '../../support/collections.ts';
@@ -16,27 +17,19 @@ import { Shell } from './shell.ts';
 import type { Candidate, Search, Tilted } from './slide.ts';
 import { Starts } from './starts.ts';
 
-export type RateStatus = 'computed' | 'zero' | 'infinite' | 'unknown';
-
-export interface ExactRate {
-  epsilon: number;
-  status: RateStatus;
-  /** Null unless the status is `computed` or `zero`. */
-  rate: number | null;
-  error: number | null;
-  /** Why it is not `computed`; otherwise empty. */
-  reason: string;
+export interface ExactRate extends Omit<RateRow, 'rate_predicted'> {
   /** Ascending by rate. */
   misses: Miss[];
 }
 
 /** Is told what share of the work is done. It may yield, or throw to stop the search. */
-export type Report = (fraction: number) => Promise<void>;
+type Report = (fraction: number) => Promise<void>;
 
-/** In operations, for one ε: about a second for the starts that can be spared, and a minute for those that cannot. */
-const budget = { spare: 5e8, essential: 3e10 };
-/** A descent takes at least this many operations, whatever it counts. */
-const descentCost = 2e6;
+/**
+ * In operations, for one ε: under a second for the starts that can be spared, and a minute for those that cannot. A long
+ * list of values shares the spare operations of a few, as each search starts from the last one's minima.
+ */
+const budget = { spare: 5e8, essential: 3e10, valuesWithSpare: 8 };
 /** Minima are kept up to this multiple of the least, and their neighbours are tried up to that one. */
 const relevant = { kept: 20, explored: 3 };
 /** Two minima with the same S are one if they are nearer than this share of ε. */
@@ -52,6 +45,17 @@ const saturated = 1e-3;
 /** Of the ways in which a tail is heavy, so many are followed. */
 const mostHeavyWays = 40;
 
+/**
+ * The rate of Prob{d(x_N, X*) ≥ ε}, where that of `exact` is for D(X_N, X*). They differ only if a miss leaves the
+ * solver a nearer solution to choose.
+ */
+export function forSolversChoice(exact: ExactRate): ExactRate {
+  const { misses, rate } = exact;
+  if (!rate || misses.some((miss) => miss.isForced && miss.rate < (1 + sameRate) * rate)) return exact;
+  const reason = `some solution misses at the rate ${formatNumber(rate)}, but the solver's x_N may miss less often`;
+  return { ...exact, status: 'unknown', rate: null, error: null, reason };
+}
+
 const valueOf = ({ end }: Descent): number => end.dual.value;
 const byValue = (left: Descent, right: Descent): number => valueOf(left) - valueOf(right);
 
@@ -62,27 +66,43 @@ function isSame({ epsilon }: Shell, left: Candidate, right: Candidate): boolean 
 
 function obstacle(model: Model, { trueSolution }: Analysis): string | null {
   const { set, samplesMayBend } = trueSolution;
-  if (samplesMayBend) return 'a sample can fail to be convex, and then it has no certificate';
+  // A single quadratic turns flat on its way to bending, and then it has solutions at every distance.
+  const isOneQuadratic = model.pieceCount === 1 && model.population().pieces.isQuadratic;
+  if (samplesMayBend && !isOneQuadratic) return 'a sample can fail to be convex, and then it has no certificate';
   if (sharedLineality(trueSolution, model).length < set.lineality.length) {
     return 'the noise tilts a direction along which X* is flat';
   }
   return set.generators?.rays.length ? 'X* has no end' : null;
 }
 
-/** Computes I(ε) for one ε after another. Each starts from the minima of the one before, so they should ascend. */
+/** Computes I(ε). The search at each ε starts from the minima at the one before, among other places. */
 export class ExactRates {
   private readonly tilting: () => Tilting | null = once(() => this.model.tilting(this.analysis.trueSolution));
   private readonly obstacle: () => string | null = once(() => obstacle(this.model, this.analysis));
   readonly starts: () => Starts = once(() => new Starts(this.model, this.analysis));
   private earlier: Miss[] = [];
+  private spare = budget.spare;
 
   constructor(
     private readonly model: Model,
     private readonly analysis: Analysis,
   ) {}
 
-  async at(epsilon: number, report: Report): Promise<ExactRate> {
-    const answer = (status: RateStatus, reason: string): ExactRate => {
+  /** For ascending values of ε. */
+  async over(epsilons: readonly number[], report: Report): Promise<ExactRate[]> {
+    const rates: ExactRate[] = [];
+    this.spare = budget.spare * Math.min(1, budget.valuesWithSpare / epsilons.length);
+    let done = 0;
+    for (const epsilon of epsilons) {
+      rates.push(
+        await this.at(epsilon, (share) => report((done = Math.max(done, (rates.length + share) / epsilons.length)))),
+      );
+    }
+    return rates;
+  }
+
+  private async at(epsilon: number, report: Report): Promise<ExactRate> {
+    const answer = (status: RateRow['status'], reason: string): ExactRate => {
       const value = status === 'zero' ? 0 : null;
       return { epsilon, status, rate: value, error: value, reason, misses: [] };
     };
@@ -101,6 +121,10 @@ export class ExactRates {
     const [least] = misses;
     const bound = least ? `, though it is at most ${formatNumber(least.rate + least.error)}` : '';
     if (!isComplete) return answer('unknown', `the problem is too large for the search to finish${bound}`);
+    const { heavyTailReason } = this.analysis;
+    if (doubt && heavyTailReason !== null) {
+      return answer('unknown', `${heavyTailReason}, yet no single observation was found that moves the solution by ε`);
+    }
     if (doubt) return answer('unknown', `${doubt}${bound}`);
     if (!least && this.starts().wasReached(epsilon)) {
       return answer('unknown', 'some samples miss by ε or have no solution, but no tilt was found that does');
@@ -140,10 +164,9 @@ export class ExactRates {
 
     const earlier = this.earlier.filter(({ rate }, k) => k === 0 || rate > (1 + sameRate) * this.earlier[k - 1].rate);
     const [essential, further] = [starts.essential(shell, earlier), starts.further(shell)];
-    for (let done = 0; essential.length > 0 || (further.length > 0 && meter.spent < budget.spare); done++) {
+    for (let done = 0; essential.length > 0 || (further.length > 0 && meter.spent < this.spare); done++) {
       if (meter.spent > budget.essential) return { descents, isComplete: false };
       await report(done / (done + essential.length + further.length + 1));
-      meter.spent += descentCost;
       const descent = descend(search, { point: (essential.shift() ?? further.shift()) as Candidate }, isNeedless);
       if (!descent || descent.status === 'stopped') continue;
       descents.push(descent);
@@ -176,7 +199,7 @@ export class ExactRates {
     const least = (): number => Math.min(...misses.map(({ rate }) => rate));
     for (const rough of descents.toSorted(byValue)) {
       const isSpare = valueOf(rough) > least() * (tilting.fine === tilting.coarse ? 1 : 1 + mostError);
-      if (valueOf(rough) > relevant.kept * least() || (isSpare && search.meter.spent > budget.spare)) break;
+      if (valueOf(rough) > relevant.kept * least() || (isSpare && search.meter.spent > this.spare)) break;
       if (seen.some((point) => isSame(shell, point, rough.end.point))) continue;
       await report(1);
       const { point, dual } = rough.end;
@@ -200,16 +223,12 @@ export class ExactRates {
     const tooFar = 'the likeliest miss lies farther out in the tails than quadrature resolves';
     if (status === 'unreachable') return ruleError(tilting, end, meter) < saturated * end.dual.value ? null : tooFar;
     if (status !== 'minimum') return 'a descent did not converge';
-    const { heavyTailReason } = this.analysis;
     const { verdict } = tilting.isFinite(end.point, end.dual.theta);
-    if (verdict !== 'holds' && heavyTailReason !== null) {
-      return `${heavyTailReason}, yet no single observation was found that moves the solution by ε`;
-    }
-    if (verdict === 'fails') return tooFar;
+    if (verdict === 'fails' || (verdict === 'not proved' && this.analysis.heavyTailReason !== null)) return tooFar;
     const miss = checkedMiss(end, this.analysis, tilting, shell, meter);
     if (!miss) return 'the solver did not confirm the least minimum that was found';
     return miss.error < mostError * miss.rate
       ? miss
-      : `the expectations give it only as about ${formatNumber(miss.rate, 1)}`;
+      : `it can be computed only roughly, as about ${formatNumber(miss.rate, 1)}`;
   }
 }

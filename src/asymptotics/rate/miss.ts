@@ -1,7 +1,9 @@
 // A local minimum of the entropy becomes a miss once it is checked by solving its tilted problem, and its error is known.
 
-import { errorBound } from '../../geometry/optimum.ts';
+import { rootMeanSquare } from 'simple-statistics';
+import { errorBound, safetyFactor } from '../../geometry/optimum.ts';
 import type { Meter, Tilting, Tilts } from '../../model/tilt/tilt.ts';
+import { dot } from '../../numerics/vectors.ts';
 import type { KktPoint, Start } from '../../solver/solution.ts';
 import { solve } from '../../solver/vuSolver.ts';
 import type { Analysis } from '../analysis.ts';
@@ -25,17 +27,13 @@ export interface Miss extends KktPoint {
 const shortfall = 1e-4;
 /** Where the tilted problem is flat up to the miss, a tilt this much stronger tips its solution over. */
 const overshoot = 1 + 1e-5;
-/** A cruder rule can err much as the fine one does, so their gap is multiplied by this. */
-const safetyFactor = 4;
 /** The share of the rate by which a descent may end above its minimum. */
 const descentError = 1e-6;
 
 /** How far the cruder rules move Λ. The minimum is stationary in all else, so that is also how far they move the rate. */
 export function ruleError({ cruder }: Tilting, { point, dual }: Tilted, meter: Meter): number {
-  const gaps = cruder.map((tiltsAt) =>
-    Math.abs(tiltsAt(point, meter).cumulants(dual.theta).value - dual.cumulants.value),
-  );
-  return safetyFactor * Math.max(0, ...gaps);
+  const gaps = cruder.map((tiltsAt) => tiltsAt(point, meter).cumulants(dual.theta).value - dual.cumulants.value);
+  return gaps.length > 0 ? safetyFactor * rootMeanSquare(gaps) : 0;
 }
 
 /** Null if the ordinary solver does not confirm it. */
@@ -67,12 +65,14 @@ export function checkedMiss(
 
   const rate = -cumulants.value;
   const ofSolution = Math.abs(outwardSlope) * errorBound(trueSolution, method);
+  // What is left of the conditions. It matters at the very edge of what bounded noise can reach.
+  const ofConditions = safetyFactor * Math.abs(dot(theta, cumulants.mean));
   return {
     x: point.x,
     active: point.active.slice(0, point.level),
     multipliers: point.multipliers.slice(0, point.level),
     rate,
-    error: ruleError(tilting, end, meter) + ofSolution + descentError * rate + cumulants.rounding,
+    error: ruleError(tilting, end, meter) + ofSolution + ofConditions + descentError * rate + cumulants.rounding,
     distance,
     isForced: forced !== undefined,
     tilts,

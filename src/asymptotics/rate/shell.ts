@@ -39,6 +39,7 @@ export class Shell {
   /** About where a ray from the middle of X* meets the shell; null if it does not. */
   towards(direction: readonly number[]): number[] | null {
     const unit = scaled(direction, 1 / norm(direction));
+    if (!unit.every(Number.isFinite)) return null;
     for (let doublings = 0; doublings < mostDoublings; doublings++) {
       const x = along(this.set.centre, this.epsilon * 2 ** doublings, unit);
       if (this.distance(x) >= this.epsilon / 2) return this.retract(x);

@@ -29,8 +29,8 @@ export interface Tilted {
   point: Candidate;
   tilts: Tilts;
   dual: DualMaximum;
-  /** The columns of J: for x, and for the multiplier of each active piece but the first, which takes up their changes. */
-  jacobian: Float64Array[];
+  /** J, flat. It is the KKT matrix of the tilted problem, in which the first multiplier takes up the others' changes. */
+  jacobian: Float64Array;
   /** In x and the multipliers of S, along the shell. */
   gradient: Float64Array;
   /** That of the entropy in ε. */
@@ -45,22 +45,28 @@ const leastCurvature = 1e-3;
 /** A multiplier below this has reached its bound. */
 const leastMultiplier = 1e-12;
 
-export function jacobianAt(tilts: Tilts, point: KktPoint, theta: Float64Array): Float64Array[] {
+export function jacobianAt(tilts: Tilts, point: KktPoint, theta: Float64Array): Float64Array {
   const pieces = tilts.pieces(theta, 'active');
   const { dimension: n, count } = pieces;
   const [x, { values, gradients }, hessian] = [Float64Array.from(point.x), firstOrder(pieces), new Float64Array(n * n)];
   pieces.evaluate(x, values, gradients);
   pieces.hessian(x, allMultipliers(point, count), hessian);
-  const [base, ...others] = point.active;
-  const kinks = others.map((piece) => indices(n).map((j) => gradients[piece * n + j] - gradients[base * n + j]));
-  return [
-    ...indices(n).map((j) => Float64Array.of(...hessian.subarray(j * n, (j + 1) * n), ...kinks.map((kink) => kink[j]))),
-    ...kinks.map((kink) => Float64Array.of(...kink, ...others.map(() => 0))),
-  ];
+  const [{ active }, length] = [point, theta.length];
+  const jacobian = new Float64Array(length ** 2);
+  for (let j = 0; j < n; j++) {
+    for (let k = 0; k < n; k++) jacobian[j * length + k] = hessian[j * n + k];
+    for (let k = n; k < length; k++) {
+      const kink = gradients[active[k - n + 1] * n + j] - gradients[active[0] * n + j];
+      jacobian[j * length + k] = jacobian[k * length + j] = kink;
+    }
+  }
+  return jacobian;
 }
 
 function normalAt(shell: Shell, { x, level }: Candidate): Float64Array {
-  return Float64Array.of(...shell.normal(x), ...new Array<number>(level - 1).fill(0));
+  const normal = new Float64Array(x.length + level - 1);
+  normal.set(shell.normal(x));
+  return normal;
 }
 
 /** Null outside the domain of the pieces. */
@@ -74,7 +80,7 @@ export function tiltAt(
   const dual = maximiseDual(tilts, proximal, theta, unknowns, meter);
   if (!dual) return null;
   const jacobian = jacobianAt(tilts, point, dual.theta);
-  const gradient = Float64Array.from(jacobian.slice(0, unknowns), (column) => -dot(column, dual.theta));
+  const gradient = new Float64Array(unknowns).map((_, j) => -dot(dual.theta, jacobian, j * theta.length));
   const normal = normalAt(shell, point);
   const outwardSlope = dot(gradient, normal);
   addMultiple(gradient, -outwardSlope, normal);
@@ -87,20 +93,17 @@ function gaussNewton(
   { point, dual, jacobian, gradient }: Tilted,
 ): (b: Float64Array) => Float64Array {
   const [order, normal] = [gradient.length, normalAt(shell, point)];
-  const whitened = jacobian.slice(0, order).map((column) => {
-    const out = new Float64Array(column.length);
-    dual.factor.solveLower(
-      column.map((entry, row) => (dual.isHeld[row] ? 0 : entry)),
-      0,
-      out,
-    );
-    return out;
+  const length = dual.theta.length;
+  const whitened = indices(order).map((j) => {
+    const column = dual.theta.map((_, row) => (dual.isHeld[row] ? 0 : jacobian[j * length + row]));
+    dual.factor.solveLower(column, 0, column);
+    return column;
   });
   const floors = gradient.map((_, j) => (leastCurvature * dual.value) / (j < point.x.length ? shell.epsilon ** 2 : 1));
-  const matrix = new Float64Array(order ** 2).map((_, at) => {
-    const [row, column] = [Math.floor(at / order), at % order];
-    return dot(whitened[row], whitened[column]) + (row === column ? floors[row] : 0);
-  });
+  const matrix = new Float64Array(order ** 2);
+  for (let j = 0; j < order; j++) {
+    for (let k = 0; k <= j; k++) matrix[j * order + k] = dot(whitened[j], whitened[k]) + (j === k ? floors[j] : 0);
+  }
   const factor = new ModifiedCholesky(order);
   factor.factor(matrix, floors);
   meter.spent += 2 * order ** 2 * dual.theta.length;

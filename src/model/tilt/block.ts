@@ -1,5 +1,6 @@
 // Independent parts of the noise are tilted apart, by the same θ, and their cumulants add.
 
+import { type Node, reachable } from '../../formula/graph.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { readRow, type Rows, singleRow } from '../../numerics/rows.ts';
 import { clear } from '../../numerics/vectors.ts';
@@ -38,6 +39,10 @@ export interface Block extends Terms {
   fine: BlockLaw;
   cruder: BlockLaw[];
 }
+
+/** About the operations in the values and gradients of formulas. */
+export const costOf = (formulas: Node[]): number =>
+  reachable(formulas).reduce((cost, { operands }) => cost + 2 * operands.length, 0);
 
 /** The operations that a call for one row takes before it computes anything. */
 const callCost = 60;

@@ -5,12 +5,69 @@
 
 import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
 import { createRows, type Rows } from '../../numerics/rows.ts';
-import { addMultiple, axes as unitVectors, along, dot, scaled } from '../../numerics/vectors.ts';
+import { addMultiple, along, axes as unitVectors, dot, scaled } from '../../numerics/vectors.ts';
 import type { Axis } from '../../random/axis.ts';
 import { indices } from '../../support/collections.ts';
-import { conditionCount } from '../conditions.ts';
-import { type BlockLaw, tabulate, type Terms } from './block.ts';
+import { type BlockLaw, type BlockTilts, tabulate, type Terms } from './block.ts';
 import { normalMarginal } from './marginals.ts';
+import type { Cumulants, Meter, TiltedLaw } from './tilt.ts';
+
+/** Equally weighted rows at these standard scores. */
+function rowsAt(axes: Axis[], scores: ArrayLike<number>[]): Rows {
+  const rows = createRows(axes.length, scores.length, null, 1 / scores.length);
+  scores.forEach((z, row) =>
+    axes.forEach(({ distribution }, k) => {
+      if (distribution.kind === 'continuous') rows.data[k * rows.stride + row] = distribution.fromNormal(z[k]);
+    }),
+  );
+  return rows;
+}
+
+/** M = 0, so a tilt only shifts the variables. The table holds T at z = 0, and then one step along each axis. */
+class Shifts implements BlockTilts {
+  private readonly length: number;
+  /** The upper triangle. It is the same under every tilt. */
+  private readonly covariance: Float64Array;
+
+  constructor(
+    private readonly axes: Axis[],
+    private readonly table: Float64Array,
+    private readonly meter: Meter,
+  ) {
+    const length = (this.length = table.length / (axes.length + 1));
+    this.covariance = new Float64Array(length ** 2);
+    for (let row = length; row < table.length; row += length) {
+      for (let j = 0; j < length; j++) table[row + j] -= table[j];
+      for (let j = 0; j < length; j++) {
+        if (table[row + j] === 0) continue;
+        for (let k = j; k < length; k++) this.covariance[j * length + k] += table[row + j] * table[row + k];
+        meter.spent += length;
+      }
+    }
+  }
+
+  add(theta: Float64Array, totals: Cumulants): void {
+    const [constant, mean] = [dot(theta, this.table), this.mean(theta)];
+    totals.value += constant + dot(mean, mean) / 2;
+    totals.rounding += Number.EPSILON * (Math.abs(constant) + dot(mean, mean));
+    addMultiple(totals.mean, 1, this.table);
+    mean.forEach((shift, k) => addMultiple(totals.mean, shift, this.table, (k + 1) * this.length));
+    addMultiple(totals.covariance, 1, this.covariance);
+    this.meter.spent += 2 * this.table.length + this.covariance.length;
+  }
+
+  rows(theta: Float64Array): Rows {
+    return rowsAt(this.axes, [this.mean(theta)]);
+  }
+
+  describe(theta: Float64Array): Partial<TiltedLaw> {
+    return { variables: this.mean(theta).map((shift, k) => normalMarginal(this.axes[k], shift, 1)) };
+  }
+
+  private mean(theta: Float64Array): number[] {
+    return this.axes.map((_, k) => dot(theta, this.table, (k + 1) * this.length));
+  }
+}
 
 /** constant + slope·z + ½·zᵀ·bend·z. */
 interface Quadratic {
@@ -19,18 +76,18 @@ interface Quadratic {
   bend: Float64Array;
 }
 
-/** In operations, for the few short vectors that each condition needs. */
-const allocationCost = 500;
+const pairsOf = (d: number): number[][] => indices(d).flatMap((j) => indices(j).map((k) => [j, k]));
 
-/** Equally weighted rows at these standard scores. */
-function rowsAt(axes: Axis[], scores: number[][]): Rows {
-  const rows = createRows(axes.length, scores.length, null, 1 / scores.length);
-  scores.forEach((z, row) =>
-    axes.forEach(({ distribution }, k) => {
-      if (distribution.kind === 'continuous') rows.data[k * rows.stride + row] = distribution.fromNormal(z[k]);
-    }),
-  );
-  return rows;
+/** The quadratic with these values at 0, at each eⱼ, at each −eⱼ, and at each eⱼ + eₖ. */
+function interpolate(d: number, values: number[]): Quadratic {
+  const [constant, slope, bend] = [values[0], new Float64Array(d), new Float64Array(d * d)];
+  for (let j = 0, pair = 1 + 2 * d; j < d; j++) {
+    slope[j] = (values[1 + j] - values[1 + d + j]) / 2;
+    bend[j * d + j] = values[1 + j] + values[1 + d + j] - 2 * constant;
+    for (let k = 0; k < j; k++)
+      bend[j * d + k] = bend[k * d + j] = values[pair++] - values[1 + j] - values[1 + k] + constant;
+  }
+  return { constant, slope, bend };
 }
 
 /** Two rows on each axis of a normal law, which have its moments up to the third (Stroud 1957). */
@@ -42,115 +99,128 @@ function stroudRule(axes: Axis[], mean: number[], roots: ArrayLike<number>[]): R
   );
 }
 
-export function gaussianLaw(terms: Terms, axes: Axis[], isLinear: boolean): BlockLaw {
-  const d = axes.length;
-  const units = unitVectors(d);
-  const origin = scaled(units[0], 0);
-  const pairs = indices(d).flatMap((j) => indices(j).map((k) => [j, k]));
+/** In operations, for the few short vectors that each condition needs. */
+const allocationCost = 500;
+
+class NormalTilts implements BlockTilts {
+  /** R, where RRᵀ = Σ⁻¹ for the last θ. */
+  private readonly precision: ModifiedCholesky;
+
+  constructor(
+    private readonly axes: Axis[],
+    private readonly conditions: Quadratic[],
+    private readonly meter: Meter,
+  ) {
+    this.precision = new ModifiedCholesky(axes.length);
+  }
+
+  add(theta: Float64Array, totals: Cumulants): void {
+    const [d, length] = [this.axes.length, theta.length];
+    const { mean, value } = this.tilt(theta);
+    totals.value += value;
+    totals.rounding += Number.EPSILON * (Math.abs(value) + d);
+    // Each condition is again a quadratic, now in the standard scores of the tilted law.
+    const standard = this.conditions.map(({ constant, slope, bend }): Quadratic => {
+      const gradient = slope.map((entry, j) => entry + dot(mean, bend, j * d));
+      return {
+        constant: constant + (dot(mean, slope) + dot(mean, gradient)) / 2,
+        slope: this.whitened(gradient),
+        bend: this.whitenedRows(this.whitenedRows(bend)),
+      };
+    });
+    standard.forEach(({ constant, slope, bend }, j) => {
+      totals.mean[j] += constant;
+      for (let k = 0; k < d; k++) totals.mean[j] += bend[k * d + k] / 2;
+      for (let k = j; k < length; k++) {
+        totals.covariance[j * length + k] += dot(slope, standard[k].slope) + dot(bend, standard[k].bend) / 2;
+      }
+    });
+    this.meter.spent += length * (allocationCost + 2 * d ** 3 + length * d * d);
+  }
+
+  rows(theta: Float64Array): Rows {
+    return stroudRule(this.axes, [...this.tilt(theta).mean], this.roots());
+  }
+
+  describe(theta: Float64Array): Partial<TiltedLaw> {
+    const [{ mean }, roots] = [this.tilt(theta), this.roots()];
+    const sdOf = (k: number): number => Math.hypot(...roots.map((root) => root[k]));
+    return { variables: this.axes.map((axis, k) => normalMarginal(axis, mean[k], sdOf(k))) };
+  }
+
+  /** Factors Σ⁻¹, and gives μ and Λ. */
+  private tilt(theta: Float64Array): { mean: Float64Array; value: number } {
+    const { precision, axes } = this;
+    const d = axes.length;
+    const [slope, inverse] = [new Float64Array(d), new Float64Array(d * d).map((_, at) => Number(at % (d + 1) === 0))];
+    let constant = 0;
+    this.conditions.forEach((condition, k) => {
+      constant += theta[k] * condition.constant;
+      addMultiple(slope, theta[k], condition.slope);
+      addMultiple(inverse, -theta[k], condition.bend);
+    });
+    precision.factor(inverse, new Float64Array(d));
+    const mean = precision.solve(slope);
+    const value = precision.pivots.reduce((sum, pivot) => sum - Math.log(pivot) / 2, constant + dot(slope, mean) / 2);
+    return { mean, value: precision.isExact ? value : Infinity };
+  }
+
+  /** R⁻¹·vector. */
+  private whitened(vector: Float64Array): Float64Array {
+    const result = new Float64Array(vector.length);
+    this.precision.solveLower(vector, 0, result);
+    return result;
+  }
+
+  /** R⁻¹·matrixᵀ. */
+  private whitenedRows(matrix: Float64Array): Float64Array {
+    const d = this.axes.length;
+    const [result, column] = [new Float64Array(d * d), new Float64Array(d)];
+    for (let j = 0; j < d; j++) {
+      this.precision.solveLower(matrix, j * d, column);
+      for (let k = 0; k < d; k++) result[k * d + j] = column[k];
+    }
+    return result;
+  }
+
+  /** The columns of R⁻ᵀ, a square root of Σ. */
+  private roots(): Float64Array[] {
+    const columns = unitVectors(this.axes.length).map((unit) => Float64Array.from(unit));
+    columns.forEach((column) => this.precision.solveUpper(column));
+    return columns;
+  }
+}
+
+export function linearGaussianLaw(terms: Terms, axes: Axis[]): BlockLaw {
+  const origin = axes.map(() => 0);
+  const [usual, design] = [rowsAt(axes, [origin]), rowsAt(axes, [origin, ...unitVectors(axes.length)])];
+  return {
+    usualRows: () => usual,
+    at: (point, meter) => new Shifts(axes, tabulate(terms, design, point, meter), meter),
+  };
+}
+
+export function quadraticGaussianLaw(terms: Terms, axes: Axis[]): BlockLaw {
+  const [origin, units] = [axes.map(() => 0), unitVectors(axes.length)];
+  const usual = stroudRule(axes, origin, units);
   const design = rowsAt(axes, [
     origin,
     ...units,
     ...units.map((unit) => scaled(unit, -1)),
-    ...pairs.map(([j, k]) => along(units[j], 1, units[k])),
+    ...pairsOf(axes.length).map(([j, k]) => along(units[j], 1, units[k])),
   ]);
-  const usual = stroudRule(axes, origin, units);
-  const [precision, noFloors] = [new ModifiedCholesky(d), new Float64Array(d)];
-
-  /** The quadratic that takes these values on the design. */
-  function interpolate(valueAt: (row: number) => number): Quadratic {
-    const [constant, slope, bend] = [valueAt(0), new Float64Array(d), new Float64Array(d * d)];
-    for (let j = 0; j < d; j++) {
-      const [ahead, behind] = [valueAt(1 + j), valueAt(1 + d + j)];
-      slope[j] = (ahead - behind) / 2;
-      if (!isLinear) bend[j * d + j] = ahead + behind - 2 * constant;
-    }
-    pairs.forEach(([j, k], pair) => {
-      bend[j * d + k] = bend[k * d + j] = valueAt(1 + 2 * d + pair) - valueAt(1 + j) - valueAt(1 + k) + constant;
-    });
-    return { constant, slope, bend };
-  }
-
-  /** R⁻¹·vector, where RRᵀ = Σ⁻¹. */
-  function whitened(source: Float64Array, offset = 0): Float64Array {
-    const vector = new Float64Array(d);
-    precision.solveLower(source, offset, vector);
-    return vector;
-  }
-
-  /** R⁻¹·matrix·R⁻ᵀ. */
-  function whitenedMatrix(matrix: Float64Array): Float64Array {
-    const half = (source: Float64Array): Float64Array => {
-      const transposed = new Float64Array(d * d);
-      for (let j = 0; j < d; j++) whitened(source, j * d).forEach((entry, k) => (transposed[k * d + j] = entry));
-      return transposed;
-    };
-    return half(half(matrix));
-  }
-
-  /** The columns of R⁻ᵀ, a square root of Σ. */
-  function roots(): Float64Array[] {
-    const columns = units.map((unit) => Float64Array.from(unit));
-    columns.forEach((column) => precision.solveUpper(column));
-    return columns;
-  }
-
   return {
     usualRows: () => usual,
     at(point, meter) {
-      const [table, length] = [tabulate(terms, design, point, meter), conditionCount(point)];
-      const moved = indices(length).filter((entry) => table.some((value, at) => at % length === entry && value !== 0));
-      const conditions = moved.map((entry) => interpolate((row) => table[row * length + entry]));
-
-      /** Factors Σ⁻¹, and gives μ and Λ. */
-      function tilt(theta: Float64Array): { mean: Float64Array; value: number } {
-        const [slope, inverse] = [new Float64Array(d), Float64Array.from(units.flat())];
-        let constant = 0;
-        conditions.forEach((condition, k) => {
-          constant += theta[moved[k]] * condition.constant;
-          addMultiple(slope, theta[moved[k]], condition.slope);
-          addMultiple(inverse, -theta[moved[k]], condition.bend);
-        });
-        precision.factor(inverse, noFloors);
-        const mean = whitened(slope);
-        const value = precision.pivots.reduce(
-          (sum, pivot) => sum - Math.log(pivot) / 2,
-          constant + dot(mean, mean) / 2,
-        );
-        precision.solveUpper(mean);
-        return { mean, value: precision.isExact ? value : Infinity };
-      }
-
-      return {
-        add(theta, totals) {
-          const { mean, value } = tilt(theta);
-          totals.value += value;
-          totals.rounding += Number.EPSILON * (Math.abs(value) + d);
-          // Each condition is again a quadratic, now in the standard scores of the tilted law.
-          const standard = conditions.map(({ constant, slope, bend }): Quadratic => {
-            const gradient = slope.map((entry, j) => entry + dot(mean, bend, j * d));
-            return {
-              constant: constant + (dot(mean, slope) + dot(mean, gradient)) / 2,
-              slope: whitened(gradient),
-              bend: isLinear ? bend : whitenedMatrix(bend),
-            };
-          });
-          standard.forEach(({ constant, slope, bend }, j) => {
-            totals.mean[moved[j]] += constant;
-            for (let k = 0; k < d; k++) totals.mean[moved[j]] += bend[k * d + k] / 2;
-            for (let k = j; k < standard.length; k++) {
-              const covariance = dot(slope, standard[k].slope) + dot(bend, standard[k].bend) / 2;
-              totals.covariance[moved[j] * length + moved[k]] += covariance;
-            }
-          });
-          meter.spent += (moved.length + 1) * (allocationCost * d + 2 * d ** 3 + moved.length * d * d);
-        },
-        rows: (theta) => stroudRule(axes, [...tilt(theta).mean], roots()),
-        describe(theta) {
-          const [{ mean }, columns] = [tilt(theta), roots()];
-          const sdOf = (k: number): number => Math.hypot(...columns.map((column) => column[k]));
-          return { variables: axes.map((axis, k) => normalMarginal(axis, mean[k], sdOf(k))) };
-        },
-      };
+      const table = tabulate(terms, design, point, meter);
+      const [length, rows] = [table.length / design.count, indices(design.count)];
+      const conditions = indices(length).map((j) =>
+        interpolate(
+          axes.length,
+          rows.map((row) => table[row * length + j]),
+        ),
+      );
+      return new NormalTilts(axes, conditions, meter);
     },
   };
 }

@@ -1,6 +1,7 @@
 // The exponential tilts of the noise: the laws Q with dQ/dP = exp(θ·T(ξ) − Λ(θ)), where T is as in conditions.ts and
 // Λ(θ) = log E exp(θ·T). Of all laws under which T has a given mean, a tilt has the least relative entropy (Csiszár 1975).
 
+import type { Group } from '../../data/groups.ts';
 import type { Pieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import type { Claim } from '../../support/claim.ts';
@@ -20,8 +21,7 @@ export interface Meter {
 }
 
 /** How often each row of a group is drawn, as a multiple of its due. */
-export interface TiltedGroup {
-  group: number;
+export interface TiltedGroup extends Pick<Group, 'label' | 'rowNumbers'> {
   ratios: Float64Array;
 }
 

@@ -1,7 +1,7 @@
 // The tilts of a whole problem, from those of its blocks.
 
+import type { Group } from '../../data/groups.ts';
 import { compileFormulas } from '../../formula/compile.ts';
-import { reachable } from '../../formula/graph.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
 import { addMultiple, difference, dot } from '../../numerics/vectors.ts';
@@ -14,7 +14,7 @@ import { conditionCount, conditionsOf } from '../conditions.ts';
 import type { Kernel } from '../kernel.ts';
 import { MeanPieces, type Part } from '../meanPieces.ts';
 import { NoiseClaims } from '../population/noiseClaims.ts';
-import type { Block, BlockLaw, Terms } from './block.ts';
+import { type Block, type BlockLaw, costOf, type Terms } from './block.ts';
 import type { Cumulants, FarObservations, Tilting, TiltsAt } from './tilt.ts';
 import { variableBlocks } from './variableBlocks.ts';
 import { lawOfRows, thinned } from './weightedRows.ts';
@@ -33,6 +33,9 @@ interface Layout {
 
 /** A far observation gets a weight at which it costs this much entropy. A rate below it is taken to be 0. */
 const negligibleEntropy = 1e-10;
+
+/** What the small vectors of one point cost to allocate, in operations. */
+const setUpCost = 1e5;
 
 const noRow = singleRow(new Float64Array(0));
 
@@ -71,7 +74,7 @@ function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw): TiltsAt 
     const moved = blocks.filter(isMoved).map((block) => ({ block, tilts: lawOf(block).at(point, meter) }));
     piecesOf(fixedParts()).evaluate(Float64Array.from(point.x), evaluation.values, evaluation.gradients);
     const [constant, length] = [conditionsOf(evaluation, point), conditionCount(point)];
-    meter.spent += layout.cost + count * dimension + blocks.length;
+    meter.spent += setUpCost + layout.cost + count * dimension + blocks.length;
 
     function cumulants(theta: Float64Array): Cumulants {
       const totals = {
@@ -122,11 +125,18 @@ function rulesOf(layout: Layout): Pick<Tilting, 'coarse' | 'fine' | 'cruder'> {
 }
 
 /** Each group of rows is a block. */
-export function tiltingOfGroups({ formulas }: Separated, tables: Rows[], truth: Pieces, solution: KktPoint): Tilting {
-  const width = tables[0].data.length / tables[0].stride;
+export function tiltingOfGroups(
+  { formulas }: Separated,
+  groups: Group[],
+  tables: { rows: Rows }[],
+  truth: Pieces,
+  solution: KktPoint,
+): Tilting {
+  const width = groups[0].columns.length;
   const functions = compileFormulas(formulas, truth.dimension, indices(width));
-  const cost = reachable(formulas).length * 4;
-  const blocks = tables.map((rows, group): Block => {
+  const cost = costOf(formulas);
+  const blocks = groups.map(({ label, rowNumbers }, group): Block => {
+    const { rows } = tables[group];
     const terms = { functions, first: group, count: 1, width, cost };
     const lawOn = (kept: Rows): BlockLaw =>
       lawOfRows(
@@ -135,7 +145,8 @@ export function tiltingOfGroups({ formulas }: Separated, tables: Rows[], truth: 
         (usual, tilted) => ({
           groups: [
             {
-              group,
+              label,
+              rowNumbers,
               ratios: Float64Array.from(indices(usual.count), (row) => weightOf(tilted, row) / weightOf(usual, row)),
             },
           ],
@@ -181,7 +192,7 @@ export function tiltingOfVariables(
   }
 
   return {
-    ...rulesOf({ truth, solution, blocks, fixed, cost: reachable(separation.reduced).length * 4 }),
+    ...rulesOf({ truth, solution, blocks, fixed, cost: costOf(separation.reduced) }),
     isFinite: (point, theta) =>
       blocks.every(({ cruder }) => cruder.length === 0) ? holds('it is exact') : claims().hasMgf(point, theta),
     farObservations,

@@ -1,7 +1,8 @@
 // Splits formulas of independent variables into blocks, whose terms share no variable, and gives each block a law.
 
+import { extent } from 'simple-statistics';
 import { compileFormulas } from '../../formula/compile.ts';
-import { Graph, isConstant, type Node, noiseOf, reachable, type Term } from '../../formula/graph.ts';
+import { Graph, isConstant, type Node, noiseOf, type Term } from '../../formula/graph.ts';
 import { degreeInNoise, rewriter, summands } from '../../formula/passes.ts';
 import type { Separation } from '../../formula/separate.ts';
 import { type Rows, singleRow } from '../../numerics/rows.ts';
@@ -12,8 +13,8 @@ import { adapt, measureAt } from '../population/adapt.ts';
 import { type Integrand, integrandOfFormulas, ruleAt } from '../population/integrand.ts';
 import { dimensionOf, type Mesh, quadrature } from '../population/quadrature.ts';
 import { cruderMesh, cruderMeshes } from '../population/rule.ts';
-import type { Block, BlockLaw, Terms } from './block.ts';
-import { gaussianLaw } from './gaussian.ts';
+import { type Block, type BlockLaw, costOf, type Terms } from './block.ts';
+import { linearGaussianLaw, quadraticGaussianLaw } from './gaussian.ts';
 import { marginalOfRows } from './marginals.ts';
 import type { Meter } from './tilt.ts';
 import { lawOfRows, thinned } from './weightedRows.ts';
@@ -105,21 +106,28 @@ function lawsByRules(
   };
 }
 
+/** The degree of terms that are polynomials in normal variables alone, and otherwise Infinity. */
+function normalDegree(members: PieceTerm[], axes: Axis[]): number {
+  const isNormal = members.every(
+    ({ inputs }) => inputs.length > 0 && inputs.every((input) => axes[input].distribution.isNormal),
+  );
+  return isNormal ? members.reduce((most, { term }) => Math.max(most, degreeInNoise(term[1])), 0) : Infinity;
+}
+
 function blockOf(graph: Graph, members: PieceTerm[], axes: Axis[], solution: KktPoint): VariableBlock {
   const byPiece = groupBy(members, ({ piece }) => piece);
-  const [first, last] = [members[0].piece, members[members.length - 1].piece];
+  const [first, last] = extent([...byPiece.keys()]);
   const count = last - first + 1;
   const formulas = indices(count).map((k): Node => graph.sum(byPiece.get(first + k)?.map(({ term }) => term) ?? []));
   const [inputs, dimension] = [noiseOf(...formulas), solution.x.length];
-  const shape = { first, count, cost: reachable(formulas).length * 4 };
+  const shape = { first, count, cost: costOf(formulas) };
 
-  const degree = formulas.reduce((most, formula) => Math.max(most, degreeInNoise(formula)), 0);
-  if (inputs.length > 0 && degree <= 2 && inputs.every((input) => axes[input].distribution.isNormal)) {
+  const degree = normalDegree(members, axes);
+  if (degree <= 2) {
     const terms = { ...shape, functions: compileFormulas(formulas, dimension, inputs), width: inputs.length };
-    const law = gaussianLaw(
+    const law = (degree < 2 ? linearGaussianLaw : quadraticGaussianLaw)(
       terms,
       inputs.map((input) => axes[input]),
-      degree < 2 && inputs.length === 1,
     );
     const rowOf = (observation: Float64Array): Rows =>
       singleRow(Float64Array.from(inputs, (input) => observation[input]));
@@ -149,8 +157,11 @@ export function variableBlocks(
   // Not the problem's graph, whose order of nodes decides its rounding.
   const graph = new Graph();
   const { terms, constants } = randomTerms(graph, separation);
-  const blocks = connectedGroups(terms, ({ inputs }) => inputs).map((members) =>
-    blockOf(graph, members, axes, solution),
+  // Variables that are only shifted are cheaper as one block.
+  const groups = groupBy(
+    connectedGroups(terms, ({ inputs }) => inputs),
+    (members) => normalDegree(members, axes) < 2 || members,
   );
+  const blocks = [...groups.values()].map((alike) => blockOf(graph, alike.flat(), axes, solution));
   return { blocks, constants };
 }

@@ -46,11 +46,11 @@ function ratePanel(
       return { series: after.series, N: (before.N + after.N) / 2, rate, lower, upper, details };
     });
   });
-  const limits = fit.flatMap(({ epsilon, rate, verdict }) =>
-    rate !== null && verdict === 'exponential' && epsilons.includes(epsilon)
-      ? [{ series: seriesLabel(epsilon), rate: rounded(rate) }]
-      : [],
-  );
+  const isExact = fit.some(({ rate_exact }) => rate_exact);
+  const limits = fit.flatMap(({ epsilon, rate, rate_exact, verdict }) => {
+    const limit = isExact ? rate_exact : verdict === 'exponential' && rate;
+    return limit && epsilons.includes(epsilon) ? [{ series: seriesLabel(epsilon), rate: rounded(limit) }] : [];
+  });
 
   const { color, shape } = series('series', epsilons.map(seriesLabel));
   const x = {
@@ -64,7 +64,7 @@ function ratePanel(
     axis: { title: 'Local decay rate', tickCount: 4 },
   } as const;
   const title = {
-    text: `−Δ log Prob / ΔN${limits.length > 0 ? ', with the fitted asymptotic rate as a line' : ''}`,
+    text: `−Δ log Prob / ΔN${limits.length > 0 ? `, with the ${isExact ? 'exact rate I(ε)' : 'fitted asymptotic rate'} as a line` : ''}`,
     fontSize: 11,
     color: muted,
     frame: 'group',

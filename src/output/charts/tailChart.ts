@@ -62,18 +62,18 @@ export function tailPanel(
   const tabulated: TailLaw = (size, epsilon) =>
     rows.find((row) => row.N === size && row.epsilon === epsilon)?.exact ?? null;
   const exact = { label: 'exact law', probability: options.exact ?? tabulated };
-  const [line, bent] = fittedCurves(
+  const [line, other, slope] = fittedCurves(
     rows,
     fit.filter(({ epsilon }) => epsilons.includes(epsilon)),
   );
-  const fits = curveData(rows, [line, bent]);
+  const fits = curveData(rows, [line, other, slope]);
   const laws = curveData(rows, [exact, ...(options.curves ?? [])]);
   const estimates = points.filter(({ bound }) => !bound);
   // Bounds at one N coincide. That of the least ε implies the others, so it goes on top.
   const bounds = points.filter(({ bound }) => bound).reverse();
 
   const { color, shape } = series('series', epsilons.map(seriesLabel));
-  const strokeDash = curveDashes([line, exact, bent, ...(options.curves ?? [])], [...fits, ...laws]);
+  const strokeDash = curveDashes([line, exact, other, slope, ...(options.curves ?? [])], [...fits, ...laws]);
   const distance = options.quantity === 'D' ? 'D(X_N, X*)' : 'd(x_N, X*)';
   const axis = logAxis(
     [0, -1, ...(labelled.logP ?? []), ...points.flatMap(({ logLower, logUpper }) => [logLower, logUpper])],

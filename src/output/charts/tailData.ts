@@ -116,21 +116,31 @@ function fitsDiffer(fit: FitRow, tail: readonly TailRow[]): boolean {
   return wellMeasured(tail, fit).some(({ N }) => Math.abs(bent(N) - straight(N)) > Math.LN2);
 }
 
+/** The exact slope is drawn this factor above the last well-measured point, and back to this share of its N. */
+const slopeGuide = { lift: 4, from: 0.5 };
+
+function exactSlope(fit: FitRow, tail: readonly TailRow[]): LogCurve | null {
+  const [{ rate_exact }, last] = [fit, wellMeasured(tail, fit).at(-1)];
+  if (!rate_exact || !last) return null;
+  const level = Math.log(slopeGuide.lift * last.probability);
+  return (size) => (size >= slopeGuide.from * last.N && size <= last.N ? level + rate_exact * (last.N - size) : NaN);
+}
+
 /**
- * The paper's form, and the form that the asymptotic rate comes from. The second is left blank unless the two differ
- * by a factor of 2 at some well-measured point, as it would add only clutter.
+ * The fit that describes the points, another, and the exact slope. The first is the paper's form, and the other blank,
+ * unless the form that the asymptotic rate comes from differs from it by a factor of 2 at some well-measured point.
  */
-export function fittedCurves(tail: readonly TailRow[], fit: readonly FitRow[]): [TailCurve, TailCurve] {
-  const lawOf = (curveOf: (row: FitRow) => LogCurve | null): TailLaw => {
-    const curves = new Map(fit.map((row) => [row.epsilon, curveOf(row)]));
-    return (size, epsilon) => {
-      const curve = curves.get(epsilon);
-      return curve ? Math.exp(curve(size)) : null;
-    };
+export function fittedCurves(tail: readonly TailRow[], fit: readonly FitRow[]): [TailCurve, TailCurve, TailCurve] {
+  const curve = (label: string, curveOf: (row: FitRow, tail: readonly TailRow[]) => LogCurve | null): TailCurve => {
+    const curves = new Map(fit.map((row) => [row.epsilon, curveOf(row, tail)]));
+    return { label, probability: (size, epsilon) => Math.exp(curves.get(epsilon)?.(size) ?? NaN) || null };
   };
-  const bends = fit.some((row) => fitsDiffer(row, tail));
+  const slope = curve('exact slope −I(ε)', exactSlope);
+  if (!fit.some((row) => fitsDiffer(row, tail)))
+    return [curve('fit C·exp(−βN)', straightFit), curve('', () => null), slope];
   return [
-    { label: 'fit C·exp(−βN)', probability: lawOf(straightFit) },
-    { label: 'fit ∝ N^γ·exp(−rate·N)', probability: lawOf((row) => (bends ? bentFit(row, tail) : null)) },
+    curve('curved fit ∝ N^γ·exp(−rate·N)', bentFit),
+    curve('straight fit C·exp(−βN), off the points', straightFit),
+    slope,
   ];
 }

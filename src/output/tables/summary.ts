@@ -20,6 +20,8 @@ const headings = new Map(
     beta: 'β',
     gamma: 'γ',
     rate_predicted: 'predicted rate',
+    rate_exact: 'exact rate',
+    rate_agrees: 'agrees',
     se_D: 's.e.',
     q05_D: 'D 5%',
     q50_D: 'D 50%',

@@ -1,0 +1,108 @@
+import { rateChart } from '../../src/output/charts/rateChart.ts';
+import { formatNumber, formatSetting } from '../../src/output/format.ts';
+import type { Draft, Finding, PlannedFigure, Table } from '../../src/output/presentation.ts';
+import { rateColumns, type RateRow } from '../../src/output/rows.ts';
+import type { Labels } from '../experiment.ts';
+import { atEpsilon, exactRateSentences, unknownRateNotes } from '../shared/presentExactRate.ts';
+import { missFigure, missFinding } from './presentMiss.ts';
+import type { TiltRow, WeightRow } from './rows.ts';
+import type { ExactRateResult } from './run.ts';
+
+const missColumns = (variables: string[]): string[] => [
+  ...['epsilon', 'rate', 'error', 'distance', 'active', 'multipliers'],
+  ...variables.map((name) => `x_${name}`),
+];
+
+const tiltColumns = [
+  'epsilon',
+  'variable',
+  'mean',
+  'tilted_mean',
+  'sd',
+  'tilted_sd',
+] as const satisfies (keyof TiltRow)[];
+
+const weightColumns = ['epsilon', 'group', 'row', 'weight'] as const satisfies (keyof WeightRow)[];
+
+/** The limit law's rate is called right within this factor. */
+const closeFactor = 1.01;
+
+/** Where the limit law is furthest off. */
+function limitLawSentences(rows: readonly RateRow[]): string[] {
+  const ratios = rows.flatMap(({ epsilon, rate, rate_predicted }) =>
+    rate && rate_predicted ? [{ epsilon, ratio: rate_predicted / rate }] : [],
+  );
+  const [worst] = ratios.sort((left, right) => Math.abs(Math.log(right.ratio)) - Math.abs(Math.log(left.ratio)));
+  if (!worst) return [];
+  if (Math.max(worst.ratio, 1 / worst.ratio) < closeFactor) return ['The limit law gives the same to within 1%.'];
+  return [
+    `At ε = ${formatSetting(worst.epsilon)} the limit law gives ${formatNumber(worst.ratio)} times the exact rate.`,
+  ];
+}
+
+/** Theorem 3 speaks of every ε, so one rate of 0 outweighs the rest. */
+function rateFinding(rows: readonly RateRow[]): Finding {
+  const verdict = (['zero', 'computed', 'infinite'] as const).find((each) =>
+    rows.some(({ status }) => status === each),
+  );
+  const sentences = [...exactRateSentences(rows), ...limitLawSentences(rows)];
+  return {
+    claim: 'Theorem 3',
+    verdict: verdict ?? 'unknown',
+    sentence: sentences.join(' ') || 'The exact rate could not be computed.',
+  };
+}
+
+function notes({ rows, forWorstSolution }: ExactRateResult): string[] {
+  const searched =
+    'Each computed rate is the least that a search from many starts found, and was checked by solving its tilted problem. ' +
+    'That none is lower is not proved; tail-rate and deep-tail test it.';
+  const ofSets =
+    `At ${atEpsilon(forWorstSolution.map((epsilon) => ({ epsilon })))} the likeliest miss has many solutions. ` +
+    "The rate is that of the farthest, D(X_N, X*); the solver's own x_N may miss less often.";
+  return [
+    ...unknownRateNotes(rows.rate),
+    ...(rows.misses.length > 0 ? [searched] : []),
+    ...(forWorstSolution.length > 0 ? [ofSets] : []),
+  ];
+}
+
+function tables({ rows: { rate, misses, tilts, weights } }: ExactRateResult, { variables }: Labels): Table[] {
+  const predicted = rate.some(({ rate_predicted }) => rate_predicted !== null) ? ['rate_predicted'] : [];
+  const ofLikeliest = [
+    { name: 'tilts', caption: 'Each random variable under the likeliest miss', columns: tiltColumns, rows: tilts },
+    {
+      name: 'weights',
+      caption: 'How often each row is drawn in the likeliest miss',
+      columns: weightColumns,
+      rows: weights,
+    },
+  ];
+  return [
+    {
+      name: 'rate',
+      caption: 'The exact rate I(ε), and the rate that the limit law predicts',
+      columns: rateColumns,
+      rows: rate,
+      summary: ['epsilon', 'rate', ...predicted, 'status'],
+    },
+    { name: 'misses', caption: 'The ways to miss X* by ε', columns: missColumns(variables), rows: misses },
+    ...ofLikeliest.filter(({ rows }) => rows.length > 0),
+  ];
+}
+
+export function present(result: ExactRateResult, labels: Labels): Draft {
+  const { rows, shown } = result;
+  const weights = rows.weights.filter(({ epsilon }) => epsilon === shown?.epsilon);
+  const rateFigure: PlannedFigure = {
+    name: 'rate',
+    caption: 'The exact rate I(ε) against ε, beside the parabola of the limit law where that applies.',
+    chart: () => rateChart(rows.rate, `${labels.problem}: computed without sampling`),
+  };
+  return {
+    findings: [rateFinding(rows.rate), ...(shown ? [missFinding(shown, weights, labels)] : [])],
+    notes: notes(result),
+    tables: tables(result, labels),
+    figures: shown ? [rateFigure, missFigure(shown, weights, labels)] : [],
+  };
+}

@@ -1,0 +1,126 @@
+// The likeliest miss, in a sentence and in a figure.
+
+import type { TiltedVariable } from '../../src/model/tilt/tilt.ts';
+import { tiltChart, type TiltPanel } from '../../src/output/charts/tiltChart.ts';
+import { countOf, describePoint, formatNumber, formatSetting } from '../../src/output/format.ts';
+import type { Finding, PlannedFigure } from '../../src/output/presentation.ts';
+import { groupBy } from '../../src/support/collections.ts';
+import type { Labels } from '../experiment.ts';
+import type { WeightRow } from './rows.ts';
+import type { ShownMiss } from './run.ts';
+
+const mostNamed = 3;
+const mostPanels = 4;
+/** A variable is named if it holds this share of the entropy that the most tilted one does. */
+const notableEntropy = 0.01;
+/** A mean or a standard deviation is said to change if it moves by this share of the other's move. */
+const notableChange = 0.1;
+
+/** A coordinate below this share of ε is a 0 that the search did not quite reach. */
+const roundedZero = 1e-4;
+
+/** The most tilted first. */
+function notable(variables: TiltedVariable[]): TiltedVariable[] {
+  const sorted = variables.toSorted((left, right) => right.entropy - left.entropy);
+  return sorted.filter(({ entropy }) => entropy >= notableEntropy * sorted[0].entropy);
+}
+
+function describeVariable({ name, moments }: TiltedVariable): string {
+  if (!moments) return `${name} has another law`;
+  const { usual, tilted } = moments;
+  const largest = Math.max(Math.abs(tilted.mean - usual.mean), Math.abs(tilted.sd - usual.sd));
+  const changes = (['mean', 'sd'] as const).flatMap((moment) => {
+    const change = Math.abs(tilted[moment] - usual[moment]);
+    if (change < notableChange * largest) return [];
+    const digits = Math.min(12, Math.max(3, 2 + Math.ceil(Math.log10(Math.abs(usual[moment]) / change || 1))));
+    const word = moment === 'mean' ? 'mean' : 'standard deviation';
+    return `the ${word} ${formatNumber(tilted[moment], digits)} in place of ${formatSetting(Number(usual[moment].toPrecision(digits)))}`;
+  });
+  return `${name} has ${changes.join(' and ')}`;
+}
+
+function variablesPhrase(variables: TiltedVariable[]): string {
+  const tilted = notable(variables);
+  const rest =
+    tilted.length > mostNamed
+      ? `; ${countOf(tilted.length - mostNamed, 'more variable moves', 'more variables move')} less`
+      : '';
+  return `is a sample in which ${tilted.slice(0, mostNamed).map(describeVariable).join('; ')}${rest}`;
+}
+
+/** The few rows that are drawn most too often, and those that are drawn most too seldom. */
+function extremes(weights: WeightRow[]): WeightRow[][] {
+  return [weights.filter(({ weight }) => weight > 1), weights.filter(({ weight }) => weight < 1).reverse()].map(
+    (rows) => rows.slice(0, mostNamed),
+  );
+}
+
+function rowsPhrase(weights: WeightRow[]): string {
+  const hasGroups = weights.some(({ group }) => group !== weights[0].group);
+  const [often, seldom] = extremes(weights).map((rows) =>
+    rows
+      .map(
+        ({ row, group, weight }) =>
+          `row ${row} (${hasGroups ? `${group}, ` : ''}${formatNumber(weight, 3)} times its due)`,
+      )
+      .join(', '),
+  );
+  return `draws too often ${often}, and too seldom ${seldom}`;
+}
+
+/** @param weights Those at the ε of the miss. */
+export function missFinding({ epsilon, x, ties, variables }: ShownMiss, weights: WeightRow[], labels: Labels): Finding {
+  const how = weights.length > 0 ? rowsPhrase(weights) : variablesPhrase(variables);
+  const others =
+    ties > 0 ? ` It is not the only one: misses.csv has ${countOf(ties, 'other')} with the same rate.` : '';
+  return {
+    claim: 'Likeliest miss',
+    verdict: 'found',
+    sentence: `At ε = ${formatSetting(epsilon)} the likeliest miss ${how}. Its solution is ${describePoint(
+      labels.variables,
+      x.map((entry) => (Math.abs(entry) < roundedZero * epsilon ? 0 : entry)),
+    )}.${others}`,
+  };
+}
+
+function groupPanels(weights: WeightRow[]): TiltPanel[] {
+  const named = extremes(weights).flat();
+  const byDeparture = weights.toSorted((left, right) => Math.abs(right.weight - 1) - Math.abs(left.weight - 1));
+  return [...groupBy(byDeparture, ({ group }) => group)].map(([group, rows]) => ({
+    title: `Row of the file: ${group}`,
+    isContinuous: false,
+    points: rows.map((each) => ({
+      value: each.row,
+      ratio: each.weight,
+      label: named.includes(each) ? String(each.row) : undefined,
+    })),
+  }));
+}
+
+export function missFigure(
+  { epsilon, variables }: ShownMiss,
+  weights: WeightRow[],
+  { problem }: Labels,
+): PlannedFigure {
+  const [panels, subject] =
+    weights.length > 0
+      ? [groupPanels(weights), 'row']
+      : [
+          notable(variables).map(({ name, isDiscrete, ratios }) => ({
+            title: `Value of ${name}`,
+            isContinuous: !isDiscrete,
+            points: ratios,
+          })),
+          'value',
+        ];
+  const omitted = panels.length > mostPanels ? [`The ${mostPanels} most tilted of ${panels.length} are drawn.`] : [];
+  return {
+    name: 'miss',
+    caption: `How often each ${subject} is drawn in the likeliest miss, as a multiple of how often it is due.`,
+    chart: () =>
+      tiltChart(panels.slice(0, mostPanels), {
+        title: `The likeliest way to miss X* by ε = ${formatSetting(epsilon)}`,
+        subtitle: [`${problem}: how often each ${subject} is drawn`, ...omitted],
+      }),
+  };
+}

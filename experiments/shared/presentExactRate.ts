@@ -1,0 +1,71 @@
+// What the exact rate says about Theorem 3, alone and beside a measured one.
+
+import type { ExactRate } from '../../src/asymptotics/rate/exactRate.ts';
+import { formatEstimate, formatNumber, formatSetting } from '../../src/output/format.ts';
+import type { FitRow } from '../../src/output/rows.ts';
+import { groupBy } from '../../src/support/collections.ts';
+
+type Rate = Omit<ExactRate, 'misses'>;
+
+/** More values of ε are given by their range. */
+const mostListed = 5;
+
+export const atEpsilon = (rows: readonly { epsilon: number }[]): string =>
+  rows.length > mostListed
+    ? `${rows.length} values of ε from ${formatSetting(rows[0].epsilon)} to ${formatSetting(rows[rows.length - 1].epsilon)}`
+    : `ε = ${rows.map(({ epsilon }) => formatSetting(epsilon)).join(', ')}`;
+
+function computedSentence(rates: readonly Rate[]): string {
+  const values = rates.map(({ epsilon, rate }) => `${formatNumber(rate ?? NaN)} at ε = ${formatSetting(epsilon)}`);
+  const range = rates.length > 3 ? `goes from ${values[0]} to ${values.at(-1)}` : `is ${values.join(', ')}`;
+  return `Theorem 3 holds for every β below the exact rate I(ε), which ${range}.`;
+}
+
+/** A sentence for each status but `unknown`. */
+export function exactRateSentences(rates: readonly Rate[]): string[] {
+  const byStatus = groupBy(rates, ({ status }) => status);
+  const [computed, zero, infinite] = (['computed', 'zero', 'infinite'] as const).map((status) => byStatus.get(status));
+  return [
+    zero && `The exact rate is 0 at ${atEpsilon(zero)}, so Theorem 3 holds for no β > 0: ${zero[0].reason}.`,
+    computed && computedSentence(computed),
+    infinite && `At ${atEpsilon(infinite)} the exact rate is infinite and the probability is 0: ${infinite[0].reason}.`,
+  ].filter((sentence) => sentence !== undefined);
+}
+
+export function unknownRateNotes(rates: readonly Rate[]): string[] {
+  const byReason = groupBy(
+    rates.filter(({ status }) => status === 'unknown'),
+    ({ reason }) => reason,
+  );
+  return [...byReason].map(([reason, rows]) => `The exact rate is not known at ${atEpsilon(rows)}: ${reason}.`);
+}
+
+export function disagreement({ epsilon, rate, rate_lower, rate_upper, rate_exact }: FitRow): string {
+  const [measured, exact] = [rate ?? NaN, rate_exact ?? NaN];
+  const meaning =
+    measured > exact
+      ? 'so the tail will flatten beyond the sizes that were run'
+      : 'so these sizes are too small to show the limit, or the search overlooked a likelier miss';
+  return (
+    `The run disagrees at ε = ${formatSetting(epsilon)}: it measures the rate ${formatEstimate(measured, rate_lower, rate_upper)} ` +
+    `against the exact ${formatNumber(exact)}, ${meaning}.`
+  );
+}
+
+/** Whether the run bears the exact rate out. Empty where either is missing, or the rate is 0. */
+export function agreementSentences(fit: readonly FitRow[]): string[] {
+  const compared = fit.filter(({ rate_exact, rate_agrees }) => rate_exact && typeof rate_agrees === 'boolean');
+  const [agreeing, [first, ...others]] = [true, false].map((agrees) =>
+    compared.filter((row) => row.rate_agrees === agrees),
+  );
+  const everywhere = agreeing.length === fit.length;
+  return [
+    ...(first ? [disagreement(first)] : []),
+    ...(others.length > 0 ? [`It also disagrees at ${atEpsilon(others)}.`] : []),
+    ...(agreeing.length > 0
+      ? [
+          `The run agrees${everywhere ? '' : ` at ${atEpsilon(agreeing)}`}: the interval of the measured rate holds I(ε).`,
+        ]
+      : []),
+  ];
+}

@@ -1,0 +1,101 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { runExperiment } from '../../experiments/plan.ts';
+import { sampleSize } from '../../experiments/sample-size/run.ts';
+import { tailRate } from '../../experiments/tail-rate/run.ts';
+import { normalCdf } from '../../src/numerics/special.ts';
+import { defineProblem } from '../../src/problem/load.ts';
+import { scratchFolder } from '../scratchFolder.ts';
+import { runOnLaw } from './runOnLaw.ts';
+
+describe('exact-rate', () => {
+  it('chooses ε at the scale of the problem, and reports its progress', async () => {
+    const fractions = [];
+    const { rows, chosen, figures } = await runExperiment('exact-rate', {
+      onProgress: ({ fraction }) => fractions.push(fraction),
+    });
+    expect(chosen.epsilon).toEqual([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8]);
+    for (const { epsilon, rate, rate_predicted } of rows.rate) {
+      expect([rate, rate_predicted]).toEqual(Array(2).fill(expect.closeTo(epsilon ** 2 / 2, 7)));
+    }
+    expect(figures.map(({ name }) => name)).toEqual(['rate', 'miss']);
+    expect(fractions).toEqual(fractions.toSorted((left, right) => left - right));
+    expect(fractions.at(-1)).toBe(1);
+  });
+
+  it('says how a variable is tilted', async () => {
+    const problem = defineProblem({ variables: ['x'], random: { a: 'exponential(1)' }, pieces: ['(x - a)^2'] });
+    const { rows, findings } = await runExperiment('exact-rate', { problem, epsilon: 0.5 });
+    expect(rows.misses).toMatchObject(
+      [1.5, 0.5].map((x) => ({ x_x: expect.closeTo(x, 6), active: 'piece 0', multipliers: '1' })),
+    );
+    expect(rows.tilts).toMatchObject([
+      { variable: 'a', tilted_mean: expect.closeTo(1.5, 6), tilted_sd: expect.closeTo(1.5, 6) },
+    ]);
+    expect(findings[1].sentence).toContain('a has the mean 1.50 in place of 1');
+  });
+
+  it('names the rows of the file that make the solution fragile', async () => {
+    const file = join(scratchFolder(), 'rows.csv');
+    writeFileSync(file, 'v\n0\nNA\n0\n8\n0');
+    const problem = defineProblem({ variables: ['x'], data: { file }, loss: '(x - v)^2' });
+    const { rows, findings } = await runExperiment('exact-rate', { problem, epsilon: 1 });
+    // The mean goes from 2 to 3 if the 8 is drawn 3 times in 8.
+    expect(rows.weights[0]).toMatchObject({ row: 5, weight: expect.closeTo(1.5, 6) });
+    expect(findings[1].sentence).toContain('too often row 5 (1.50 times its due)');
+  });
+
+  it('says that Theorem 3 fails for a heavy tail', async () => {
+    const { findings, rows } = await runExperiment('exact-rate', { problem: 'heavy', epsilon: 1 });
+    expect(rows.rate).toMatchObject([{ rate: 0, status: 'zero' }]);
+    expect(findings).toMatchObject([{ verdict: 'zero', sentence: expect.stringContaining('no β > 0') }]);
+  });
+
+  it('can be stopped', async () => {
+    const controller = new AbortController();
+    const options = {
+      problem: 'maxquad',
+      signal: controller.signal,
+      onProgress: () => controller.abort(new Error('enough')),
+    };
+    await expect(runExperiment('exact-rate', options)).rejects.toThrow('enough');
+  });
+});
+
+describe('beside a measured rate', () => {
+  const law = (size, epsilon) => 2 * normalCdf(-epsilon * Math.sqrt(size));
+  const settings = { epsilon: [0.3], sizes: [20, 40, 60, 80, 100, 120, 140], replications: 1e6 };
+  const withRate = (rate) => ({ rate: () => rate });
+
+  it('fit.csv has it, and the finding leads with it', async () => {
+    const { rows, findings, figures } = await runExperiment('tail-rate', {
+      ...settings,
+      replications: 1e4,
+      workers: 1,
+    });
+    expect(rows.fit).toMatchObject([{ rate_exact: expect.closeTo(0.045, 7), rate_agrees: true }]);
+    expect(findings[0].sentence).toMatch(/^Theorem 3 holds for every β below .* 0\.0450 at ε = 0\.3\. The run agrees/);
+    expect(JSON.stringify(figures[0].spec)).toContain('exact slope');
+  });
+
+  it('a disagreement is said plainly', async () => {
+    const { rows, findings } = await runOnLaw(tailRate, law, settings, withRate(0.01));
+    expect(rows.fit[0].rate_agrees).toBe(false);
+    expect(findings[0].sentence).toContain('The run disagrees at ε = 0.3');
+  });
+
+  it('sample-size extrapolates with it', async () => {
+    // 2·Φ(−0.3·√N) = 1e-30 at N = 1,475.5.
+    const [{ N, N_lower, N_upper }] = (await runOnLaw(sampleSize, law, { ...settings, alpha: 1e-30 }, withRate(0.045)))
+      .rows.sampleSize;
+    expect(Math.abs(N / 1476 - 1)).toBeLessThan(0.01);
+    expect(N_lower <= 1476 && 1476 <= N_upper).toBe(true);
+    expect(N_upper / N_lower).toBeLessThan(1.06);
+  });
+
+  it('sample-size does not extrapolate a tail that must flatten', async () => {
+    const { findings } = await runOnLaw(sampleSize, law, { ...settings, alpha: 1e-30 }, withRate(0.01));
+    expect(findings[0]).toMatchObject({ verdict: 'refused', sentence: expect.stringContaining('the tail flattens') });
+  });
+});
