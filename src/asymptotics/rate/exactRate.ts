@@ -29,7 +29,7 @@ type Report = (fraction: number) => Promise<void>;
  * In operations, for one ε: under a second for the starts that can be spared, and a minute for those that cannot. A long
  * list of values shares the spare operations of a few, as each search starts from the last one's minima.
  */
-const budget = { spare: 5e8, essential: 3e10, valuesWithSpare: 8 };
+const budget = { spare: 2.5e8, essential: 3e10, valuesWithSpare: 8 };
 /** Minima are kept up to this multiple of the least, and their neighbours are tried up to that one. */
 const relevant = { kept: 20, explored: 3 };
 /** Two minima with the same S are one if they are nearer than this share of ε. */
