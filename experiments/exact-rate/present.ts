@@ -3,7 +3,7 @@ import { formatNumber, formatSetting } from '../../src/output/format.ts';
 import type { Draft, Finding, PlannedFigure, Table } from '../../src/output/presentation.ts';
 import { rateColumns, type RateRow } from '../../src/output/rows.ts';
 import type { Labels } from '../experiment.ts';
-import { atEpsilon, exactRateSentences, unknownRateNotes } from '../shared/presentExactRate.ts';
+import { atEpsilon, exactRateSentences, hasVisibleError, unknownRateNotes } from '../shared/presentExactRate.ts';
 import { missFigure, missFinding } from './presentMiss.ts';
 import type { TiltRow, WeightRow } from './rows.ts';
 import type { ExactRateResult } from './run.ts';
@@ -33,7 +33,7 @@ function limitLawSentences(rows: readonly RateRow[]): string[] {
     rate && rate_predicted ? [{ epsilon, ratio: rate_predicted / rate }] : [],
   );
   const [worst] = ratios.sort((left, right) => Math.abs(Math.log(right.ratio)) - Math.abs(Math.log(left.ratio)));
-  if (!worst) return [];
+  if (!worst || rows.some(hasVisibleError)) return [];
   if (Math.max(worst.ratio, 1 / worst.ratio) < closeFactor) return ['The limit law gives the same to within 1%.'];
   return [
     `At ε = ${formatSetting(worst.epsilon)} the limit law gives ${formatNumber(worst.ratio)} times the exact rate.`,
@@ -84,7 +84,7 @@ function tables({ rows: { rate, misses, tilts, weights } }: ExactRateResult, { v
       caption: 'The exact rate I(ε), and the rate that the limit law predicts',
       columns: rateColumns,
       rows: rate,
-      summary: ['epsilon', 'rate', ...predicted, 'status'],
+      summary: ['epsilon', 'rate', ...(rate.some(hasVisibleError) ? ['error'] : []), ...predicted, 'status'],
     },
     { name: 'misses', caption: 'The ways to miss X* by ε', columns: missColumns(variables), rows: misses },
     ...ofLikeliest.filter(({ rows }) => rows.length > 0),
@@ -97,7 +97,7 @@ export function present(result: ExactRateResult, labels: Labels): Draft {
   const rateFigure: PlannedFigure = {
     name: 'rate',
     caption: 'The exact rate I(ε) against ε, beside the parabola of the limit law where that applies.',
-    chart: () => rateChart(rows.rate, `${labels.problem}: computed without sampling`),
+    chart: () => rateChart(rows.rate, `${labels.problem}: computed from the problem`),
   };
   return {
     findings: [rateFinding(rows.rate), ...(shown ? [missFinding(shown, weights, labels)] : [])],

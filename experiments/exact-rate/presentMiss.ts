@@ -25,7 +25,11 @@ function notable(variables: TiltedVariable[]): TiltedVariable[] {
   return sorted.filter(({ entropy }) => entropy >= notableEntropy * sorted[0].entropy);
 }
 
-function describeVariable({ name, moments }: TiltedVariable): string {
+function describeVariable({ name, moments, favoured }: TiltedVariable): string {
+  if (favoured) {
+    const { value, before, after } = favoured;
+    return `${name} = ${formatSetting(value)} has the share ${formatNumber(after)} in place of ${formatNumber(before)}`;
+  }
   if (!moments) return `${name} has another law`;
   const { usual, tilted } = moments;
   const largest = Math.max(Math.abs(tilted.mean - usual.mean), Math.abs(tilted.sd - usual.sd));
@@ -61,7 +65,7 @@ function rowsPhrase(weights: WeightRow[]): string {
     rows
       .map(
         ({ row, group, weight }) =>
-          `row ${row} (${hasGroups ? `${group}, ` : ''}${formatNumber(weight, 3)} times its due)`,
+          `row ${row} (${hasGroups ? `group ${group}, ` : ''}${formatNumber(weight, 3)} times its due)`,
       )
       .join(', '),
   );
@@ -87,7 +91,7 @@ function groupPanels(weights: WeightRow[]): TiltPanel[] {
   const named = extremes(weights).flat();
   const byDeparture = weights.toSorted((left, right) => Math.abs(right.weight - 1) - Math.abs(left.weight - 1));
   return [...groupBy(byDeparture, ({ group }) => group)].map(([group, rows]) => ({
-    title: `Row of the file: ${group}`,
+    title: `Row of the file, in group ${group}`,
     isContinuous: false,
     points: rows.map((each) => ({
       value: each.row,
@@ -106,9 +110,9 @@ export function missFigure(
     weights.length > 0
       ? [groupPanels(weights), 'row']
       : [
-          notable(variables).map(({ name, isDiscrete, ratios }) => ({
+          notable(variables).map(({ name, favoured, ratios }) => ({
             title: `Value of ${name}`,
-            isContinuous: !isDiscrete,
+            isContinuous: !favoured,
             points: ratios,
           })),
           'value',

@@ -1,5 +1,6 @@
 import { analyse, type Analysis, predictedRate } from '../../src/asymptotics/analysis.ts';
-import { ExactRates, forSolversChoice, sameRate } from '../../src/asymptotics/rate/exactRate.ts';
+import { ExactRates, forSolversChoice } from '../../src/asymptotics/rate/exactRate.ts';
+import { sameRate } from '../../src/asymptotics/rate/explore.ts';
 import { leastResolvable, requireResolvable } from '../../src/geometry/trueSolution.ts';
 import type { TiltedVariable } from '../../src/model/tilt/tilt.ts';
 import { roundLadder } from '../../src/numerics/roundNumbers.ts';
@@ -43,7 +44,7 @@ function defaultEpsilon(spread: number, { trueSolution }: Analysis): number[] {
   return indices(defaultCount).map((k) => Number(((k + 1) * step).toPrecision(6)));
 }
 
-/** Theorem 3 with no sampling: the least relative entropy of a law whose solution misses X* by ε. */
+/** Theorem 3 with no replications: the least relative entropy of a law whose solution misses X* by ε. */
 export const exactRate: DirectExperiment<ExactRateResult> = {
   summary: 'Theorem 3 exactly: the largest β, computed from the problem, and the likeliest way to miss',
   defaultProblem: 'wells',

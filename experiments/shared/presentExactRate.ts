@@ -15,10 +15,18 @@ export const atEpsilon = (rows: readonly { epsilon: number }[]): string =>
     ? `${rows.length} values of ε from ${formatSetting(rows[0].epsilon)} to ${formatSetting(rows[rows.length - 1].epsilon)}`
     : `ε = ${rows.map(({ epsilon }) => formatSetting(epsilon)).join(', ')}`;
 
+/** Three digits hide an error below this share. */
+const visibleError = 1e-3;
+
+export const hasVisibleError = ({ rate, error }: Rate): boolean => (error ?? 0) > visibleError * (rate ?? 0);
+
+const withError = (each: Rate): string =>
+  formatNumber(each.rate ?? NaN) + (hasVisibleError(each) ? ` ± ${formatNumber(each.error ?? NaN, 2)}` : '');
+
 function computedSentence(rates: readonly Rate[]): string {
-  const values = rates.map(({ epsilon, rate }) => `${formatNumber(rate ?? NaN)} at ε = ${formatSetting(epsilon)}`);
+  const values = rates.map((each) => `${withError(each)} at ε = ${formatSetting(each.epsilon)}`);
   const range = rates.length > 3 ? `goes from ${values[0]} to ${values.at(-1)}` : `is ${values.join(', ')}`;
-  return `Theorem 3 holds for every β below the exact rate I(ε), which ${range}.`;
+  return `Theorem 3 holds for every β below the exact rate I(ε). The least that the search found ${range}.`;
 }
 
 /** A sentence for each status but `unknown`. */
@@ -26,9 +34,10 @@ export function exactRateSentences(rates: readonly Rate[]): string[] {
   const byStatus = groupBy(rates, ({ status }) => status);
   const [computed, zero, infinite] = (['computed', 'zero', 'infinite'] as const).map((status) => byStatus.get(status));
   return [
-    zero && `The exact rate is 0 at ${atEpsilon(zero)}, so Theorem 3 holds for no β > 0: ${zero[0].reason}.`,
-    computed && computedSentence(computed),
-    infinite && `At ${atEpsilon(infinite)} the exact rate is infinite and the probability is 0: ${infinite[0].reason}.`,
+    zero && `The exact rate is 0 at ${atEpsilon(zero)}, so there Theorem 3 holds for no β > 0: ${zero[0].reason}.`,
+    computed && (zero ? `At ${atEpsilon(computed)}, however, ` : '') + computedSentence(computed),
+    infinite &&
+      `At ${atEpsilon(infinite)} ${infinite[0].reason}. So the exact rate is taken to be infinite, and the probability 0.`,
   ].filter((sentence) => sentence !== undefined);
 }
 

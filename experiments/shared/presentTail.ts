@@ -118,11 +118,14 @@ export function presentTail(result: TailResult, confidence: number, quantity: 'd
     heavyTailReason,
     exactRates,
   } = result;
+  const reachable = fit.filter(
+    (row) => !exactRates.some(({ epsilon, status }) => epsilon === row.epsilon && status === 'infinite'),
+  );
   const isCompared = fit.some(({ rate_exact }) => rate_exact !== null);
   const filled = (columns: (keyof TailRow)[]): string[] => columns.filter((column) => tail.some((row) => row[column]));
   return {
     findings: [tailFinding(result, quantity)],
-    notes: [...tailNotes(fit, heavyTailReason), ...unknownRateNotes(exactRates), ...failureNotes(tail)],
+    notes: [...tailNotes(reachable, heavyTailReason), ...unknownRateNotes(exactRates), ...failureNotes(tail)],
     tables: [
       {
         name: 'tail',

@@ -45,7 +45,7 @@ function fitRow(
   epsilon: number,
   { C, beta, bound, rate, gamma, verdict, reason }: TailFit,
   predicted: number | null,
-  exact: number | null,
+  { rate: exact, error }: Pick<ExactRate, 'rate' | 'error'>,
 ): Required<FitRow> {
   return {
     epsilon,
@@ -64,7 +64,8 @@ function fitRow(
     verdict,
     reason,
     rate_exact: exact,
-    rate_agrees: rate && exact !== null ? rate.lower <= exact && exact <= rate.upper : null,
+    rate_agrees:
+      rate && exact !== null ? rate.lower <= exact + (error ?? 0) && exact - (error ?? 0) <= rate.upper : null,
   };
 }
 
@@ -81,7 +82,7 @@ export function fitTails(
     const points = rows.flatMap(({ point }) => point ?? []);
     const result = fitTail(points, { confidence, heavyTailReason: slowerTailReason(analysis.heavyTailReason, rows) });
     const known = exactRates.find((each) => each.epsilon === epsilon);
-    return fitRow(epsilon, result, predictedRate(analysis, epsilon), known?.rate ?? null);
+    return fitRow(epsilon, result, predictedRate(analysis, epsilon), known ?? { rate: null, error: null });
   });
   return { tail: tailRows(sorted, confidence, exact), fit };
 }

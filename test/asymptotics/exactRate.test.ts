@@ -103,9 +103,36 @@ describe('other closed forms', () => {
     expect((await rateOf(problem, epsilon)).rate / exact).toBeCloseTo(1, 5);
   });
 
+  // Noise that lifts the last piece to the first at x = ε costs half the square of that gap in standard deviations.
+  it('the one noisy piece among many, which lies lowest', async () => {
+    const quiet = Array.from({ length: 19 }, (_, k) => `${k / 100} * x - ${1 + k / 10}`);
+    const { rate } = await rateOf(problemOf(['x^2', ...quiet, '(x - 3)^2 - 30 + b'], { b: 'normal(0, 5)' }), 1);
+    expect(rate).toBeCloseTo(5.4 ** 2 / 2, 4);
+  });
+
+  it('a far piece, where bounded noise falls short', async () => {
+    const { rate } = await rateOf(
+      problemOf(['(x - a)^2', '(x - 3)^2 - 100 + b'], { a: 'discrete([-1, 1], [0.5, 0.5])', b: normal }),
+      1.5,
+    );
+    // With every a at 1 the gap is 98, and that costs log 2.
+    expect(rate / (98 ** 2 / 2 + log(2))).toBeCloseTo(1, 5);
+  });
+
   it('a median, whose peak moves with x', async () => {
     const { rate } = await rateOf(problemOf('sqrt((x - a)^2 + 1e-10)', { a: 'normal(100, 20)' }), 5);
     expect(rate / coins(0.5, normalCdf(0.25))).toBeCloseTo(1, 5);
+  });
+
+  it('the one group among forty whose rare value is the likeliest to be drawn too often', async () => {
+    const file = join(scratchFolder(), 'groups.csv');
+    const usual = Array.from({ length: 39 }, (_, group) =>
+      [-1, 1].map((side) => `${group},${side * (1 + group / 1000)}`),
+    );
+    writeFileSync(file, ['g,v', ...usual.flat(), ...Array(99).fill('last,0'), 'last,9'].join('\n'));
+    const { rate } = await rateOf({ variables: ['x'], data: { file, groupBy: 'g' }, loss: '(x - v)^2' }, 0.5);
+    // Its mean is 0.5 if 1 row in 18 is the 9, and then its loss is the largest.
+    expect(rate / coins(1 / 18, 0.01)).toBeCloseTo(1, 5);
   });
 
   it('a large table with one outlier', async () => {
@@ -156,9 +183,16 @@ it.each([
 });
 
 it.each([
+  ['farther out', problemOf('(x - a)^2', { a: 'poisson(2)' }), 100],
+  ['farther out', problemOf('(x - a)^2', { a: 'binomial(1000, 0.5)' }), 400],
+  [
+    'no single observation',
+    problemOf(['(x - a)^2', '(x - 1 - c)^2 - 1000 + b'], { a: normal, b: 'pareto(1, 3)', c: normal }),
+    2,
+  ],
   ['plain functions', { variables: ['x'], random: { a: normal }, pieces: [([x], [a]) => (x - a) ** 2] }, 0.3],
   ['farther out', problemOf('(x - a)^2', { a: 'exponential(1)' }), 1e4],
-  ['only roughly', problemOf('(x - a)^2', { a: 'uniform(0, 1)' }), 0.5],
+  ['very edge', problemOf('(x - a)^2', { a: 'uniform(0, 1)' }), 0.5],
   ['fail to be convex', problemOf(['a * x^2 + x', 'x^2 - x'], { a: 'normal(1, 1)' }), 0.3],
 ])('gives no number, and says "%s"', async (reason, problem, epsilon) => {
   expect(await rateOf(problem, epsilon)).toMatchObject({

@@ -75,7 +75,9 @@ describe('beside a measured rate', () => {
       workers: 1,
     });
     expect(rows.fit).toMatchObject([{ rate_exact: expect.closeTo(0.045, 7), rate_agrees: true }]);
-    expect(findings[0].sentence).toMatch(/^Theorem 3 holds for every β below .* 0\.0450 at ε = 0\.3\. The run agrees/);
+    expect(findings[0].sentence).toMatch(
+      /^Theorem 3 holds for every β below .* is 0\.0450 at ε = 0\.3\. The run agrees/,
+    );
     expect(JSON.stringify(figures[0].spec)).toContain('exact slope');
   });
 

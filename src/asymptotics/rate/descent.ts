@@ -8,23 +8,26 @@ import { firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { indices } from '../../support/collections.ts';
 import type { Proximal } from './dual.ts';
-import { type Candidate, jacobianAt, type Search, slide, tiltAt, type Tilted } from './slide.ts';
+import { type Candidate, jacobianAt, promisedDecrease, type Search, slide, trialAt, type Trial } from './slide.ts';
 
 export interface Descent {
   /** `unreachable`: no tilt meets the conditions of any point near the end. `stopped`: the caller had no more use for it. */
   status: 'minimum' | 'unreachable' | 'stopped' | 'stalled';
-  end: Tilted;
+  end: Trial;
+  /** The softest penalty under which the value was already near its last. */
+  softness: number;
 }
 
 /** Where a descent starts: a point, and perhaps the tilt of a descent that ended there. */
 export interface DescentStart {
   point: Candidate;
   theta?: Float64Array;
+  softness?: number;
 }
 
-/** D is this multiple of the covariance of T. */
-const softness = { first: 1e-2, factor: 0.03, least: 1e-13 };
-/** The share of the value that a slide may leave: at the first softness, and then. */
+/** The softness of the penalty: at first, from round to round, and at the least. */
+const softening = { first: 1e-2, factor: 0.03, least: 1e-13 };
+/** The share of the value that a slide may leave: in the first round from a new start, and then. */
 const tolerance = { first: 1e-6, later: 1e-11 };
 /** The conditions hold once their error is this share of the shift that the tilt makes. */
 const feasibility = 1e-7;
@@ -36,11 +39,18 @@ const hopeless = 1e4;
 const worthwhile = 1e-3;
 /** A piece has risen above S if it is higher by this share of the values. */
 const rising = 1e-12;
+const nearlyAll = 0.9;
 const mostAdded = 4;
 const mostRounds = 40;
 
-/** The covariance of T, with a variance of the right size for each condition that the noise does not move by itself. */
-function metricAt({ shell }: Search, tilts: Tilts, point: Candidate): Float64Array {
+/** D is a multiple of the covariance of T, with a variance of the right size for each condition that has none of its own. */
+function proximalAt(
+  { shell, tiltsAt, meter }: Search,
+  point: Candidate,
+  centre: Float64Array,
+  softness: number,
+): Proximal {
+  const tilts = tiltsAt(point, meter);
   const length = point.x.length + point.active.length - 1;
   const none = new Float64Array(length);
   const { mean, covariance } = tilts.cumulants(none);
@@ -63,7 +73,7 @@ function metricAt({ shell }: Search, tilts: Tilts, point: Candidate): Float64Arr
     sizes.map((size) => dependence * size),
   );
   sizes.forEach((size, j) => (covariance[j * length + j] += factor.lift[j] > 0 ? size : 0));
-  return covariance;
+  return { centre, matrix: covariance.map((entry) => softness * entry) };
 }
 
 /** S from the positive multipliers, the largest first, and then the other pieces. */
@@ -74,7 +84,7 @@ export function candidateOf({ x, active, multipliers }: KktPoint): Candidate {
     x,
     active: order.map((k) => active[k]),
     multipliers: order.map((k) => multipliers[k] / total),
-    level: multipliers.filter((multiplier) => multiplier > 0).length,
+    levelCount: multipliers.filter((multiplier) => multiplier > 0).length,
   };
 }
 
@@ -83,7 +93,7 @@ function carried(theta: Float64Array, from: Candidate, to: Candidate): Float64Ar
   const n = from.x.length;
   const weights = [-theta.subarray(n).reduce((sum, weight) => sum + weight, 0), ...theta.subarray(n)];
   const moved = to.active.map((piece, k) =>
-    Math.min(weights[from.active.indexOf(piece)] ?? 0, k < to.level ? Infinity : 0),
+    Math.min(weights[from.active.indexOf(piece)] ?? 0, k < to.levelCount ? Infinity : 0),
   );
   return Float64Array.of(...theta.subarray(0, n), ...moved.slice(1));
 }
@@ -103,12 +113,12 @@ function withRisen(tilts: Tilts, point: Candidate, theta: Float64Array): Candida
 }
 
 /** The point with one more piece in S, if one is level with S and would lower the entropy. Each gets one chance. */
-function withJoined({ point, dual, jacobian }: Tilted, joined: Set<number>): Candidate | null {
-  const { x, active, multipliers, level } = point;
+function withJoined({ point, dual, jacobian }: Trial, joined: Set<number>): Candidate | null {
+  const { x, active, multipliers, levelCount } = point;
   const joining = active.findIndex((piece, k) => {
     const entry = x.length + k - 1;
     return (
-      k >= level &&
+      k >= levelCount &&
       !joined.has(piece) &&
       dual.theta[entry] < 0 &&
       dot(dual.theta, jacobian, entry * dual.theta.length) > worthwhile * dual.value
@@ -119,37 +129,50 @@ function withJoined({ point, dual, jacobian }: Tilted, joined: Set<number>): Can
   return candidateOf({ x, active, multipliers: multipliers.with(joining, worthwhile) });
 }
 
+/** About the value that a descent from here will reach, for the cost of its first step. */
+export function prospect(search: Search, { point, softness = softening.first }: DescentStart): number {
+  const zeros = ({ x, active }: Candidate): Float64Array => new Float64Array(x.length + active.length - 1);
+  const start = withRisen(search.tiltsAt(point, search.meter), point, zeros(point)) ?? point;
+  const first = trialAt(search, proximalAt(search, start, zeros(start), softness), start, zeros(start));
+  return first ? first.dual.value - promisedDecrease(search, first) : Infinity;
+}
+
 /** Null if the start is outside the domain. `isNeedless` sees the end of each round, and can stop the descent. */
-export function descend(search: Search, start: DescentStart, isNeedless: (end: Tilted) => boolean): Descent | null {
+export function descend(search: Search, start: DescentStart, isNeedless: (end: Trial) => boolean): Descent | null {
   const { tiltsAt, meter } = search;
   let { point } = start;
   let centre = start.theta ?? new Float64Array(point.x.length + point.active.length - 1);
-  let [theta, soft] = [centre, softness.first * (start.theta ? softness.factor : 1)];
-  let end: Tilted | null = null;
-  const joined = new Set<number>();
+  let [theta, soft] = [centre, start.softness ?? softening.first];
+  let end: Trial | null = null;
+  const [joined, rounds] = [new Set<number>(), [] as { soft: number; value: number }[]];
+  const ended = (status: Descent['status'], last: Trial): Descent => ({
+    status,
+    end: last,
+    softness: rounds.find(({ value }) => value > nearlyAll * last.dual.value)?.soft ?? soft,
+  });
   function changeTo(next: Candidate | null): boolean {
     if (next) [centre, theta, point] = [carried(centre, point, next), carried(theta, point, next), next];
     return next !== null;
   }
 
   changeTo(withRisen(tiltsAt(point, meter), point, theta));
-  for (let round = 0; round < mostRounds && soft > softness.least; round++) {
-    const matrix = metricAt(search, tiltsAt(point, meter), point).map((entry) => soft * entry);
-    const proximal: Proximal = { centre, matrix };
-    const first = tiltAt(search, proximal, point, theta);
+  for (let round = 0; round < mostRounds && soft > softening.least; round++) {
+    const proximal = proximalAt(search, point, centre, soft);
+    const first = trialAt(search, proximal, point, theta);
     if (!first) break;
-    end = slide(search, proximal, first, soft === softness.first ? tolerance.first : tolerance.later);
+    end = slide(search, proximal, first, rounds.length === 0 && !start.theta ? tolerance.first : tolerance.later);
     const { value, penalty, cumulants } = end.dual;
     [point, theta] = [end.point, end.dual.theta];
 
-    const hasDropped = point.multipliers.slice(0, point.level).includes(0);
+    const hasDropped = point.multipliers.slice(0, point.levelCount).includes(0);
     if (changeTo(hasDropped ? candidateOf(point) : (withRisen(end.tilts, point, theta) ?? withJoined(end, joined))))
       continue;
-    if (isNeedless(end)) return { status: 'stopped', end };
-    if (soft * penalty <= feasibility ** 2 * value) return { status: 'minimum', end };
+    rounds.push({ soft, value });
+    if (isNeedless(end)) return ended('stopped', end);
+    if (rounds.length > 1 && soft * penalty <= feasibility ** 2 * value) return ended('minimum', end);
     const entropy = dot(theta, cumulants.mean) - cumulants.value;
-    if (value > hopeless * Math.max(entropy, 1)) return { status: 'unreachable', end };
-    [centre, soft] = [theta, soft * softness.factor];
+    if (value > hopeless * Math.max(entropy, 1)) return ended('unreachable', end);
+    [centre, soft] = [theta, soft * softening.factor];
   }
-  return end && { status: 'stalled', end };
+  return end && ended('stalled', end);
 }

@@ -8,7 +8,7 @@ import type { KktPoint, Start } from '../../solver/solution.ts';
 import { solve } from '../../solver/vuSolver.ts';
 import type { Analysis } from '../analysis.ts';
 import type { Shell } from './shell.ts';
-import type { Tilted } from './slide.ts';
+import type { Trial } from './slide.ts';
 
 /** One way in which a sample's solution comes to lie at the distance ε. */
 export interface Miss extends KktPoint {
@@ -31,14 +31,14 @@ const overshoot = 1 + 1e-5;
 const descentError = 1e-6;
 
 /** How far the cruder rules move Λ. The minimum is stationary in all else, so that is also how far they move the rate. */
-export function ruleError({ cruder }: Tilting, { point, dual }: Tilted, meter: Meter): number {
+export function ruleError({ cruder }: Tilting, { point, dual }: Trial, meter: Meter): number {
   const gaps = cruder.map((tiltsAt) => tiltsAt(point, meter).cumulants(dual.theta).value - dual.cumulants.value);
   return gaps.length > 0 ? safetyFactor * rootMeanSquare(gaps) : 0;
 }
 
 /** Null if the ordinary solver does not confirm it. */
 export function checkedMiss(
-  end: Tilted,
+  end: Trial,
   { trueSolution, method }: Analysis,
   tilting: Tilting,
   shell: Shell,
@@ -69,8 +69,8 @@ export function checkedMiss(
   const ofConditions = safetyFactor * Math.abs(dot(theta, cumulants.mean));
   return {
     x: point.x,
-    active: point.active.slice(0, point.level),
-    multipliers: point.multipliers.slice(0, point.level),
+    active: point.active.slice(0, point.levelCount),
+    multipliers: point.multipliers.slice(0, point.levelCount),
     rate,
     error: ruleError(tilting, end, meter) + ofSolution + ofConditions + descentError * rate + cumulants.rounding,
     distance,

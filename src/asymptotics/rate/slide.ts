@@ -13,9 +13,9 @@ import { indices } from '../../support/collections.ts';
 import { type DualMaximum, maximiseDual, type Proximal } from './dual.ts';
 import type { Shell } from './shell.ts';
 
-/** The first `level` active pieces are S. The others have the multiplier 0, and must not rise above those. */
+/** The first `levelCount` active pieces are S. The others have the multiplier 0, and must not rise above those. */
 export interface Candidate extends KktPoint {
-  level: number;
+  levelCount: number;
 }
 
 export interface Search {
@@ -25,7 +25,7 @@ export interface Search {
 }
 
 /** A candidate with its best tilt. */
-export interface Tilted {
+export interface Trial {
   point: Candidate;
   tilts: Tilts;
   dual: DualMaximum;
@@ -63,20 +63,20 @@ export function jacobianAt(tilts: Tilts, point: KktPoint, theta: Float64Array): 
   return jacobian;
 }
 
-function normalAt(shell: Shell, { x, level }: Candidate): Float64Array {
-  const normal = new Float64Array(x.length + level - 1);
+function normalAt(shell: Shell, { x, levelCount }: Candidate): Float64Array {
+  const normal = new Float64Array(x.length + levelCount - 1);
   normal.set(shell.normal(x));
   return normal;
 }
 
 /** Null outside the domain of the pieces. */
-export function tiltAt(
+export function trialAt(
   { shell, tiltsAt, meter }: Search,
   proximal: Proximal,
   point: Candidate,
   theta: Float64Array,
-): Tilted | null {
-  const [tilts, unknowns] = [tiltsAt(point, meter), point.x.length + point.level - 1];
+): Trial | null {
+  const [tilts, unknowns] = [tiltsAt(point, meter), point.x.length + point.levelCount - 1];
   const dual = maximiseDual(tilts, proximal, theta, unknowns, meter);
   if (!dual) return null;
   const jacobian = jacobianAt(tilts, point, dual.theta);
@@ -90,7 +90,7 @@ export function tiltAt(
 /** Solves with the Gauss–Newton matrix, among the steps along the shell. */
 function gaussNewton(
   { shell, meter }: Search,
-  { point, dual, jacobian, gradient }: Tilted,
+  { point, dual, jacobian, gradient }: Trial,
 ): (b: Float64Array) => Float64Array {
   const [order, normal] = [gradient.length, normalAt(shell, point)];
   const length = dual.theta.length;
@@ -115,6 +115,10 @@ function gaussNewton(
   };
 }
 
+/** What a Gauss–Newton step would gain. */
+export const promisedDecrease = (search: Search, here: Trial): number =>
+  dot(here.gradient, gaussNewton(search, here)(here.gradient)) / 2;
+
 interface Pair {
   s: Float64Array;
   y: Float64Array;
@@ -136,11 +140,11 @@ function quasiNewton(gradient: Float64Array, pairs: Pair[], solve: (b: Float64Ar
   return step;
 }
 
-const unknownsOf = ({ x, multipliers, level }: Candidate): Float64Array =>
-  Float64Array.of(...x, ...multipliers.slice(1, level));
+const unknownsOf = ({ x, multipliers, levelCount }: Candidate): Float64Array =>
+  Float64Array.of(...x, ...multipliers.slice(1, levelCount));
 
 /** A step along the direction, which stops where a multiplier reaches 0. */
-function lineSearch(search: Search, proximal: Proximal, here: Tilted, direction: Float64Array): Tilted | null {
+function lineSearch(search: Search, proximal: Proximal, here: Trial, direction: Float64Array): Trial | null {
   const { shell } = search;
   const { point, dual } = here;
   const n = point.x.length;
@@ -150,10 +154,10 @@ function lineSearch(search: Search, proximal: Proximal, here: Tilted, direction:
   changes[0] = -changes.reduce((total, change) => total + change);
   const longest = Math.min(...changes.map((change, k) => (change < 0 ? -point.multipliers[k] / change : Infinity)));
 
-  let best: Tilted | null = null;
+  let best: Trial | null = null;
   function at(length: number): OnLine {
     const multipliers = along(point.multipliers, length, changes).map((each) => (each < leastMultiplier ? 0 : each));
-    const there = tiltAt(
+    const there = trialAt(
       search,
       proximal,
       { ...point, x: shell.retract(along(point.x, length, step)), multipliers },
@@ -168,7 +172,7 @@ function lineSearch(search: Search, proximal: Proximal, here: Tilted, direction:
 }
 
 /** Ends once a step promises less than `tolerance` of the value, or where a multiplier of S reaches 0. */
-export function slide(search: Search, proximal: Proximal, start: Tilted, tolerance: number): Tilted {
+export function slide(search: Search, proximal: Proximal, start: Trial, tolerance: number): Trial {
   let [here, pairs] = [start, [] as Pair[]];
   for (let steps = 0; steps < mostSteps; steps++) {
     const { gradient, dual, point } = here;
@@ -191,7 +195,7 @@ export function slide(search: Search, proximal: Proximal, start: Tilted, toleran
     addMultiple(y, -1, gradient);
     if (dot(s, y) > 0) pairs = [{ s, y }, ...pairs.slice(0, memory - 1)];
     here = next;
-    if (next.point.multipliers.slice(0, point.level).includes(0)) break;
+    if (next.point.multipliers.slice(0, point.levelCount).includes(0)) break;
   }
   return here;
 }

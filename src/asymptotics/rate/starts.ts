@@ -26,7 +26,7 @@ const pilot = { sizes: [1, 2, 4, 8, 16, 64, 256], most: 24, least: 2, work: 1e6 
 /** Of the rare outcomes, so many are planted in samples of this size, with these many copies. */
 const planting = { outcomes: 4, size: 16, copies: [1, 16] };
 /** So many starts come from the pilot, from the limit law's axes, from pieces and from generic directions. */
-const most = { rarest: 6, leadingAxes: 2, axes: 10, pieces: 12, generic: 6 };
+const most = { rarest: 6, leadingAxes: 2, axes: 10, pieces: 200, generic: 6 };
 /** An axis of symmetry may hold a saddle point, so a start is turned off it by about this angle. */
 const offAxis = 0.05;
 /** The multiplier of a piece that is added to S. */
@@ -37,6 +37,8 @@ export class Starts {
   private readonly solution: KktPoint;
   private readonly drawn: Solved[];
   private readonly planted: Solved[];
+  /** For each piece, the farthest that one observation was seen to move it against the first active piece. */
+  private readonly swings: number[];
   /** Those of the limit law, the longest first, or else the coordinate axes. */
   private readonly axes: number[][];
 
@@ -48,10 +50,16 @@ export class Starts {
     const { dimension, pieceCount } = model;
     [this.truth, this.solution] = [model.population().pieces, trueSolution];
     const distance = distanceTo(trueSolution, model);
+    const [usual, [base]] = [evaluateAt(this.truth, trueSolution.x).values, trueSolution.active];
+    const swings = (this.swings = usual.map(() => 0));
     function solved(sample: Sample, count: number): Solved[] {
       const [solver, stream] = [new VuSolver(sample.pieces), createStream('rate pilot', sample.size)];
       return indices(count).map(() => {
         sample.draw(stream);
+        evaluateAt(sample.pieces, trueSolution.x).values.forEach((value, piece, values) => {
+          const swing = Math.abs(value - values[base] - (usual[piece] - usual[base])) * Math.sqrt(sample.size);
+          if (swing > swings[piece]) swings[piece] = swing;
+        });
         const isSolved = solver.minimise(trueSolution);
         const active = indices(pieceCount).filter((piece) => solver.multipliers[piece] > 0);
         const multipliers = active.map((piece) => solver.multipliers[piece]);
@@ -108,33 +116,41 @@ export class Starts {
     ];
   }
 
+  /** Where the solution goes if one piece rises: that piece with those active at x*, and alone. */
+  downhill(shell: Shell): Candidate[] {
+    const { values, gradients } = evaluateAt(this.truth, this.solution.x);
+    return this.threats(values).flatMap((piece) => {
+      const x = shell.towards(scaled(gradients[piece], -1));
+      return x ? [withPiece({ ...this.solution, x }, piece), alone(x, piece)] : [];
+    });
+  }
+
   /** Starts for a search that has operations to spare. */
   further(shell: Shell): Candidate[] {
-    const { x } = this.solution;
-    const { values, gradients } = evaluateAt(this.truth, x);
-    // Where the solution goes if one piece rises.
-    const downhill = this.highest(values).flatMap((piece) => {
-      const there = shell.towards(scaled(gradients[piece], -1));
-      return there ? [withPiece({ ...this.solution, x: there }, piece)] : [];
-    });
-    const generic = indices(x.length > 1 ? most.generic : 0).flatMap((k) =>
-      this.towards(shell, genericVector(x.length, k)),
-    );
-    return [...downhill, ...this.alongAxes(shell, most.leadingAxes, most.axes), ...generic];
+    const n = this.solution.x.length;
+    const generic = indices(n > 1 ? most.generic : 0).flatMap((k) => this.towards(shell, genericVector(n, k)));
+    return [...this.alongAxes(shell, most.leadingAxes, most.axes), ...generic];
   }
 
-  /** The same point with one piece less in S, or one more. */
+  /** The same point with one piece less in S, with one more, or with another piece alone. */
   around(point: Candidate): Candidate[] {
-    const level = point.active.slice(0, point.level);
-    const dropped =
-      level.length > 1 ? level.map((_, k) => candidateOf({ ...point, multipliers: point.multipliers.with(k, 0) })) : [];
-    const outside = this.highest(evaluateAt(this.truth, point.x).values).filter((piece) => !level.includes(piece));
-    return [...dropped, ...outside.map((piece) => withPiece(point, piece))];
+    const level = point.active.slice(0, point.levelCount);
+    const dropped = level.map((_, k) => candidateOf({ ...point, multipliers: point.multipliers.with(k, 0) }));
+    const outside = this.threats(evaluateAt(this.truth, point.x).values).filter((piece) => !level.includes(piece));
+    return [
+      ...(level.length > 1 ? dropped : []),
+      ...outside.flatMap((piece) => [withPiece(point, piece), alone(point.x, piece)]),
+    ];
   }
 
-  private highest(values: number[]): number[] {
+  /** The pieces that noise lifts to the top most easily. Those without noise join by themselves, as x meets them. */
+  private threats(values: number[]): number[] {
+    const top = Math.max(...values);
+    const distances = values.map(
+      (value, piece) => (top - value) / (this.swings[piece] + Number.EPSILON * (top - value)) || 0,
+    );
     return indices(values.length)
-      .sort((left, right) => values[right] - values[left])
+      .sort((left, right) => distances[left] - distances[right] || values[right] - values[left])
       .slice(0, most.pieces);
   }
 
@@ -150,9 +166,10 @@ export class Starts {
     const x = shell.towards(direction);
     if (!x) return [];
     const usual = candidateOf({ ...this.solution, x });
-    const [top] = this.highest(evaluateAt(this.truth, x).values);
-    const isSame = usual.level === 1 && usual.active[0] === top;
-    return isSame ? [usual] : [usual, candidateOf({ x, active: [top], multipliers: [1] })];
+    const { values } = evaluateAt(this.truth, x);
+    const top = Math.max(0, values.indexOf(Math.max(...values)));
+    const isSame = usual.levelCount === 1 && usual.active[0] === top;
+    return isSame ? [usual] : [usual, alone(x, top)];
   }
 
   private beyond(shell: Shell, point: KktPoint): Candidate[] {
@@ -160,6 +177,8 @@ export class Starts {
     return x && point.active.length > 0 ? [candidateOf({ ...point, x })] : [];
   }
 }
+
+const alone = (x: number[], piece: number): Candidate => candidateOf({ x, active: [piece], multipliers: [1] });
 
 function withPiece({ x, active, multipliers }: KktPoint, piece: number): Candidate {
   const pieces = active.includes(piece) ? active : [...active, piece];

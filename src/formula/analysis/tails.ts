@@ -63,6 +63,10 @@ export class Tails {
     return this.judge(formula, this.lightness);
   }
 
+  isBounded(formula: Node): boolean {
+    return this.noise.range(formula).every(Number.isFinite) || this.bounds.size(formula).power === 0;
+  }
+
   /** The paths along which the formula has no moment-generating function. */
   *heavyPaths(formula: Node): Generator<Path> {
     for (const witness of this.witnesses(formula, this.lightness)) if (witness instanceof Path) yield witness;

@@ -89,12 +89,14 @@ export class NoiseClaims {
     );
   }
 
+  isBounded(x: readonly number[]): boolean {
+    return [...this.movers(x)].every((formula) => this.tails.isBounded(formula));
+  }
+
   /** Ever farther observations on each path along which what moves the solution is proved to have a heavy tail. */
   *heavyWays(x: readonly number[]): Generator<HeavyWay> {
     const { axes, tails } = this;
-    const beside = pointsBeside(x).map((point) => this.pieces.at(point));
-    const slopes = beside.flat().flatMap((piece) => [...piece.slopes.values()]);
-    for (const formula of new Set([...slopes, ...beside.flatMap((pieces) => this.differences(pieces))])) {
+    for (const formula of this.movers(x)) {
       for (const path of tails.heavyPaths(formula)) {
         const inputs = axes.map((_, input) => path.along(tails.graph.noise(input))?.terms ?? []);
         const observations = farTimes.map((t) => ({
@@ -133,6 +135,13 @@ export class NoiseClaims {
         'the noise that moves the solution has a moment-generating function',
       ),
     };
+  }
+
+  /** The slopes and the differences of the pieces near x. */
+  private movers(x: readonly number[]): Set<Node> {
+    const beside = pointsBeside(x).map((point) => this.pieces.at(point));
+    const slopes = beside.flat().flatMap((piece) => [...piece.slopes.values()]);
+    return new Set([...slopes, ...beside.flatMap((pieces) => this.differences(pieces))]);
   }
 
   private conditions({ x, active, multipliers }: KktPoint): Node[] {

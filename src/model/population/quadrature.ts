@@ -48,9 +48,9 @@ const sameDip = 1e-4;
 /** Rarer outcomes count for nothing and, for one variable among several, would crowd out the nodes that do. */
 const leastProbability = { alone: 1e-100, amongSeveral: 1e-25 };
 
-export const likelyOutcomes = (axis: Axis, variables: number): NonNullable<Axis['outcomes']> =>
+export const likelyOutcomes = (axis: Axis, variables: number, extent = 1): NonNullable<Axis['outcomes']> =>
   (axis.outcomes ?? []).filter(
-    ({ probability }) => probability > leastProbability[variables > 1 ? 'amongSeveral' : 'alone'],
+    ({ probability }) => probability > pow(leastProbability[variables > 1 ? 'amongSeveral' : 'alone'], extent),
   );
 
 export const dimensionOf = ({ axes, inputs }: Pick<Domain, 'axes' | 'inputs'>): number =>
@@ -104,7 +104,7 @@ export function quadrature(domain: Domain, { step, radius, peaks, extent }: Mesh
     landmarks.filter((landmark) => order.findLast((other) => landmark.inputs.includes(other)) === input);
   const levels = order.map((input) => ({
     input,
-    outcomes: likelyOutcomes(axes[input], inputs.length),
+    outcomes: likelyOutcomes(axes[input], inputs.length, extent),
     valueAt: interior(axes[input], extent),
     reach: extent * (axes[input].outcomes ? 0 : axes[input].reach(radius)),
     kinks: along(input, kinks),

@@ -91,6 +91,10 @@ export function evenMesh(variables: Variables, limit = Infinity): Mesh | null {
   return dimension > 0 && step <= longestStep ? { step, radius, peaks: [], extent: 1 } : null;
 }
 
+/** The joint outcomes of discrete variables, less the rarest. A smaller extent leaves out more of them. */
+export const likelyRows = (domain: Domain, extent = 1): Rows =>
+  quadrature(domain, { step: 1, radius: 0, peaks: [], extent }) as Rows;
+
 /**
  * The first rule for a domain, on which the integral is finite if that can be had. log(a) with a ~ normal(10, 1) fails
  * only where no sample ever goes, and is taken as users mean it.
@@ -98,8 +102,7 @@ export function evenMesh(variables: Variables, limit = Infinity): Mesh | null {
 export function firstRule(domain: Domain, integrate: (rows: Rows) => number): Rule {
   const { axes, inputs, budget } = domain;
   if (dimensionOf(domain) === 0 && (outcomeCount(domain) <= 4 * budget || inputs.length === 1)) {
-    const rows = quadrature(domain, { step: 1, radius: 0, peaks: [], extent: 1 }) as Rows;
-    return { method: 'finite sums', rows, cruder: [] };
+    return { method: 'finite sums', rows: likelyRows(domain), cruder: [] };
   }
   const mesh = evenMesh(domain);
   if (!mesh)

@@ -7,7 +7,7 @@ import type { Spread, TiltedVariable } from './tilt.ts';
 
 /** In z: the edges of the cells of a continuous variable. The two cells beyond them are not shown. */
 const edges = indices(25).map((k) => (k - 12) / 4);
-/** Outcomes that are rarer under both laws are not shown. */
+/** Outcomes that are rarer under both laws are not shown, unless they add its square to the entropy. */
 const leastShown = 1e-3;
 
 function usualSpread({ distribution }: Axis): Spread {
@@ -19,7 +19,6 @@ export function normalMarginal(axis: Axis, shift: number, stretch: number): Tilt
   const usual = usualSpread(axis);
   return {
     name: axis.name,
-    isDiscrete: false,
     moments: { usual, tilted: { mean: usual.mean + usual.sd * shift, sd: usual.sd * stretch } },
     entropy: (shift ** 2 + stretch ** 2 - 1) / 2 - Math.log(stretch),
     ratios: edges.map((z) => ({
@@ -40,7 +39,15 @@ export function marginalOfRows(axis: Axis, column: number, usual: Rows, tilted: 
   const cells = [...groupBy(all, cellOf)].map(([cell, members]) => {
     const [before, after] = [total(usual, members), total(tilted, members)];
     const value = axis.outcomes ? cell : total(usual, members, valueAt) / before;
-    return { value, after, ratio: after / before, isShown: axis.outcomes ? before + after > leastShown : cell > 0 };
+    const entropy = after > 0 ? after * Math.log(after / before) : 0;
+    return {
+      value,
+      before,
+      after,
+      entropy,
+      ratio: after / before,
+      isShown: axis.outcomes ? before + after > leastShown || entropy > leastShown ** 2 : cell > 0,
+    };
   });
 
   // As changes, so that the error of the rule cancels.
@@ -50,11 +57,11 @@ export function marginalOfRows(axis: Axis, column: number, usual: Rows, tilted: 
   const variance = spread.sd ** 2 + change((row) => (valueAt(row) - spread.mean) ** 2) - shift ** 2;
   return {
     name: axis.name,
-    isDiscrete: axis.outcomes !== null,
+    ...(axis.outcomes && { favoured: cells.reduce((most, cell) => (cell.entropy > most.entropy ? cell : most)) }),
     moments: Number.isFinite(spread.sd)
       ? { usual: spread, tilted: { mean: spread.mean + shift, sd: Math.sqrt(Math.max(variance, 0)) } }
       : null,
-    entropy: cells.reduce((sum, { after, ratio }) => (after > 0 ? sum + after * Math.log(ratio) : sum), 0),
+    entropy: cells.reduce((sum, { entropy }) => sum + entropy, 0),
     ratios: cells
       .flatMap(({ value, ratio, isShown }) => (isShown ? { value, ratio } : []))
       .sort((left, right) => left.value - right.value),

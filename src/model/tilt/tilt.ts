@@ -33,7 +33,8 @@ export interface Spread {
 /** The law of one variable under a tilt. */
 export interface TiltedVariable {
   name: string;
-  isDiscrete: boolean;
+  /** Of a discrete variable: the outcome that adds most to the entropy, with its usual and its tilted probability. */
+  favoured?: { value: number; before: number; after: number };
   /** Null where the variable has no variance. */
   moments: { usual: Spread; tilted: Spread } | null;
   /** The relative entropy of this variable's law alone. */
@@ -74,6 +75,8 @@ export interface Tilting {
   cruder: TiltsAt[];
   /** That Λ(θ) is finite, which a rule with finitely many rows cannot show. */
   isFinite(point: KktPoint, theta: Float64Array): Claim;
+  /** Whether the noise that moves a solution near x is proved to be bounded. */
+  isBounded(x: readonly number[]): boolean;
   /** One for each way in which the noise near x is proved to have a heavy tail. */
   farObservations(x: readonly number[]): Iterable<FarObservations>;
 }

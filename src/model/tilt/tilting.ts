@@ -160,6 +160,7 @@ export function tiltingOfGroups(
   return {
     ...rulesOf({ truth, solution, blocks, fixed: [], cost: 0 }),
     isFinite: () => holds('the table is finite'),
+    isBounded: () => true,
     farObservations: () => [],
   };
 }
@@ -195,6 +196,7 @@ export function tiltingOfVariables(
     ...rulesOf({ truth, solution, blocks, fixed, cost: costOf(separation.reduced) }),
     isFinite: (point, theta) =>
       blocks.every(({ cruder }) => cruder.length === 0) ? holds('it is exact') : claims().hasMgf(point, theta),
+    isBounded: (x) => claims().isBounded(x),
     farObservations,
   };
 }

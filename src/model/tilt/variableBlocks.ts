@@ -12,7 +12,7 @@ import { connectedGroups, groupBy, indices } from '../../support/collections.ts'
 import { adapt, measureAt } from '../population/adapt.ts';
 import { type Integrand, integrandOfFormulas, ruleAt } from '../population/integrand.ts';
 import { dimensionOf, type Mesh, quadrature } from '../population/quadrature.ts';
-import { cruderMesh, cruderMeshes } from '../population/rule.ts';
+import { cruderMesh, cruderMeshes, likelyRows } from '../population/rule.ts';
 import { type Block, type BlockLaw, costOf, type Terms } from './block.ts';
 import { linearGaussianLaw, quadraticGaussianLaw } from './gaussian.ts';
 import { marginalOfRows } from './marginals.ts';
@@ -98,11 +98,16 @@ function lawsByRules(
   const { mesh, rows } = rule;
   const quick = mesh && coarseMeshes[dimensionOf(domain)];
   const fine = mesh ? onMesh(mesh) : onRows(rows);
+  // A tilt can make the outcomes that a sum leaves out the likely ones.
+  const shorter =
+    rule.method === 'finite sums' ? cruderMeshes.map(({ extent }) => likelyRows(domain, extent)) : rule.cruder;
   const fewer = quick ? null : thinned(terms, rows, solution);
   return {
     fine,
     coarse: quick ? onMesh({ ...mesh, ...quick }) : fewer === rows ? fine : onRows(fewer as Rows),
-    cruder: mesh ? cruderMeshes.map((change) => onMesh(cruderMesh(mesh, change))) : rule.cruder.map(onRows),
+    cruder: mesh
+      ? cruderMeshes.map((change) => onMesh(cruderMesh(mesh, change)))
+      : shorter.filter(({ count }) => count < rows.count).map(onRows),
   };
 }
 

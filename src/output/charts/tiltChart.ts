@@ -49,7 +49,7 @@ export function tiltChart(panels: readonly TiltPanel[], heading: Heading): TopLe
           },
           {
             data: { values: values.filter(({ label }) => label) },
-            mark: { type: 'text', align: 'left', dx: 4, fontSize: 10 },
+            mark: { type: 'text', align: 'left', baseline: 'middle', dx: 4, fontSize: 10 },
             encoding: { x, y, text: { field: 'label' } },
           },
         ];

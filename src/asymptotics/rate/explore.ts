@@ -1,0 +1,112 @@
+// Descends from one start after another, and from the neighbours of each good minimum, until the budget is spent.
+
+import { difference, norm } from '../../numerics/vectors.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import { descend, type Descent, type DescentStart, prospect } from './descent.ts';
+import type { Shell } from './shell.ts';
+import type { Candidate, Search, Trial } from './slide.ts';
+import type { Starts } from './starts.ts';
+
+/** What a search at one ε may spend, in operations, and whom it tells. */
+export interface Allowance {
+  /** For the starts that can be done without, and for those that cannot. */
+  spare: number;
+  essential: number;
+  /** Is told what share of the work is done. It may yield, or throw to stop the search. */
+  report(fraction: number): Promise<void>;
+}
+
+/** Minima are kept up to this multiple of the least, and their neighbours are tried up to that one. */
+export const relevant = { kept: 20, explored: 3 };
+/** Rates that differ by this share are the same, as along a flat valley. */
+export const sameRate = 1e-4;
+/** Two minima with the same S are one if they are nearer than this share of ε. */
+const sameMinimum = 0.03;
+/** Of minima with the same rate, the neighbours of so many are tried. */
+const mostTiedExplored = 2;
+/** So are those of points that no tilt reaches, during this many descents. */
+const mostDeadEnds = 30;
+/** Of many starts that differ in their pieces, those with the best prospects are followed. */
+const followed = { always: 6, most: 48 };
+const mostPlaces = 4;
+
+export const valueOf = ({ end }: Descent): number => end.dual.value;
+
+export const isNear = ({ epsilon }: Shell, left: KktPoint, right: KktPoint): boolean =>
+  norm(difference(left.x, right.x)) < sameMinimum * epsilon;
+
+export function isSame(shell: Shell, left: Candidate, right: Candidate): boolean {
+  const levelOf = ({ active, levelCount }: Candidate): string => active.slice(0, levelCount).sort().join();
+  return isNear(shell, left, right) && levelOf(left) === levelOf(right);
+}
+
+/** A start that is followed only while the least minimum is above its `prospect`. */
+type Queued = DescentStart & { prospect?: number };
+
+function promising(search: Search, points: Candidate[], softness?: number): Queued[] {
+  const starts = points.map((point) => ({ point, softness }));
+  if (starts.length <= followed.always) return starts;
+  return starts
+    .map((start) => ({ ...start, prospect: prospect(search, start) }))
+    .sort((left, right) => left.prospect - right.prospect || 0)
+    .slice(0, followed.most)
+    .map((start, rank) => (rank < followed.always ? { ...start, prospect: 0 } : start));
+}
+
+export async function explore(
+  search: Search,
+  starts: Starts,
+  earlier: KktPoint[],
+  allowance: Allowance,
+): Promise<{ descents: Descent[]; isComplete: boolean }> {
+  const { shell, meter } = search;
+  const [descents, minima, unexplored] = [[] as Descent[], [] as Descent[], [] as Descent[]];
+  const least = (): number => Math.min(...minima.map(valueOf));
+  const isNeedless = ({ point, dual }: Trial): boolean =>
+    dual.value > relevant.kept * least() || minima.some(({ end }) => isSame(shell, end.point, point));
+
+  function record(descent: Descent): void {
+    const { status, end } = descent;
+    const ties = minima.filter((other) => Math.abs(valueOf(other) / valueOf(descent) - 1) < sameRate).length;
+    const isNew = descents.every((other) => !isSame(shell, other.end.point, end.point));
+    const isDeadEnd = status === 'unreachable' && isNew && descents.length < mostDeadEnds;
+    if (status === 'minimum' ? ties < mostTiedExplored : isDeadEnd) unexplored.push(descent);
+    if (status === 'minimum') minima.push(descent);
+    descents.push(descent);
+  }
+
+  const further = starts.further(shell);
+  const explored: KktPoint[] = [];
+  /** The neighbours of the least minimum, and of the best few at other points, cannot be done without. */
+  function isWorthExploring(descent: Descent): boolean {
+    const isElsewhere =
+      explored.length < mostPlaces && explored.every((point) => !isNear(shell, point, descent.end.point));
+    const isRelevant = descent.status !== 'minimum' || valueOf(descent) < relevant.explored * least();
+    return valueOf(descent) <= least() || (isRelevant && (isElsewhere || meter.spent < allowance.spare));
+  }
+
+  function moreStarts(): Queued[] {
+    const best = unexplored.sort((left, right) => valueOf(left) - valueOf(right)).find(isWorthExploring);
+    if (best) {
+      unexplored.splice(unexplored.indexOf(best), 1);
+      explored.push(best.end.point);
+      // As stiff as its own descent had to be, or a piece that is added would be dropped for the penalty.
+      const around = promising(search, starts.around(best.end.point), best.softness);
+      return around.length > 0 ? around : moreStarts();
+    }
+    return meter.spent < allowance.spare ? further.splice(0, 1).map((point) => ({ point })) : [];
+  }
+
+  let queue = [
+    ...starts.essential(shell, earlier).map((point): Queued => ({ point })),
+    ...promising(search, starts.downhill(shell)),
+  ];
+  for (let done = 0; queue.length > 0; done++) {
+    if (meter.spent > allowance.essential) return { descents, isComplete: false };
+    await allowance.report(done / (done + queue.length + further.length + 1));
+    const descent = (queue[0].prospect ?? 0) < least() && descend(search, queue[0], isNeedless);
+    if (descent && descent.status !== 'stopped') record(descent);
+    queue = queue.length > 1 ? queue.slice(1) : moreStarts();
+  }
+  return { descents, isComplete: true };
+}
