@@ -25,8 +25,10 @@ interface Solved extends KktPoint {
 const pilot = { sizes: [1, 2, 4, 8, 16, 64, 256], most: 24, least: 2, work: 1e6 };
 /** Of the rare outcomes, so many are planted in samples of this size, with these many copies. */
 const planting = { outcomes: 4, size: 16, copies: [1, 16] };
-/** So many starts come from the pilot, from the limit law's axes, from pieces and from generic directions. */
-const most = { rarest: 6, leadingAxes: 2, axes: 10, pieces: 200, generic: 6 };
+/** So many starts come from the pilot, from the limit law's axes and from generic directions. */
+const most = { rarest: 6, leadingAxes: 2, axes: 10, generic: 6 };
+/** Each piece that is tried costs an evaluation of them all, so beyond 200 fewer are. */
+const triedPieces = (count: number): number => Math.max(8, Math.floor(200 ** 2 / count));
 /** An axis of symmetry may hold a saddle point, so a start is turned off it by about this angle. */
 const offAxis = 0.05;
 /** The multiplier of a piece that is added to S. */
@@ -151,7 +153,7 @@ export class Starts {
     );
     return indices(values.length)
       .sort((left, right) => distances[left] - distances[right] || values[right] - values[left])
-      .slice(0, most.pieces);
+      .slice(0, triedPieces(values.length));
   }
 
   private alongAxes(shell: Shell, first: number, end: number): Candidate[] {

@@ -7,6 +7,7 @@ import { clear } from '../../numerics/vectors.ts';
 import { firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { conditionCount, writeConditions } from '../conditions.ts';
+import type { Part } from '../meanPieces.ts';
 import type { Cumulants, Meter, TiltedLaw } from './tilt.ts';
 
 /** The terms that one part of the noise adds to the pieces from `first` on. */
@@ -39,6 +40,8 @@ export interface Block extends Terms {
   fine: BlockLaw;
   cruder: BlockLaw[];
 }
+
+export const partOf = ({ functions, first, count }: Terms, rows: Rows): Part => ({ functions, rows, first, count });
 
 /** About the operations in the values and gradients of formulas. */
 export const costOf = (formulas: Node[]): number =>

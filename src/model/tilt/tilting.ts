@@ -1,5 +1,6 @@
 // The tilts of a whole problem, from those of its blocks.
 
+import { sum } from 'simple-statistics';
 import type { Group } from '../../data/groups.ts';
 import { compileFormulas } from '../../formula/compile.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
@@ -9,12 +10,12 @@ import type { Axis } from '../../random/axis.ts';
 import { evaluateAt, firstOrder, type Pieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { holds } from '../../support/claim.ts';
-import { indices, once } from '../../support/collections.ts';
+import { groupBy, indices, once } from '../../support/collections.ts';
 import { conditionCount, conditionsOf } from '../conditions.ts';
 import type { Kernel } from '../kernel.ts';
 import { MeanPieces, type Part } from '../meanPieces.ts';
 import { NoiseClaims } from '../population/noiseClaims.ts';
-import { type Block, type BlockLaw, costOf, type Terms } from './block.ts';
+import { type Block, type BlockLaw, costOf, partOf } from './block.ts';
 import type { Cumulants, FarObservations, Tilting, TiltsAt } from './tilt.ts';
 import { variableBlocks } from './variableBlocks.ts';
 import { lawOfRows, thinned } from './weightedRows.ts';
@@ -34,8 +35,9 @@ interface Layout {
 /** A far observation gets a weight at which it costs this much entropy. A rate below it is taken to be 0. */
 const negligibleEntropy = 1e-10;
 
-/** What the small vectors of one point cost to allocate, in operations. */
+/** What the small vectors of one point cost to allocate, and what one part does, in operations. */
 const setUpCost = 1e5;
+const partCost = 100;
 
 const noRow = singleRow(new Float64Array(0));
 
@@ -61,7 +63,12 @@ function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw): TiltsAt 
   const { truth, solution, blocks } = layout;
   const { dimension, count } = truth;
   const piecesOf = (parts: Part[]): Pieces => new MeanPieces(dimension, count, parts);
-  const usualPart = (block: Block, x: readonly number[]): Part => ({ ...block, rows: lawOf(block).usualRows(x) });
+  const usualPart = (block: Block, x: readonly number[]): Part => partOf(block, lawOf(block).usualRows(x));
+  const byPiece = groupBy(
+    blocks.flatMap((block) => indices(block.count).map((k) => ({ piece: block.first + k, block }))),
+    ({ piece }) => piece,
+  );
+  const allCost = sum(blocks.map((block) => partCost + 2 * block.cost * lawOf(block).usualRows(solution.x).count));
   const isExact = blocks.every((block) => lawOf(block) === block.fine && block.cruder.length === 0);
   const fixedParts = once(() => {
     const usual = (): Pieces => piecesOf([...layout.fixed, ...blocks.map((block) => usualPart(block, solution.x))]);
@@ -70,11 +77,11 @@ function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw): TiltsAt 
   const evaluation = firstOrder(truth);
 
   return (point, meter) => {
-    const isMoved = ({ first, count: own }: Block): boolean => point.active.some((i) => first <= i && i < first + own);
-    const moved = blocks.filter(isMoved).map((block) => ({ block, tilts: lawOf(block).at(point, meter) }));
+    const touched = new Set(point.active.flatMap((piece) => byPiece.get(piece) ?? []).map(({ block }) => block));
+    const moved = [...touched].map((block) => ({ block, tilts: lawOf(block).at(point, meter) }));
     piecesOf(fixedParts()).evaluate(Float64Array.from(point.x), evaluation.values, evaluation.gradients);
     const [constant, length] = [conditionsOf(evaluation, point), conditionCount(point)];
-    meter.spent += setUpCost + layout.cost + count * dimension + blocks.length;
+    meter.spent += setUpCost + layout.cost + count * dimension;
 
     function cumulants(theta: Float64Array): Cumulants {
       const totals = {
@@ -93,11 +100,12 @@ function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw): TiltsAt 
     return {
       cumulants,
       pieces(theta, which) {
-        const parts = [
-          ...moved.map(({ block, tilts }) => ({ ...block, rows: tilts.rows(theta) })),
-          ...(which === 'all' ? blocks : []).flatMap((block) => (isMoved(block) ? [] : usualPart(block, point.x))),
-        ] as (Part & Terms)[];
-        meter.spent += parts.reduce((work, { rows, cost }) => work + rows.count * cost * 2, 2 * layout.cost);
+        const parts = moved.map(({ block, tilts }) => partOf(block, tilts.rows(theta)));
+        meter.spent += 2 * layout.cost + sum(parts.map(({ rows }, k) => 2 * rows.count * moved[k].block.cost));
+        if (which === 'all') {
+          for (const block of blocks) if (!touched.has(block)) parts.push(usualPart(block, point.x));
+          meter.spent += allCost;
+        }
         return piecesOf([...fixedParts(), ...parts]);
       },
       describe(theta) {
@@ -178,14 +186,13 @@ export function tiltingOfVariables(
   const claims = once(() => new NoiseClaims(separation, axes));
 
   function* farObservations(x: readonly number[]): Generator<FarObservations> {
-    const parts = [...fixed, ...blocks.map((block) => ({ ...block, rows: block.coarse.usualRows(x) }))];
+    const parts = [...fixed, ...blocks.map((block) => partOf(block, block.coarse.usualRows(x)))];
     parts.push(correction(new MeanPieces(dimension, count, parts), truth, [...x]));
     for (const { culprit, observations } of claims().heavyWays(x)) {
       const problems = observations.map(({ observation, cost }) => {
-        const far = blocks.map((block) => ({
-          ...block,
-          rows: { ...block.rowOf(observation), scale: negligibleEntropy / cost },
-        }));
+        const far = blocks.map((block) =>
+          partOf(block, { ...block.rowOf(observation), scale: negligibleEntropy / cost }),
+        );
         return new MeanPieces(dimension, count, [...parts, ...far]);
       });
       yield { culprit, problems };
