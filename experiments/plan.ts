@@ -48,10 +48,20 @@ export async function planRun(
     throw new InputError(`Unknown experiment "${name}". ${suggestion(name, Object.keys(experiments))}`);
   }
   const recipe: Experiment = await experiments[name as ExperimentName]();
-  const settings = checkSettings(name, recipe.accepts, given);
+  const checked = checkSettings(name, recipe.accepts, given);
+  const settings = recipe.accepts.includes('method') ? { ...checked, method: checked.method ?? 'auto' } : checked;
   const loaded = typeof problem === 'object' ? problem : await loadProblem(problem ?? recipe.defaultProblem, folder);
   requireStartFits(settings.start, loaded.variables);
   return { experiment: name, recipe, problem: loaded, settings, flags: settingFlags(settings) };
+}
+
+/**
+ * The plan as release 1.0.0 stored it, which had no method but splitting. A run whose settings name none means that one,
+ * and goes on naming none, so that the command which made its folder keeps finding it.
+ */
+export function withoutMethod(plan: Plan): Plan {
+  const { method, ...settings } = plan.settings;
+  return method ? { ...plan, settings, flags: settingFlags({ ...settings, method: 'splitting' }) } : plan;
 }
 
 async function compute({ experiment, recipe, problem, settings }: Plan, execution: Execution): Promise<Result> {

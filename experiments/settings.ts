@@ -3,7 +3,7 @@
 
 import { listed } from '../src/output/format.ts';
 import { InputError, suggestion } from '../src/support/errors.ts';
-import { between, gridOf, listOf, type ValueKind, wholeNumber, word } from './valueKinds.ts';
+import { between, gridOf, listOf, oneOf, type ValueKind, wholeNumber, word } from './valueKinds.ts';
 
 interface Declaration {
   kind: ValueKind<unknown>;
@@ -65,6 +65,12 @@ export const declared = {
     placeholder: 'probability',
     help: 'sample-size: the risk to allow (default: 0.05)',
   },
+  /** For probabilities beyond the reach of plain replications. */
+  method: {
+    kind: oneOf(['auto', 'tilting', 'splitting']),
+    placeholder: 'name',
+    help: 'deep-tail, sample-size: auto, tilting or splitting, for far tails (default: auto)',
+  },
 } satisfies Record<string, Declaration>;
 
 /** Every run has these. Any other default is its experiment's own. */
@@ -79,7 +85,7 @@ export type RunSettings = Settings & typeof defaultSettings;
 
 type Loose<Value> = Value extends number[]
   ? number | readonly number[]
-  : Value extends string
+  : string extends Value
     ? string | number
     : Value;
 /** As a program may give them. */
@@ -124,7 +130,7 @@ export function parseSettings(flags: Partial<Record<SettingName, string>>): Give
 /** The flags that give these settings, less those that only restate a default. */
 export function settingFlags(settings: Settings): string[] {
   return Object.entries(settings).flatMap(([name, value]) =>
-    isDefault(name, value) ? [] : [`--${name}`, String(value)],
+    isDefault(name, value) || (name === 'method' && value === 'auto') ? [] : [`--${name}`, String(value)],
   );
 }
 

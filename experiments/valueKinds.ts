@@ -112,3 +112,10 @@ export function listOf(entry: ValueKind<number>): ValueKind<number[]> {
 export function gridOf(entry: ValueKind<number>): ValueKind<number[]> {
   return { parse: parseGrid, check: (name, value) => distinct(listOf(entry).check(name, value)), accumulates: true };
 }
+
+export function oneOf<const Word extends string>(words: readonly Word[]): ValueKind<Word> {
+  return {
+    parse: (_name, text) => text.trim().toLowerCase(),
+    check: (name, value) => words.find((each) => each === value) ?? refuse(name, `one of ${words.join(', ')}`, value),
+  };
+}

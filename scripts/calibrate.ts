@@ -5,15 +5,24 @@ import type { FitRow, TailRow } from '../src/output/rows.ts';
 import { defineProblem } from '../src/problem/load.ts';
 import type { Problem } from '../src/problem/problem.ts';
 
+const methods = ['tilting', 'splitting'] as const;
+type Method = (typeof methods)[number];
+
 interface Case {
   label: string;
   problem: Problem | string;
   epsilon: number;
   /** For a light tail, four within reach of plain replications, and three that go on to about 1e-8. */
   sizes: number[];
+  /** Those for tilting, which go on to about 1e-100. */
+  deepSizes?: number[];
   rate: number;
   tail?: (size: number) => number;
 }
+
+/** The sizes at which exp(−rate·N) is 1e-8, 1e-20, 1e-50 and 1e-100. */
+const deepSizes = (rate: number): number[] =>
+  [8, 20, 50, 100].map((decades) => Math.round((decades * Math.LN10) / rate));
 
 /** x_N is the mean of N standard normal vectors, so N·d² is χ². The two bowls meet in a ridge, as those of wells do. */
 function normalMean(dimension: number, epsilon: number, sizes: number[]): Case {
@@ -28,6 +37,7 @@ function normalMean(dimension: number, epsilon: number, sizes: number[]): Case {
     }),
     epsilon,
     sizes,
+    deepSizes: deepSizes(epsilon ** 2 / 2),
     rate: epsilon ** 2 / 2,
     tail: (size) => chiSquareTail(size * epsilon ** 2, dimension),
   };
@@ -50,7 +60,18 @@ const cases: Case[] = [
     epsilon: 0.1,
     sizes: [40, 80, 120, 160, 340, 520, 700],
     rate: 0.4 * Math.log(0.4 / 0.3) + 0.6 * Math.log(0.6 / 0.7),
+    deepSizes: deepSizes(0.0226),
     tail: coinTail,
+  },
+  {
+    label: 'exponential mean',
+    problem: defineProblem({ variables: ['x'], random: { a: 'exponential(1)' }, pieces: ['(x - a)^2'] }),
+    epsilon: 1,
+    sizes: [4, 7, 10, 14, 25, 38, 50],
+    deepSizes: deepSizes(1 - Math.LN2),
+    rate: 1 - Math.LN2,
+    // 2N times the mean is χ², and the mean cannot be 1 too low.
+    tail: (size) => chiSquareTail(4 * size, 2 * size),
   },
   { label: 'heavy, ε = 1', problem: 'heavy', epsilon: 1, sizes: [5, 8, 12, 20, 30, 50, 80, 120], rate: 0 },
   { label: 'heavy, ε = 0.3', problem: 'heavy', epsilon: 0.3, sizes: [30, 50, 80, 120, 200, 300, 450], rate: 0 },
@@ -66,24 +87,28 @@ function share(outcomes: boolean[]): string {
   return outcomes.length === 0 ? '–' : `${Math.round((100 * count) / outcomes.length)}% of ${outcomes.length}`;
 }
 
-async function calibrate({ label, problem, epsilon, sizes, rate, tail }: Case, runs: number): Promise<string[]> {
+async function calibrate(
+  { label, problem, epsilon, sizes, deepSizes, rate, tail }: Case,
+  method: Method,
+  runs: number,
+): Promise<string[]> {
   const points: TailRow[] = [];
   const fits: FitRow[] = [];
+  const settings = { problem, epsilon, method, replications: 2e4, workers: 1 };
+  const ownSizes = method === 'tilting' ? [...sizes.slice(0, 4), ...(deepSizes ?? [])] : sizes;
   for (let run = 1; run <= runs; run++) {
-    const seed = `${label} ${run}`;
-    const { rows } = await runExperiment('deep-tail', { problem, epsilon, sizes, replications: 2e4, seed, workers: 1 });
+    const { rows } = await runExperiment('deep-tail', { ...settings, sizes: ownSizes, seed: `${label} ${run}` });
     points.push(...rows.tail);
     fits.push(...rows.fit);
   }
-  const coverage = (method: TailRow['method']): string =>
-    share(
-      tail ? points.filter((row) => row.method === method).map((row) => holds(row.lower, row.upper, tail(row.N))) : [],
-    );
+  const coverage = (by: TailRow['method']): string =>
+    share(tail ? points.filter((row) => row.method === by).map((row) => holds(row.lower, row.upper, tail(row.N))) : []);
   const verdicts = (verdict: FitRow['verdict']): string => String(fits.filter((row) => row.verdict === verdict).length);
   return [
     label,
+    method,
     coverage('plain'),
-    coverage('splitting'),
+    coverage(method),
     String(points.filter(({ probability }) => probability === null).length),
     share(fits.map((row) => holds(row.rate_lower, row.rate_upper, rate))),
     verdicts('exponential'),
@@ -98,7 +123,19 @@ if (!Number.isInteger(runs) || runs < 1) {
   process.exit(2);
 }
 const print = (cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
-const headings = ['Tail', 'Plain', 'Splitting', 'No number', '`rate`', 'Exponential', 'Subexponential', 'Inconclusive'];
+const headings = [
+  'Tail',
+  'Method',
+  'Plain',
+  'Far',
+  'No number',
+  '`rate`',
+  'Exponential',
+  'Subexponential',
+  'Inconclusive',
+];
 print(headings);
-print(headings.map((_, column) => (column === 0 ? '--' : '--:')));
-for (const entry of cases) print(await calibrate(entry, runs));
+print(headings.map((_, column) => (column < 2 ? '--' : '--:')));
+for (const method of methods.filter((each) => (process.argv[3] ?? each) === each)) {
+  for (const entry of cases) if (method === 'splitting' || entry.deepSizes) print(await calibrate(entry, method, runs));
+}

@@ -8,24 +8,17 @@ import {
   replicationBatch,
   type TailMeasurement,
 } from '../../src/estimators/exceedance.ts';
+import { type FarMeasurement, type FarPlan, type FarTails, tiltedReplications } from '../../src/estimators/farTails.ts';
 import { defaultReplications, usualReplications } from '../../src/estimators/pilot/grid.ts';
-import { expectedCost, type Pilot } from '../../src/estimators/pilot/probe.ts';
-import { sizeAt, sizesAlong, traceDescent } from '../../src/estimators/pilot/sizes.ts';
-import { withoutContradicted } from '../../src/estimators/rareRoute.ts';
+import { expectedCost, findDescent, type Pilot } from '../../src/estimators/pilot/probe.ts';
+import { sizeAt, sizesAlong, topLevel, traceDescent } from '../../src/estimators/pilot/sizes.ts';
 import type { LevelSchedule } from '../../src/estimators/splitting/levels.ts';
-import {
-  scheduleLevels,
-  sizeAtDepth,
-  type SplitMeasurement,
-  splitMeasurement,
-  splittingBatch,
-} from '../../src/estimators/splitting/splitting.ts';
 import type { Simulation } from '../../src/estimators/task.ts';
 import type { Model } from '../../src/model/model.ts';
-import { roundLadder, roundSteps } from '../../src/numerics/roundNumbers.ts';
+import { roundDown, roundLadder, roundSteps } from '../../src/numerics/roundNumbers.ts';
 import type { Interval } from '../../src/statistics/interval.ts';
 import { logPoints, probabilityOf, type TailPoint } from '../../src/statistics/tailPoint.ts';
-import { distinct } from '../../src/support/collections.ts';
+import { distinct, once } from '../../src/support/collections.ts';
 import { InputError } from '../../src/support/errors.ts';
 import type { Settings } from '../settings.ts';
 
@@ -39,6 +32,8 @@ const early = { pastTop: 1.3, clearance: 0.15 };
 const pastPlain = 1.2;
 /** Plain replications serve where they should meet this many exceedances, and always above this probability. */
 const plainServes = { exceedances: 50, probability: 0.05 };
+/** Below this probability tilting is the more precise for its cost. */
+const tiltingServes = 0.005;
 /** A move costs about this many solves. */
 const solvesPerMove = 1.4;
 
@@ -46,6 +41,9 @@ const evenSizes = 9;
 
 /** In random draws: a repeat at every size that takes longer than this, some seconds, halves the effort. */
 const costlyRound = 2 ** 30;
+/** In random draws: what a run by tilting may take to the usual depth, some ten seconds. It grows with the square of the depth. */
+const tiltingBudget = 2 ** 30;
+const leastEffort = 10_000;
 
 export function checkedDepth({ depth, sizes }: Settings): number {
   if (depth === undefined) return depths.usual;
@@ -57,38 +55,37 @@ export function checkedDepth({ depth, sizes }: Settings): number {
 
 export interface PlannedDescent {
   /** One for each size, ascending. */
-  schedules: LevelSchedule[];
+  plans: FarPlan[];
   /** The one that was meant to reach the depth, if an obstacle barred it. */
-  barred: LevelSchedule | null;
+  barred: FarPlan | null;
 }
 
-/** The sizes for one ε, given or else chosen to reach `depth`, each with its level schedule. */
+/** The sizes for one ε, given or else chosen to reach `depth`, each with its plan. */
 export async function planDescent(
   pilot: Pilot,
+  far: FarTails,
   epsilon: number,
   depth: number,
   { sizes: given, replications = usualReplications }: Settings,
 ): Promise<PlannedDescent> {
-  const scheduled = (sizes: number[]): Promise<LevelSchedule[]> =>
-    scheduleLevels(
-      pilot,
-      distinct(sizes).map((size) => ({ size, epsilon })),
-    );
-  if (given) return { schedules: await scheduled(given), barred: null };
+  const planned = (sizes: number[]): Promise<FarPlan[]> => far.plan(distinct(sizes).map((size) => ({ size, epsilon })));
+  if (given) return { plans: await planned(given), barred: null };
 
-  const descent = await traceDescent(pilot, epsilon);
-  const last = await sizeAtDepth(pilot, epsilon, depth, sizeAt({ ...descent, heavy: false }, depth));
+  const traced = once(() => traceDescent(pilot, epsilon));
+  const last = await far.atDepth(epsilon, depth, async () => sizeAt({ ...(await traced()), heavy: false }, depth));
   if (last.obstacle !== null) {
-    // As far as plain replications go, and then as far as splitting does.
+    // As far as plain replications go, and then as far as the far method does.
+    const descent = await traced();
     const plain = sizesAlong(descent, descent.top.size, replications);
     const reach = plain[plain.length - 1];
-    const schedules = await scheduled([...plain, ...evenlyUpTo(last.size).filter((size) => size > pastPlain * reach)]);
-    return { schedules: schedules.filter(({ size, obstacle }) => size <= reach || obstacle === null), barred: last };
+    const plans = await planned([...plain, ...evenlyUpTo(last.size).filter((size) => size > pastPlain * reach)]);
+    return { plans: plans.filter(({ size, obstacle }) => size <= reach || obstacle === null), barred: last };
   }
 
   const aim = overshoot * Math.log(depth) - 1;
   const even = evenlyUpTo((last.size * aim) / Math.min(-1, Math.log(last.roughProbability)));
-  return { schedules: await scheduled([...earlySizes(descent.top.size, even), ...even]), barred: null };
+  const top = last.method === 'splitting' ? (await traced()).top : await findDescent(pilot, epsilon, topLevel);
+  return { plans: await planned([...earlySizes(top.size, even), ...even]), barred: null };
 }
 
 /** A few precise points near the top fix the factor N^γ, and with it the rate. */
@@ -107,14 +104,18 @@ function evenlyUpTo(greatest: number): number[] {
   return Array.from({ length: Math.ceil(greatest / spacing) }, (_, index) => (index + 1) * spacing);
 }
 
-/** The least probability for which plain replications serve. */
-export const plainFloor = (replications: number): number =>
-  Math.min(plainServes.probability, plainServes.exceedances / replications);
+/** The least probability for which plain replications serve, beside this method. */
+export const plainFloor = (method: FarPlan['method'], replications: number): number =>
+  Math.min(
+    plainServes.probability,
+    Math.max(plainServes.exceedances / replications, method === 'tilting' ? tiltingServes : 0),
+  );
 
 /** On a heavy tail that bars splitting, the pilot's probability means little, and plain replications at least bound it. */
-function takesPlain({ heavyTailReason }: Analysis, schedule: LevelSchedule, replications: number): boolean {
+function takesPlain({ heavyTailReason }: Analysis, plan: FarPlan, replications: number): boolean {
   return (
-    (schedule.obstacle !== null && heavyTailReason !== null) || schedule.roughProbability >= plainFloor(replications)
+    (plan.obstacle !== null && heavyTailReason !== null) ||
+    plan.roughProbability >= plainFloor(plan.method, replications)
   );
 }
 
@@ -125,28 +126,47 @@ function repeatCost(model: Model, { size, steps }: LevelSchedule): number {
   );
 }
 
-/** The replications that were given, or else the usual number, or fewer where either method is costly. */
+/** The most replications that a run by tilting affords. */
+function tiltingEffort(model: Model, plans: readonly FarPlan[], plain: readonly FarPlan[]): number {
+  const tilted = plans.filter((plan) => plan.method === 'tilting');
+  const cost = sum(
+    tilted.map((plan) =>
+      plain.includes(plan)
+        ? usualReplications * expectedCost(model, plan.size)
+        : plan.cost * tiltedReplications(plan, usualReplications),
+    ),
+  );
+  const depth = Math.max(
+    1,
+    ...tilted.map(({ roughProbability }) => Math.log(roughProbability) / Math.log(depths.usual)),
+  );
+  return Math.max(leastEffort, roundDown(usualReplications * Math.min(1, (tiltingBudget * depth ** 2) / cost)));
+}
+
+/** The replications that were given, or else the usual number, or fewer where any method is costly. */
 export function chooseEffort(
   { model, analysis }: Simulation,
-  schedules: readonly LevelSchedule[],
+  plans: readonly FarPlan[],
   given?: number,
 ): { replications: number; notes: string[] } {
   if (given) return { replications: given, notes: [] };
-  const plain = schedules.filter((schedule) => takesPlain(analysis, schedule, usualReplications));
-  const deep = schedules.filter((schedule) => schedule.obstacle === null && !plain.includes(schedule));
-  const most = usualReplications / (sum(deep.map((schedule) => repeatCost(model, schedule))) > costlyRound ? 2 : 1);
+  const plain = plans.filter((plan) => takesPlain(analysis, plan, usualReplications));
+  const deep = plans.filter((plan) => plan.obstacle === null && !plain.includes(plan));
+  const ofSplitting = sum(deep.map((plan) => (plan.method === 'splitting' ? repeatCost(model, plan) : 0)));
+  const most = Math.min(usualReplications / (ofSplitting > costlyRound ? 2 : 1), tiltingEffort(model, plans, plain));
   const sizes = plain.map(({ size }) => size);
   const replications = sizes.length > 0 ? defaultReplications(model, sizes, most) : most;
   const note = `Solves are costly here, so the run used --replications ${replications}. More buy precision.`;
   return { replications, notes: replications < usualReplications ? [note] : [] };
 }
 
-/** The two methods at one N. */
+/** Plain replications and a far method at one N. */
 export interface CrossCheck {
   size: number;
   epsilon: number;
+  method: FarPlan['method'];
   plain: Interval;
-  splitting: Interval;
+  far: Interval;
   agree: boolean;
 }
 
@@ -155,19 +175,20 @@ const widestGap = 4.5;
 
 /** Null where the count is too small to tell. */
 export function crossCheck(
-  epsilon: number,
   plain: TailPoint,
-  splitting: TailPoint,
+  { method, epsilon, point }: FarMeasurement,
   confidence: number,
 ): CrossCheck | null {
-  const points = logPoints([plain, splitting]);
+  if (!point) return null;
+  const points = logPoints([plain, point]);
   if (points.length < 2) return null;
   const [first, second] = points;
   return {
     size: plain.size,
     epsilon,
     plain: probabilityOf(plain, confidence),
-    splitting: probabilityOf(splitting, confidence),
+    method,
+    far: probabilityOf(point, confidence),
     agree:
       Math.abs(first.logProbability - second.logProbability) <= widestGap * Math.sqrt(first.variance + second.variance),
   };
@@ -175,47 +196,42 @@ export function crossCheck(
 
 interface Measurements {
   plain: TailMeasurement[];
-  split: SplitMeasurement[];
+  deep: FarMeasurement[];
   checks: CrossCheck[];
 }
 
-/** Plain replications where they suffice and splitting beyond. Both run at the last plain size, as a check. */
+/** Plain replications where they suffice and a far method beyond. Both run at the last plain size, as a check. */
 export async function measureDescent(
-  simulation: Simulation,
-  schedules: readonly LevelSchedule[],
+  { model, analysis, engine }: Simulation,
+  far: FarTails,
+  plans: readonly FarPlan[],
   replications: number,
   confidence: number,
 ): Promise<Measurements> {
-  const { model, analysis, engine } = simulation;
-  const isPlain = (schedule: LevelSchedule): boolean => takesPlain(analysis, schedule, replications);
-  const shallow = schedules.filter(isPlain);
-  const deep = schedules.filter((schedule) => !isPlain(schedule) && schedule.obstacle === null);
-  const overlaps = [...new Set(deep.map(({ epsilon }) => epsilon))].flatMap(
-    (epsilon) => shallow.findLast((schedule) => schedule.epsilon === epsilon && schedule.obstacle === null) ?? [],
+  const shallow = plans.filter((plan) => takesPlain(analysis, plan, replications));
+  const deep = plans.filter((plan) => !shallow.includes(plan));
+  const overlaps = distinct(deep.flatMap(({ epsilon, obstacle }) => (obstacle === null ? epsilon : []))).flatMap(
+    (epsilon) => shallow.findLast((plan) => plan.epsilon === epsilon && plan.obstacle === null) ?? [],
   );
 
   const cases = shallow.map(({ size, epsilon }) => ({ size, epsilon: [epsilon], replications }));
-  const [counts, repeats, overlapRepeats] = await engine.measure(
-    'Replications and splitting',
+  const [counts, ...tallies] = await engine.measure(
+    'Replications',
     replicationBatch(exceedanceTask, model, cases),
-    splittingBatch(deep, replications),
-    splittingBatch(overlaps, replications),
+    ...far.batches([...deep, ...overlaps], replications),
   );
 
   const plain = shallow.flatMap(({ size, epsilon }, index) => countedTail([size], [epsilon], [counts[index]]));
-  const checks = overlaps.flatMap((schedule, index) => {
-    const { point } = splitMeasurement(schedule, overlapRepeats[index], confidence);
-    const counted = plain[shallow.indexOf(schedule)].point;
-    return (point && counted && crossCheck(schedule.epsilon, counted, point, confidence)) ?? [];
+  const measured = far.read([...deep, ...overlaps], tallies, confidence);
+  const checks = overlaps.flatMap((plan, index) => {
+    const counted = plain[shallow.indexOf(plan)].point;
+    return (counted && crossCheck(counted, measured[deep.length + index], confidence)) ?? [];
   });
-  const split = schedules
-    .filter((schedule) => !isPlain(schedule))
-    .map((schedule): SplitMeasurement => {
-      const { size, epsilon, obstacle } = schedule;
-      if (obstacle !== null) return { size, epsilon, replications: 0, failures: 0, point: null, refusal: obstacle };
-      const measurement = splitMeasurement(schedule, repeats[deep.indexOf(schedule)], confidence);
-      const contradicted = checks.some((check) => check.epsilon === epsilon && !check.agree);
-      return contradicted ? { ...measurement, point: null, refusal: 'it disagrees with plain sampling' } : measurement;
-    });
-  return { plain, split: withoutContradicted(simulation, split), checks };
+  const checked = measured.slice(0, deep.length).map((measurement) => {
+    const { epsilon, method, point } = measurement;
+    const contradicted =
+      point && checks.some((check) => check.epsilon === epsilon && check.method === method && !check.agree);
+    return contradicted ? { ...measurement, point: null, refusal: 'it disagrees with plain sampling' } : measurement;
+  });
+  return { plain, deep: await far.settle(checked, replications, confidence), checks };
 }

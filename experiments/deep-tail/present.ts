@@ -1,9 +1,8 @@
-import type { LevelSchedule } from '../../src/estimators/splitting/levels.ts';
-import type { SplitMeasurement } from '../../src/estimators/splitting/splitting.ts';
+import type { FarMeasurement, FarPlan } from '../../src/estimators/farTails.ts';
 import { deepTailChart } from '../../src/output/charts/deepTailChart.ts';
-import { formatCount, formatEstimate, formatSetting } from '../../src/output/format.ts';
+import { formatCount, formatEstimate, formatNumber, formatSetting } from '../../src/output/format.ts';
 import type { Draft } from '../../src/output/presentation.ts';
-import type { TailRow } from '../../src/output/rows.ts';
+import { prefactorColumns, type PrefactorRow, type TailRow } from '../../src/output/rows.ts';
 import type { Interval } from '../../src/statistics/interval.ts';
 import type { Labels } from '../experiment.ts';
 import { intervalLevel, presentTail } from '../shared/presentTail.ts';
@@ -12,10 +11,10 @@ import type { DeepTailResult } from './run.ts';
 
 const shown = ({ value, lower, upper }: Interval): string => formatEstimate(value, lower, upper);
 
-/** The least probability that splitting measured, as a sentence to follow the verdict; empty if there is none. */
+/** The least probability that a far method measured, as a sentence to follow the verdict; empty if there is none. */
 function depthSentence(tail: readonly TailRow[]): string {
   const measured = tail.flatMap(({ probability, ...row }) =>
-    row.method === 'splitting' && probability !== null ? [{ ...row, probability }] : [],
+    row.method !== 'plain' && probability !== null ? [{ ...row, probability }] : [],
   );
   if (measured.length === 0) return '';
   const { N, epsilon, probability, lower, upper } = measured.reduce((least, row) =>
@@ -24,50 +23,72 @@ function depthSentence(tail: readonly TailRow[]): string {
   return ` The least probability measured is ${formatEstimate(probability, lower, upper)}, at N = ${formatCount(N)} and ε = ${formatSetting(epsilon)}.`;
 }
 
-function checkNote({ size, epsilon, plain, splitting, agree }: CrossCheck): string {
+function checkNote({ size, epsilon, method, plain, far, agree }: CrossCheck): string {
   return (
     `The two methods ${agree ? 'agree' : 'disagree'} at N = ${formatCount(size)} and ε = ${formatSetting(epsilon)}: ` +
-    `plain replications give ${shown(plain)} and splitting gives ${shown(splitting)}.`
+    `plain replications give ${shown(plain)} and ${method} gives ${shown(far)}.`
   );
 }
 
-function barredNote({ epsilon, obstacle }: LevelSchedule, depth: number): string {
-  return `At ε = ${formatSetting(epsilon)} splitting cannot reach ${formatSetting(depth)}: ${obstacle}.`;
+function barredNote({ epsilon, method, obstacle }: FarPlan, depth: number): string {
+  return `At ε = ${formatSetting(epsilon)} ${method} cannot reach ${formatSetting(depth)}: ${obstacle}.`;
 }
 
 /** One note for each ε and each reason. */
-function refusalNotes(split: readonly Pick<SplitMeasurement, 'size' | 'epsilon' | 'refusal'>[]): string[] {
-  const notes = split.flatMap(({ epsilon, refusal }) => {
+function refusalNotes(deep: readonly FarMeasurement[]): string[] {
+  const notes = deep.flatMap(({ epsilon, method, refusal }) => {
     if (refusal === null) return [];
-    const sizes = split.filter((other) => other.epsilon === epsilon && other.refusal === refusal);
+    const sizes = deep.filter((other) => other.epsilon === epsilon && other.refusal === refusal);
     const place = `ε = ${formatSetting(epsilon)} and N = ${sizes.map(({ size }) => size).join(', ')}`;
-    return `Splitting gives no number at ${place}: ${refusal}.`;
+    return `${method === 'tilting' ? 'Tilting' : 'Splitting'} gives no number at ${place}: ${refusal}.`;
   });
   return [...new Set(notes)];
+}
+
+function prefactorSentence([row]: readonly PrefactorRow[]): string {
+  if (!row) return '';
+  const { epsilon, N_from, a, gamma, gamma_lower, gamma_upper } = row;
+  return (
+    ` With the exact rate fixed, the tail at ε = ${formatSetting(epsilon)} is about a·N^γ·exp(−I·N) from N = ${formatCount(N_from)} on, ` +
+    `with a = ${formatNumber(a)} and γ = ${formatEstimate(gamma, gamma_lower, gamma_upper)}.`
+  );
 }
 
 const tailSummary = ['epsilon', 'N', 'probability', 'lower', 'upper', 'method'];
 
 export function present(result: DeepTailResult, { problem, confidence, exact }: Labels): Draft {
-  const { rows, depth, barred, split, checks, plainFloor, predicted } = result;
+  const { rows, depth, barred, deep, checks, plainFloor, predicted } = result;
   const { findings, notes, tables } = presentTail(result, confidence);
   const subtitle = `${problem}: ${intervalLevel(confidence)}`;
+  const prefactors = {
+    name: 'prefactor',
+    caption: 'The fit of a·N^γ·exp(−I·N) with the exact rate',
+    columns: prefactorColumns,
+    rows: rows.prefactor,
+  };
   return {
-    findings: findings.map((finding) => ({ ...finding, sentence: finding.sentence + depthSentence(rows.tail) })),
+    findings: findings.map((finding) => ({
+      ...finding,
+      sentence: finding.sentence + depthSentence(rows.tail) + prefactorSentence(rows.prefactor),
+    })),
     notes: [
-      ...barred.map((schedule) => barredNote(schedule, depth)),
-      ...refusalNotes(split),
+      ...barred.map((plan) => barredNote(plan, depth)),
+      ...refusalNotes(deep),
       ...checks.map(checkNote),
       ...notes,
     ],
-    tables: tables.map((table) => (table.name === 'tail' ? { ...table, summary: tailSummary } : table)),
+    tables: [
+      ...tables.map((table) => (table.name === 'tail' ? { ...table, summary: tailSummary } : table)),
+      ...(rows.prefactor.length > 0 ? [prefactors] : []),
+    ],
     figures: [
       {
         name: 'deep-tail',
         caption:
           'Above, Prob{d(x_N, X*) ≥ ε} against the sample size. Below, the slope between neighbouring sizes, which ' +
           'settles at the rate of an exponential tail and falls to zero for a heavy one.',
-        chart: () => deepTailChart(rows.tail, rows.fit, { subtitle, exact, predicted, plainFloor }),
+        chart: () =>
+          deepTailChart(rows.tail, rows.fit, { subtitle, exact, predicted, plainFloor, prefactors: rows.prefactor }),
       },
     ],
   };

@@ -1,13 +1,13 @@
 import { predictedTail } from '../../src/asymptotics/analysis.ts';
 import { forSolversChoice } from '../../src/asymptotics/rate/exactRate.ts';
 import { exceedanceTask } from '../../src/estimators/exceedance.ts';
+import { type FarMeasurement, type FarPlan, FarTails } from '../../src/estimators/farTails.ts';
 import { chooseEpsilon } from '../../src/estimators/pilot/epsilon.ts';
-import type { LevelSchedule } from '../../src/estimators/splitting/levels.ts';
-import type { SplitMeasurement } from '../../src/estimators/splitting/splitting.ts';
 import type { TailLaw } from '../../src/output/charts/tailData.ts';
+import type { PrefactorRow } from '../../src/output/rows.ts';
 import type { MonteCarloExperiment } from '../experiment.ts';
 import { leftOpen } from '../settings.ts';
-import { fitTails, type TailResult } from '../shared/tailRows.ts';
+import { fitTails, type TailResult, type TailRows } from '../shared/tailRows.ts';
 import {
   checkedDepth,
   chooseEffort,
@@ -17,13 +17,14 @@ import {
   planDescent,
   type PlannedDescent,
 } from './descent.ts';
+import { prefactorRows } from './prefactor.ts';
 import { present } from './present.ts';
 
-export interface DeepTailResult extends TailResult {
+export interface DeepTailResult extends TailResult<TailRows & { prefactor: PrefactorRow[] }> {
   depth: number;
-  /** The schedules that were meant to reach the depth, and met an obstacle. */
-  barred: LevelSchedule[];
-  split: SplitMeasurement[];
+  /** The plans that were meant to reach the depth, and met an obstacle. */
+  barred: FarPlan[];
+  deep: FarMeasurement[];
   checks: CrossCheck[];
   /** The probability at which plain replications end. */
   plainFloor: number;
@@ -31,11 +32,11 @@ export interface DeepTailResult extends TailResult {
   predicted: TailLaw;
 }
 
-/** Theorem 3 at large N: follow Prob{d ≥ ε} with plain replications while they see it, and with splitting from there. */
+/** Theorem 3 at large N: follow Prob{d ≥ ε} with plain replications while they see it, and with tilting or splitting from there. */
 export const deepTail: MonteCarloExperiment<DeepTailResult> = {
   summary: 'Theorem 3 far out: Prob{d(x_N, X*) ≥ ε} down to 10⁻²⁰, by a rare-event method',
   defaultProblem: 'wells',
-  accepts: ['sizes', 'replications', 'epsilon', 'seed', 'confidence', 'depth'],
+  accepts: ['sizes', 'replications', 'epsilon', 'seed', 'confidence', 'depth', 'method'],
   monteCarlo: true,
 
   async run(simulation, settings, exact) {
@@ -44,25 +45,28 @@ export const deepTail: MonteCarloExperiment<DeepTailResult> = {
     const pilot = { ...simulation, task: exceedanceTask };
     const choice = await chooseEpsilon(pilot, { epsilon: settings.epsilon });
     const epsilon = settings.epsilon ?? [choice.epsilon[Math.floor(choice.epsilon.length / 2)]];
+    const rates = await simulation.exactRates(epsilon);
+    const far = new FarTails(simulation, settings.method ?? 'splitting', rates);
 
     const descents: PlannedDescent[] = [];
-    for (const value of epsilon) descents.push(await planDescent(pilot, value, depth, settings));
-    const schedules = descents.flatMap((descent) => descent.schedules);
-    const { replications, notes } = chooseEffort(simulation, schedules, settings.replications);
-    const { plain, split, checks } = await measureDescent(simulation, schedules, replications, settings.confidence);
-    const exactRates = (await simulation.exactRates(epsilon)).map(forSolversChoice);
+    for (const value of epsilon) descents.push(await planDescent(pilot, far, value, depth, settings));
+    const plans = descents.flatMap((descent) => descent.plans);
+    const { replications, notes } = chooseEffort(simulation, plans, settings.replications);
+    const { plain, deep, checks } = await measureDescent(simulation, far, plans, replications, settings.confidence);
 
+    const exactRates = rates.map(forSolversChoice);
+    const rows = fitTails([...plain, ...deep], analysis, exactRates, settings.confidence, exact);
     return {
-      rows: fitTails([...plain, ...split], analysis, exactRates, settings.confidence, exact),
+      rows: { ...rows, prefactor: prefactorRows(rows.fit, [...plain, ...deep], settings.confidence) },
       chosen: leftOpen(settings, { epsilon, replications, depth: settings.sizes ? undefined : depth }),
-      notes: [...analysis.notes, ...choice.notes, ...notes],
+      notes: [...analysis.notes, ...choice.notes, ...far.notes, ...notes],
       heavyTailReason: analysis.heavyTailReason,
       exactRates,
       depth,
       barred: descents.flatMap(({ barred }) => barred ?? []),
-      split,
+      deep,
       checks,
-      plainFloor: plainFloor(replications),
+      plainFloor: plainFloor(plans[plans.length - 1].method, replications),
       predicted: (size, value) => predictedTail(analysis, size, value),
     };
   },

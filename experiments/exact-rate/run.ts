@@ -61,7 +61,7 @@ export const exactRate: DirectExperiment<ExactRateResult> = {
 
     const likeliest = rates.flatMap(({ epsilon, misses: [miss, ...others] }) => {
       const ties = others.filter(({ rate }) => rate < (1 + sameRate) * miss.rate).length;
-      return miss ? [{ epsilon, x: miss.x, ties, ...miss.tilts.describe(miss.theta) }] : [];
+      return miss ? [{ epsilon, x: miss.x, ties, ...miss.describe() }] : [];
     });
     return {
       rows: {

@@ -7,9 +7,9 @@ import {
   slowerTailReason,
   type TailMeasurement,
 } from '../../src/estimators/exceedance.ts';
+import type { FarTails } from '../../src/estimators/farTails.ts';
 import { defaultReplications } from '../../src/estimators/pilot/grid.ts';
-import { describeRoute, RareRoutes, withoutContradicted } from '../../src/estimators/rareRoute.ts';
-import { scheduleLevels, splitMeasurement, splittingBatch } from '../../src/estimators/splitting/splitting.ts';
+import { describeRoute, RareRoutes } from '../../src/estimators/rareRoute.ts';
 import type { Simulation } from '../../src/estimators/task.ts';
 import { formatCount, formatEstimate } from '../../src/output/format.ts';
 import type { SampleSizeRow } from '../../src/output/rows.ts';
@@ -44,6 +44,7 @@ export interface Answer {
 
 async function confirm(
   simulation: Simulation,
+  far: FarTails,
   search: Search,
   size: number,
   confidence: number,
@@ -53,10 +54,10 @@ async function confirm(
   const [label, purpose] = ['Confirming with fresh replications', 'confirmation'];
   const replications = Math.min(search.replications, defaultReplications(model, [size], mostFreshReplications));
   if (!plainServes(alpha, replications)) {
-    const [schedule] = await scheduleLevels(simulation, [{ size, epsilon }]);
-    if (schedule.obstacle === null) {
-      const [tally] = await engine.pilot(label, splittingBatch([schedule], replications, purpose));
-      return withoutContradicted(simulation, [splitMeasurement(schedule, tally, confidence)])[0];
+    const plans = await far.plan([{ size, epsilon }]);
+    if (plans[0].obstacle === null) {
+      const measured = await far.run(label, plans, replications, confidence, purpose);
+      return (await far.settle(measured, replications, confidence, purpose))[0];
     }
   }
   const batch = replicationBatch(exceedanceTask, model, [{ size, epsilon: [epsilon], purpose, replications }]);
@@ -123,6 +124,7 @@ function describeRebound(point: TailPoint, confidence: number): string {
 
 export async function answer(
   simulation: Simulation,
+  far: FarTails,
   search: Search,
   measurements: readonly TailMeasurement[],
   confidence: number,
@@ -150,7 +152,7 @@ export async function answer(
   };
   if (size === null || size.size > limits.size) return { ...common, row: unknown, found: null };
 
-  const confirmation = await confirm(simulation, search, size.size, confidence);
+  const confirmation = await confirm(simulation, far, search, size.size, confidence);
   const { point } = confirmation;
   const fresh = point && probabilityOf(point, confidence);
   const row = {

@@ -33,10 +33,13 @@ function statement(
     `(${formatPercent(labels.confidence, 6)} interval ${range}) puts the SAA solution within ε = ${formatSetting(epsilon)} ` +
     `of X*, except with a probability of at most α = ${formatSetting(alpha)}.`;
   const unconfirmed = (why: string): Finding => ({ claim, verdict: 'not confirmed', sentence: `${why} ${sentence}` });
-  if (probability === null || upper === null) return unconfirmed('Splitting gave no number to confirm this.');
+  if (probability === null || upper === null) return unconfirmed('The fresh run gave no number to confirm this.');
 
   const { freshReplications } = found;
-  const source = freshReplications === null ? 'a fresh splitting run' : countOf(freshReplications, 'fresh replication');
+  const source =
+    freshReplications === null
+      ? `a fresh ${found.confirmation.method} run`
+      : countOf(freshReplications, 'fresh replication');
   const result =
     probability === 0
       ? `no exceedance, so less than ${formatNumber(upper)}`
@@ -68,7 +71,7 @@ function remedies({ search: { obstacle }, plainEffort, objection }: Answer, size
   if (sizesGiven) return ['Leave out --sizes, and the search finds sizes that reach α.'];
   const needed = plainEffort.toExponential(0).replace('+', '');
   return [
-    ...(obstacle === null ? [] : [`Splitting gives no number: ${obstacle.replace(/\.$/, '')}.`]),
+    ...(obstacle === null ? [] : [`The far tail gets no number: ${obstacle.replace(/\.$/, '')}.`]),
     `Plain sampling reaches this α with --replications ${needed} or more. A larger --alpha needs fewer.`,
   ];
 }

@@ -1,5 +1,6 @@
 import { forSolversChoice } from '../../src/asymptotics/rate/exactRate.ts';
 import { exceedanceTask } from '../../src/estimators/exceedance.ts';
+import { FarTails } from '../../src/estimators/farTails.ts';
 import { chooseEpsilon } from '../../src/estimators/pilot/epsilon.ts';
 import type { SampleSizeRow, TailRow } from '../../src/output/rows.ts';
 import { distinct } from '../../src/support/collections.ts';
@@ -26,7 +27,7 @@ const usualAlpha = 0.05;
 export const sampleSize: MonteCarloExperiment<SampleSizeResult> = {
   summary: 'How many samples put x_N within ε of X*, except with probability α?',
   defaultProblem: 'wells',
-  accepts: ['epsilon', 'alpha', 'sizes', 'replications', 'seed', 'confidence'],
+  accepts: ['epsilon', 'alpha', 'sizes', 'replications', 'seed', 'confidence', 'method'],
   monteCarlo: true,
 
   async run(simulation, settings, exact) {
@@ -35,14 +36,16 @@ export const sampleSize: MonteCarloExperiment<SampleSizeResult> = {
     const pilot = { ...simulation, task: exceedanceTask };
     const choice = await chooseEpsilon(pilot, settings);
     const epsilon = settings.epsilon ?? choice.epsilon.slice(0, 1);
+    const rates = await simulation.exactRates(epsilon);
+    const far = new FarTails(simulation, settings.method ?? 'splitting', rates);
 
     const searches: Search[] = [];
-    for (const value of epsilon) searches.push(await planSearch(pilot, value, alpha, settings));
-    const measurements = await measureSearches(simulation, searches, confidence);
-    const exactRates = (await simulation.exactRates(epsilon)).map(forSolversChoice);
+    for (const value of epsilon) searches.push(await planSearch(pilot, far, value, alpha, settings));
+    const measurements = await measureSearches(simulation, far, searches, confidence);
+    const exactRates = rates.map(forSolversChoice);
     const answers: Answer[] = [];
     for (const [k, search] of searches.entries()) {
-      answers.push(await answer(simulation, search, measurements, confidence, exactRates[k].rate));
+      answers.push(await answer(simulation, far, search, measurements, confidence, exactRates[k].rate));
     }
 
     const efforts = distinct(searches.map(({ replications }) => replications));
@@ -51,7 +54,7 @@ export const sampleSize: MonteCarloExperiment<SampleSizeResult> = {
     return {
       rows: { sampleSize: answers.map(({ row }) => row), ...fitTails(all, analysis, exactRates, confidence, exact) },
       chosen: leftOpen(settings, { epsilon, replications: efforts.length === 1 ? efforts[0] : undefined, alpha }),
-      notes: [...analysis.notes, ...choice.notes],
+      notes: [...analysis.notes, ...choice.notes, ...far.notes],
       heavyTailReason: analysis.heavyTailReason,
       exactRates,
       answers,

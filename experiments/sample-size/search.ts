@@ -6,6 +6,7 @@ import {
   replicationBatch,
   type TailMeasurement,
 } from '../../src/estimators/exceedance.ts';
+import type { FarPlan, FarTails } from '../../src/estimators/farTails.ts';
 import { defaultReplications } from '../../src/estimators/pilot/grid.ts';
 import {
   affordableReplications,
@@ -16,14 +17,6 @@ import {
   sizeOnLine,
 } from '../../src/estimators/pilot/probe.ts';
 import { type Descent, sizeAt, sizesAlong, traceDescent } from '../../src/estimators/pilot/sizes.ts';
-import { withoutContradicted } from '../../src/estimators/rareRoute.ts';
-import type { LevelSchedule } from '../../src/estimators/splitting/levels.ts';
-import {
-  scheduleLevels,
-  sizeAtDepth,
-  splitMeasurement,
-  splittingBatch,
-} from '../../src/estimators/splitting/splitting.ts';
 import type { Simulation } from '../../src/estimators/task.ts';
 import { unevenSteps } from '../../src/numerics/roundNumbers.ts';
 import { countOff, type SufficientSize } from '../../src/statistics/sufficientSize.ts';
@@ -39,9 +32,9 @@ export interface Search {
   overview: { size: number; replications: number }[];
   /** Sizes close around the answer, for plain replications. */
   window: number[];
-  /** The same for splitting, where α is too small for those. */
-  schedules: LevelSchedule[];
-  /** Why splitting could not stand in. */
+  /** The same for a far method, where α is too small for those. */
+  plans: FarPlan[];
+  /** Why that could not stand in. */
   obstacle: string | null;
   sawtooth: number;
 }
@@ -58,9 +51,15 @@ const raisedEffort = { alpha: 1e-3, exceedances: 50 };
 export const plainServes = (alpha: number, replications: number): boolean =>
   alpha * replications >= leastExceedances || alpha >= commonAlpha;
 
-export async function planSearch(pilot: Pilot, epsilon: number, alpha: number, settings: Settings): Promise<Search> {
+export async function planSearch(
+  pilot: Pilot,
+  far: FarTails,
+  epsilon: number,
+  alpha: number,
+  settings: Settings,
+): Promise<Search> {
   const { model } = pilot;
-  const nothing = { epsilon, alpha, window: [], schedules: [], obstacle: null };
+  const nothing = { epsilon, alpha, window: [], plans: [], obstacle: null };
   if (settings.sizes) {
     const { sizes, replications = defaultReplications(model, sizes) } = settings;
     const sawtooth = await measureSawtooth(pilot, epsilon, sizes[0], Math.min(3 * sizes[0], sizes[sizes.length - 1]));
@@ -85,9 +84,9 @@ export async function planSearch(pilot: Pilot, epsilon: number, alpha: number, s
   const isPlain = plainServes(alpha, replications);
   let obstacle: string | null = null;
   if (!isPlain || alpha < leastPlainAlpha) {
-    const schedules = await splittingWindow(pilot, descent, search);
-    obstacle = schedules.find((schedule) => schedule.obstacle !== null)?.obstacle ?? null;
-    if (obstacle === null) return { ...search, schedules };
+    const plans = await farWindow(far, descent, search);
+    obstacle = plans.find((plan) => plan.obstacle !== null)?.obstacle ?? null;
+    if (obstacle === null) return { ...search, plans };
   }
   if (isPlain) return { ...search, window: await plainWindow(pilot, descent, search) };
   return { ...search, obstacle, overview: overview(replications) };
@@ -109,36 +108,29 @@ async function plainWindow(pilot: Pilot, descent: Descent, { epsilon, alpha, saw
   return unevenSteps(from, to, 10);
 }
 
-/** Splitting's pilot knows the probability only roughly, so this window spans a factor of 30 to either side of α. */
-async function splittingWindow(
-  pilot: Pilot,
-  descent: Descent,
-  { epsilon, alpha, sawtooth }: Search,
-): Promise<LevelSchedule[]> {
-  const rough = await sizeAtDepth(pilot, epsilon, alpha, sizeAt({ ...descent, heavy: false }, alpha));
+/** A pilot knows the probability only roughly, so this window spans a factor of 30 to either side of α. */
+async function farWindow(far: FarTails, descent: Descent, { epsilon, alpha, sawtooth }: Search): Promise<FarPlan[]> {
+  const rough = await far.atDepth(epsilon, alpha, async () => sizeAt({ ...descent, heavy: false }, alpha));
   if (rough.obstacle !== null) return [rough];
   const found = { size: rough.size, probability: rough.roughProbability };
   const at = (level: number): number => sizeOnLine(descent.top, found, level);
   const margin = Math.min(30, 1 / Math.sqrt(alpha));
   const from = Math.max(1, Math.floor(at(alpha * margin)));
   const to = Math.max(from + 4, Math.ceil(at(alpha / margin / Math.exp(3 * sawtooth))));
-  return scheduleLevels(
-    pilot,
-    unevenSteps(from, to, sawtooth > 0 ? 14 : 8).map((size) => ({ size, epsilon })),
-  );
+  return far.plan(unevenSteps(from, to, sawtooth > 0 ? 14 : 8).map((size) => ({ size, epsilon })));
 }
 
-export function sizesNearAnswer({ window, schedules }: Search): number[] {
-  return [...window, ...schedules.map(({ size }) => size)];
+export function sizesNearAnswer({ window, plans }: Search): number[] {
+  return [...window, ...plans.map(({ size }) => size)];
 }
 
 /** Runs every search's overview and window. Sizes of the overview inside a window give way to it. */
 export async function measureSearches(
-  simulation: Simulation,
+  { engine, model }: Simulation,
+  far: FarTails,
   searches: readonly Search[],
   confidence: number,
 ): Promise<TailMeasurement[]> {
-  const { engine, model } = simulation;
   const cases = searches.flatMap((search) => {
     const window = sizesNearAnswer(search);
     return [
@@ -146,20 +138,17 @@ export async function measureSearches(
       ...search.window.map((size) => ({ size, replications: search.replications })),
     ].map(({ size, replications }) => ({ size, epsilon: [search.epsilon], replications }));
   });
-  const schedules = searches.flatMap((search) => search.schedules);
+  const plans = searches.flatMap((search) => search.plans);
   // The curve through a window pools its sizes, so each needs only half the effort of an estimate that stands alone.
   const effort = Math.max(...searches.map(({ replications }) => replications)) / 2;
-  const [counts, repeats] = await engine.measure(
+  const [counts, ...tallies] = await engine.measure(
     'Replications',
     replicationBatch(exceedanceTask, model, cases),
-    splittingBatch(schedules, effort),
+    ...far.batches(plans, effort),
   );
   return [
     ...cases.flatMap(({ size, epsilon }, index) => countedTail([size], epsilon, [counts[index]])),
-    ...withoutContradicted(
-      simulation,
-      schedules.map((schedule, index) => splitMeasurement(schedule, repeats[index], confidence)),
-    ),
+    ...(await far.settle(far.read(plans, tallies, confidence), effort, confidence)),
   ].sort((left, right) => left.size - right.size);
 }
 

@@ -23,7 +23,7 @@ export interface TailResult<Rows extends TailRows = TailRows> extends Result<Row
 }
 
 export function tailRows(measurements: readonly TailMeasurement[], confidence: number, exact: TailLaw): TailRow[] {
-  return measurements.map(({ size, epsilon, replications, failures, point }) => {
+  return measurements.map(({ size, epsilon, replications, failures, point, method, effectiveSamples }) => {
     const estimate = point && probabilityOf(point, confidence);
     const count = point && isCount(point) ? point.exceedances : null;
     return {
@@ -35,8 +35,9 @@ export function tailRows(measurements: readonly TailMeasurement[], confidence: n
       probability: estimate?.value ?? null,
       lower: estimate?.lower ?? null,
       upper: estimate?.upper ?? null,
-      method: count === null ? 'splitting' : 'plain',
+      method: method ?? 'plain',
       exact: exact(size, epsilon),
+      effective_samples: effectiveSamples === undefined ? null : Math.round(effectiveSamples),
     };
   });
 }

@@ -1,6 +1,7 @@
 import { execFileSync, execSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { packageRoot } from '../../src/support/paths.ts';
+import { farCases, farHeader, farRow } from './farTails.ts';
 import { rateCases, rateHeader, rateRow } from './rates.ts';
 import { scalingHeader, scalingRows } from './scaling.ts';
 import { findPython, throughputCases, throughputHeader, throughputRow } from './throughput.ts';
@@ -36,11 +37,16 @@ if (part === 'throughput') {
   inProcesses(rateCases.length, 'rate-row');
 } else if (part === 'rate-row') {
   printRow(await rateRow(Number(rest[0])));
+} else if (part === 'far-tails') {
+  printHeader(farHeader);
+  inProcesses(farCases.length, 'far-row');
+} else if (part === 'far-row') {
+  printRow(await farRow(Number(rest[0])));
 } else if (part === 'scaling') {
   execSync('npm run --silent prepare', { cwd: packageRoot, stdio: 'inherit' });
   printHeader(scalingHeader);
   for (const row of scalingRows()) printRow(row);
 } else {
-  console.error(`The benchmark has the parts "throughput", "rates" and "scaling", and no "${part}".`);
+  console.error(`The benchmark has the parts "throughput", "rates", "far-tails" and "scaling", and no "${part}".`);
   process.exitCode = 2;
 }

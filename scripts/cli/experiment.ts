@@ -2,15 +2,16 @@
 
 import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { executePlan, type Plan, planRun } from '../../experiments/plan.ts';
+import { executePlan, type Plan, planRun, withoutMethod } from '../../experiments/plan.ts';
 import { experiments } from '../../experiments/registry.ts';
 import { parseSettings } from '../../experiments/settings.ts';
+import type { Problem } from '../../src/problem/problem.ts';
 import { samplingScheme } from '../../src/runtime/checkpoints.ts';
 import { manifestFile } from '../../src/runtime/files.ts';
-import { readManifest } from '../../src/runtime/manifest.ts';
-import { defaultFolder } from '../../src/runtime/resultFolder.ts';
+import { type Manifest, readManifest } from '../../src/runtime/manifest.ts';
+import { defaultFolder, storedRuns } from '../../src/runtime/resultFolder.ts';
 import { gatherShards } from '../../src/runtime/shards.ts';
-import { submit } from '../../src/runtime/slurm.ts';
+import { shardFolder, submit } from '../../src/runtime/slurm.ts';
 import { recordedProblem } from '../../src/runtime/storedRun.ts';
 import { InputError } from '../../src/support/errors.ts';
 import { shownPath, userFolder, userPath } from '../../src/support/paths.ts';
@@ -38,7 +39,25 @@ async function planRepeat(path: string, flags: Flags): Promise<Plan> {
   if (manifest.samplingScheme !== samplingScheme) {
     warn(`saa-lab ${manifest.version} drew other samples. Install that version for the same digits.`);
   }
-  return planRun(manifest.experiment, problem, { ...manifest.settings, ...parseSettings(flags) });
+  return planAsStored(manifest.experiment, problem, { ...manifest.settings, ...parseSettings(flags) });
+}
+
+async function planAsStored(experiment: string, problem: Problem, settings: object): Promise<Plan> {
+  const plan = await planRun(experiment, problem, settings);
+  return 'method' in settings ? plan : withoutMethod(plan);
+}
+
+/** A command that names no method carries on a run that named none, if that is what its folder holds. */
+function carryingOn(plan: Plan, flags: Flags, folderOf: (plan: Plan) => string): Plan {
+  const earlier = withoutMethod(plan);
+  const isEarlier = ({ experiment, settings }: Manifest): boolean =>
+    experiment === plan.experiment && !('method' in settings);
+  return !flags.method &&
+    plan.settings.method === 'auto' &&
+    !flags.force &&
+    storedRuns(folderOf(earlier)).some(isEarlier)
+    ? earlier
+    : plan;
 }
 
 function requireName({ name }: Flags): string {
@@ -60,8 +79,14 @@ export async function runExperimentCommand(flags: Flags): Promise<void> {
   if (options.shard) requireShardable(plan);
 
   const isDefaultRun = !flags.problem && !flags.manifest && !flags.shard && Object.keys(settings).length === 0;
-  const usualFolder = isDefaultRun ? resolve('results', plan.experiment) : defaultFolder(plan, options.shard);
-  await attendRun(plan, flags.out ? userPath(flags.out) : usualFolder, options);
+  const folderOf = (run: Plan): string =>
+    flags.out
+      ? userPath(flags.out)
+      : isDefaultRun
+        ? resolve('results', run.experiment)
+        : defaultFolder(run, options.shard);
+  const run = carryingOn(plan, flags, folderOf);
+  await attendRun(run, folderOf(run), options);
 }
 
 export async function runMerge(words: string[], flags: Flags): Promise<void> {
@@ -72,7 +97,7 @@ export async function runMerge(words: string[], flags: Flags): Promise<void> {
   }
   if (change) warn(change);
 
-  const plan = await planRun(manifest.experiment, problem, manifest.settings);
+  const plan = await planAsStored(manifest.experiment, problem, manifest.settings);
   const out = flags.out ? userPath(flags.out) : defaultFolder(plan);
   if (folders.includes(out)) throw new InputError(`${shownPath(out)} is one of the shards. Choose another --out.`);
   await attendRun(plan, out, { ...options, shards });
@@ -83,7 +108,9 @@ export async function runSlurm(flags: Flags): Promise<void> {
   const shards = parseCount('shards', flags.shards, 'shards');
   const cores = flags.cores ? parseCount('cores', flags.cores, 'workers') : undefined;
   const { force } = folderOptions(flags);
-  const plan = await planRun(requireName(flags), flags.problem, parseSettings(flags), userFolder());
+  const wanted = await planRun(requireName(flags), flags.problem, parseSettings(flags), userFolder());
+  const folderOf = (run: Plan): string => (flags.out ? userPath(flags.out) : defaultFolder(run));
+  const plan = carryingOn(wanted, flags, (run) => shardFolder({ out: folderOf(run), shards }, 1));
   requireShardable(plan);
   warn(...plan.problem.warnings);
 
@@ -94,7 +121,7 @@ export async function runSlurm(flags: Flags): Promise<void> {
     });
   }
   const { partition, time, format } = flags;
-  const out = flags.out ? userPath(flags.out) : defaultFolder(plan);
+  const out = folderOf(plan);
   const launcher = [process.execPath, ...process.execArgv, process.argv[1]];
   await submit(plan, { shards, out, launcher, partition, time, cores, format, force }, rehearse, console.log);
 }

@@ -76,6 +76,9 @@ export interface TailMeasurement {
   epsilon: number;
   replications: number;
   failures: number;
+  /** Left out for plain replications. */
+  method?: 'tilting' | 'splitting';
+  effectiveSamples?: number;
   /** Null where a rare-event method gave no number. */
   point: TailPoint | null;
   /** What is known against the estimate, if it was dropped for that. */

@@ -95,7 +95,7 @@ export class RareRoutes {
 export const describeRoute = ({ size, probability, outcome }: Route): string =>
   `one rare outcome (${outcome}) alone gives a probability of at least ${formatNumber(probability, 2)} at N = ${size}`;
 
-/** The same measurements, less the estimates of splitting that a rare outcome contradicts. */
+/** The same measurements, less the estimates of far tails that a rare outcome contradicts. */
 export function withoutContradicted<Measurement extends TailMeasurement>(
   simulation: Simulation,
   measurements: readonly Measurement[],
@@ -107,11 +107,17 @@ export function withoutContradicted<Measurement extends TailMeasurement>(
   const judged = measurements.map((measurement) => {
     const estimate = estimateOf(measurement) ?? 0;
     const route = estimate > 0 ? routes.above(tellingShare * estimate, measurement.size, measurement.epsilon) : null;
-    return { measurement, route, isContradicted: route !== null && route.probability > estimate };
+    // Tilting does see the route, so its estimate may lie a little below the bound by chance.
+    const { method, point } = measurement;
+    const limit = method === 'tilting' && point && 'upper' in point ? point.upper : estimate;
+    return { measurement, route, isContradicted: route !== null && route.probability > limit };
   });
   return judged.map(({ measurement, route }) => {
     const witness = judged.find(
-      (other) => other.isContradicted && other.measurement.epsilon === measurement.epsilon,
+      (other) =>
+        other.isContradicted &&
+        other.measurement.epsilon === measurement.epsilon &&
+        other.measurement.method === measurement.method,
     )?.route;
     if (!route || !witness) return measurement;
     const contradiction = describeRoute(witness);

@@ -10,7 +10,7 @@ import { samplerSource, type Source, sourceOf, tableSource } from '../random/sou
 import type { Pieces } from '../solver/pieces.ts';
 import type { KktPoint } from '../solver/solution.ts';
 import { type Claim, holds, notProved } from '../support/claim.ts';
-import { indices, once } from '../support/collections.ts';
+import { indices, memoised, once } from '../support/collections.ts';
 import { formulaKernel, functionKernel, type Kernel, oneObservation } from './kernel.ts';
 import type { Model, Population } from './model.ts';
 import { populationOfGroups, populationOfSampler } from './population/population.ts';
@@ -115,7 +115,7 @@ export async function buildModel(problem: Problem): Promise<Model> {
     population: populationFrom,
     convexity: once(() => proveConvexity(problem, kernel, law.supports())),
     rareOutcomes: (x) => rareOutcomes(kernel, sources, x, law.outcomes()),
-    tilting: (solution) => law.tilting(kernel, populationFrom().pieces, solution),
+    tilting: memoised((solution) => law.tilting(kernel, populationFrom().pieces, solution)),
     lostDraws: lost,
     requireFeasible(size) {
       requireRoom(kernel, sources, size);

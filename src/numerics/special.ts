@@ -80,3 +80,16 @@ function gammaTail(x: number, shape: number, upper: boolean): number {
   }
   return upper ? factor / fraction : 1 - factor / fraction;
 }
+
+/** Partial sums are scaled down by this before they can overflow. */
+const rescaling = 1e250;
+
+/** The logarithm of the mean of exp(t·u₁) over the unit sphere in k dimensions, from the series ₀F₁(; k/2; t²/4). */
+export function logSphereMean(k: number, t: number): number {
+  let [sum, logScale] = [1, 0];
+  for (let m = 1, term = 1; term > Number.EPSILON * sum; m++) {
+    sum += term *= (t * t) / (4 * m * (k / 2 + m - 1));
+    if (sum > rescaling) [sum, term, logScale] = [sum / rescaling, term / rescaling, logScale + Math.log(rescaling)];
+  }
+  return logScale + Math.log(sum);
+}

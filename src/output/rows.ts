@@ -14,8 +14,10 @@ export type TailRow = {
   probability: number | null;
   lower: number | null;
   upper: number | null;
-  method: 'plain' | 'splitting';
+  method: 'plain' | 'splitting' | 'tilting';
   exact: number | null;
+  /** Of tilting. Rows that a program makes itself may leave it out. */
+  effective_samples?: number | null;
 };
 
 export const tailColumns = [
@@ -29,6 +31,7 @@ export const tailColumns = [
   'upper',
   'method',
   'exact',
+  'effective_samples',
 ] as const satisfies (keyof TailRow)[];
 
 /** The fits of C·exp(−βN) and of N^γ·exp(−rate·N) at one ε. */
@@ -168,3 +171,28 @@ export const resolvingCount = 5;
 
 export const isResolvedRow = ({ probability, exceedances }: TailRow): boolean =>
   probability !== null && (exceedances ?? Infinity) >= resolvingCount;
+
+/** The fit of a·N^γ·exp(−rate_exact·N) at one ε, from the size `N_from` on. */
+export type PrefactorRow = {
+  epsilon: number;
+  rate_exact: number;
+  N_from: number;
+  a: number;
+  a_lower: number;
+  a_upper: number;
+  gamma: number;
+  gamma_lower: number;
+  gamma_upper: number;
+};
+
+export const prefactorColumns = [
+  'epsilon',
+  'rate_exact',
+  'N_from',
+  'a',
+  'a_lower',
+  'a_upper',
+  'gamma',
+  'gamma_lower',
+  'gamma_upper',
+] as const satisfies (keyof PrefactorRow)[];

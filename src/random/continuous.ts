@@ -172,7 +172,7 @@ function exponentialFromNormal(z: number): number {
 const logNormalCdf = (z: number): number => -exponentialFromNormal(-z);
 
 /** One draw from Gamma(shape, 1), by Marsaglia and Tsang's method (2000). */
-function standardGamma(stream: Stream, shape: number): number {
+export function standardGamma(stream: Stream, shape: number): number {
   if (shape < 1) return Math.exp(logStandardGamma(stream, shape));
   const d = shape - 1 / 3;
   const c = 1 / Math.sqrt(9 * d);

@@ -188,6 +188,10 @@ function shownSetting(name: string, value: unknown): string {
   return value === undefined ? `no --${name}` : `--${name} ${String(value)}`;
 }
 
+/** A run that names no method is from release 1.0.0, which had only this one. */
+const settingOf = (settings: StoredSettings, name: string): StoredSettings[string] =>
+  settings[name] ?? (name === 'method' ? 'splitting' : undefined);
+
 function firstDifference(stored: Manifest, wanted: Manifest, agrees: (name: string) => boolean): string | null {
   if (stored.experiment !== wanted.experiment) return `it is ${stored.experiment}, not ${wanted.experiment}`;
   if (!isSameProblem(stored.problem, wanted.problem)) {
@@ -199,20 +203,22 @@ function firstDifference(stored: Manifest, wanted: Manifest, agrees: (name: stri
   const names = Object.keys({ ...stored.settings, ...wanted.settings });
   const name = names.find((name) => !agrees(name));
   if (name === undefined) return null;
-  const had = stored.settings[name] ?? stored.chosen[name];
-  return `it has ${shownSetting(name, had)}, against ${shownSetting(name, wanted.settings[name])}`;
+  const had = settingOf({ ...stored.chosen, ...stored.settings }, name);
+  return `it has ${shownSetting(name, had)}, against ${shownSetting(name, settingOf(wanted.settings, name))}`;
 }
 
 /** How a stored run differs from the wanted one, whichever shards they are; null if in nothing. */
 export function differenceBetween(stored: Manifest, wanted: Manifest): string | null {
-  return firstDifference(stored, wanted, (name) => isDeepStrictEqual(stored.settings[name], wanted.settings[name]));
+  return firstDifference(stored, wanted, (name) =>
+    isDeepStrictEqual(settingOf(stored.settings, name), settingOf(wanted.settings, name)),
+  );
 }
 
 /** Why the wanted run is not the stored one carried on, perhaps with more replications or sizes; null if it is. */
 export function conflict(stored: Manifest, wanted: Manifest): string | null {
   const had = { ...stored.chosen, ...stored.settings };
   const reason = firstDifference(stored, wanted, (name) => {
-    const [before, now] = [had[name], wanted.settings[name]];
+    const [before, now] = [settingOf(had, name), settingOf(wanted.settings, name)];
     if (now === undefined) return false;
     if (name === 'replications') return Number(now) >= Number(before ?? 0);
     if (name === 'sizes') return [before].flat().every((size) => [now].flat().includes(size as number));

@@ -50,11 +50,15 @@ export function defaultFolder({ experiment, problem, settings }: RunIdentity, sh
   return folders.find((folder) => existsSync(folder)) ?? folders[0];
 }
 
+/** The manifests of a folder's unfinished run and of its finished one, as far as it has them. */
+export const storedRuns = (folder: string): Manifest[] =>
+  [unfinishedFile(folder), manifestFile(folder)].map(storedManifest).filter((manifest) => !!manifest);
+
 /** Refuses a folder that holds a different run, or files that are no run's. */
 export function requireWritable(folder: string, wanted: Manifest, force = false): void {
   requireFolderPath(folder);
   if (force || !existsSync(folder)) return;
-  const stored = [unfinishedFile(folder), manifestFile(folder)].map(storedManifest).filter((manifest) => !!manifest);
+  const stored = storedRuns(folder);
   for (const reason of stored.map((manifest) => conflict(manifest, wanted))) {
     if (reason === null) continue;
     throw new InputError(

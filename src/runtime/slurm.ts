@@ -74,7 +74,10 @@ export interface Submission {
   force?: boolean;
 }
 
-const shardsFolder = ({ out, shards }: Submission): string => join(out, `shards-${shards}`);
+type Place = Pick<Submission, 'out' | 'shards'>;
+
+const shardsFolder = ({ out, shards }: Place): string => join(out, `shards-${shards}`);
+export const shardFolder = (place: Place, index: number): string => join(shardsFolder(place), `${index}`);
 
 function resources({ partition, time, cores }: Submission): string[] {
   return [
@@ -105,7 +108,7 @@ function requireFolders(run: RunIdentity, submission: Submission): void {
   if (out.includes('\\')) throw new InputError('Slurm cannot log to a path with a backslash. Change --out.');
   requireWritable(out, createManifest(run, out), force);
   for (let index = 1; index <= count; index++) {
-    const folder = join(shardsFolder(submission), `${index}`);
+    const folder = shardFolder(submission, index);
     requireWritable(folder, createManifest(run, folder, { index, count }), force);
   }
 }

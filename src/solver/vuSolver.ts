@@ -12,6 +12,7 @@
 // the edge of the domain (domainEdge.ts) or on a slope that has only faded (recession.ts). rank.ts then finds dim V.
 
 import { clear, copy, norm } from '../numerics/vectors.ts';
+import { indices } from '../support/collections.ts';
 import { Damping, restingDamping } from './damping.ts';
 import { touchesEdge } from './domainEdge.ts';
 import { Iterate } from './iterate.ts';
@@ -22,7 +23,7 @@ import type { Pieces } from './pieces.ts';
 import { SolveProgress } from './progress.ts';
 import { activePieces, dimensionOfV, measureNoise } from './rank.ts';
 import { RecessionTest } from './recession.ts';
-import { type Solution, type SolveReason, type Start, statusOf } from './solution.ts';
+import { type KktPoint, type Solution, type SolveReason, type Start, statusOf } from './solution.ts';
 import { Subproblem } from './subproblem.ts';
 import { Trial } from './trial.ts';
 
@@ -77,6 +78,12 @@ export class VuSolver {
     copy(this.x, this.trial.current.x);
     this.value = this.trial.current.value;
     return this.reason === null;
+  }
+
+  /** Where the last solve ended, with the pieces that have multipliers. */
+  point(): KktPoint {
+    const active = indices(this.multipliers.length).filter((piece) => this.multipliers[piece] > 0);
+    return { x: [...this.x], active, multipliers: active.map((piece) => this.multipliers[piece]) };
   }
 
   /** The main loop. It returns why it ended, or null at a minimiser. */

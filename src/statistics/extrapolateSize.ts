@@ -4,6 +4,7 @@ import { findRoot } from '../numerics/findRoot.ts';
 import { studentQuantile } from '../numerics/special.ts';
 import { formatEstimate, formatNumber } from '../output/format.ts';
 import { fitCurve } from './curveFit.ts';
+import { fitPrefactor } from './prefactor.ts';
 import { leadingTerms } from './rateFit.ts';
 import { peak, type SizeQuestion, type SufficientSize } from './sufficientSize.ts';
 import { fitTail } from './tailFit.ts';
@@ -46,8 +47,7 @@ export function extrapolateSize(
   if (!isKnown && (rate.value === 0 || slope <= 0)) return null;
 
   function byExactRate(exact: number): Continuation[] {
-    const levelled = points.map((point) => ({ ...point, logProbability: point.logProbability + exact * point.size }));
-    const [, fitted] = fitCurve(levelled, (size) => [1, Math.log(size)]).coefficients;
+    const fitted = fitPrefactor(points, exact, confidence).gamma.value;
     const [present, doubt] = [(exact - slope) * last, multiple * fit.standardError([0, last, -1])];
     const gammas = [Math.min(present - doubt, fitted, usualGamma), fitted, Math.max(present + doubt, fitted, 0)];
     return gammas.map((each) => ({ rate: exact, gamma: each }));

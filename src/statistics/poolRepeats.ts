@@ -7,13 +7,36 @@ const leastVariation = 1e-3;
 
 export type Pooled = { estimate: Omit<TailEstimate, 'size'> } | { refusal: string };
 
+interface Moments {
+  count: number;
+  probability: number;
+  /** The standard deviation, as a share of the mean. */
+  variation: number;
+  skewness: number;
+}
+
 /**
- * The mean of at least three independent, unbiased estimates of a probability, with its interval.
+ * The interval for a mean of unbiased estimates of a probability.
  *
- * Such repeats are skewed to the right: a run that lacks the rare large ones has both a low mean and a low variance.
+ * They are skewed to the right: a run that lacks the rare large ones has both a low mean and a low variance.
  * So the t interval is taken on the log scale, and its upper end is raised by as much of Johnson's correction (1978) for
- * skewness as the logarithm does not supply. Few repeats understate skewness, so it is at least that of a lognormal.
+ * skewness as the logarithm does not supply. Few estimates understate skewness, so it is at least that of a lognormal.
  */
+export function skewedMean({ count, probability, ...seen }: Moments, confidence: number): Omit<TailEstimate, 'size'> {
+  const variation = Math.max(seen.variation, leastVariation);
+  const skewness = Math.max(3 * variation, seen.skewness);
+  const t = studentQuantile((1 + confidence) / 2, count - 1);
+  const error = variation / Math.sqrt(count);
+  const lift = (skewness * (2 * t ** 2 + 1) - 3 * variation * t ** 2) / (6 * Math.sqrt(count));
+  return {
+    probability: Math.min(1, probability),
+    lower: Math.min(1, probability) * Math.exp(-t * error),
+    upper: Math.min(1, probability * Math.exp((t + lift) * error)),
+    logVariance: error ** 2,
+  };
+}
+
+/** The mean of at least three independent repeats, with its interval. */
 export function poolRepeats(repeats: readonly number[], confidence: number): Pooled {
   const count = repeats.length;
   const died = repeats.filter((repeat) => repeat === 0).length;
@@ -28,17 +51,6 @@ export function poolRepeats(repeats: readonly number[], confidence: number): Poo
     };
   }
 
-  const variation = Math.max(Math.sqrt(sampleVariance(relative)), leastVariation);
-  const skewness = Math.max(3 * variation, sampleSkewness(relative) || 0);
-  const t = studentQuantile((1 + confidence) / 2, count - 1);
-  const error = variation / Math.sqrt(count);
-  const lift = (skewness * (2 * t ** 2 + 1) - 3 * variation * t ** 2) / (6 * Math.sqrt(count));
-  return {
-    estimate: {
-      probability: Math.min(1, probability),
-      lower: Math.min(1, probability) * Math.exp(-t * error),
-      upper: Math.min(1, probability * Math.exp((t + lift) * error)),
-      logVariance: error ** 2,
-    },
-  };
+  const [variation, skewness] = [Math.sqrt(sampleVariance(relative)), sampleSkewness(relative) || 0];
+  return { estimate: skewedMean({ count, probability, variation, skewness }, confidence) };
 }

@@ -65,7 +65,8 @@ describe.each(runs)('the %s folders of release 1.0.0', (run) => {
   test('merge with a shard that is run today', async () => {
     const home = copyOfStored('release-1.0.0');
     const command = commandOf(join(finished, '../shard-2/manifest.json'));
-    expect(await runCli(home, `${command} --out new`)).toMatchObject({ status: 0 });
+    const method = /deep-tail|sample-size/.test(command) ? ' --method splitting' : '';
+    expect(await runCli(home, `${command}${method} --out new`)).toMatchObject({ status: 0 });
     expect(await runCli(home, `merge ${run}/shard-1 new --out merged --format none`)).toMatchObject({ status: 0 });
     expect(measured(join(home, 'merged'))).toEqual(measured(finished));
   });

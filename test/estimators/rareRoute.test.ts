@@ -44,9 +44,9 @@ describe('the bound from a rare outcome', () => {
   });
 });
 
-it('deep-tail prints no estimate that an outlier contradicts', async () => {
+it('splitting prints no estimate that an outlier contradicts', async () => {
   const settings = { problem: defineProblem(outlier), epsilon: 0.5, sizes: [96, 132], replications: 2e4, workers: 1 };
-  const { rows, notes } = await runExperiment('deep-tail', settings);
+  const { rows, notes } = await runExperiment('deep-tail', { ...settings, method: 'splitting' });
   expect(rows.tail).toMatchObject([{ probability: null }, { probability: null }]);
   expect(notes.join()).toContain('one rare outcome (a = 1000)');
 });

@@ -6,7 +6,7 @@ import { defineProblem } from '../../src/problem/load.ts';
 import { analysed } from '../asymptotics/analysed.ts';
 import { gaussian } from '../statistics/exactLaws.ts';
 
-const small = { replications: 10_000, workers: 1 };
+const small = { method: 'splitting', replications: 10_000, workers: 1 };
 const meanOf = (distribution) => ({ variables: ['x'], random: { a: distribution }, pieces: ['(x - a)^2'] });
 
 test('it picks sizes that reach the depth, changes method on the way, and never reads exactTail', async () => {
@@ -60,6 +60,6 @@ test('one extreme observation moves a mean by its share', async () => {
 test('the cross-check tells agreement from a factor of three', () => {
   const counted = { size: 10, replications: 1e5, exceedances: 400 };
   const agrees = (probability) =>
-    crossCheck(1, counted, { size: 10, probability, lower: 0, upper: 1, logVariance: 0.01 }, 0.95).agree;
+    crossCheck(counted, { point: { size: 10, probability, lower: 0, upper: 1, logVariance: 0.01 } }, 0.95).agree;
   expect([0.0045, 0.0013].map(agrees)).toEqual([true, false]);
 });

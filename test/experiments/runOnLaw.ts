@@ -46,6 +46,7 @@ export async function runOnLaw(
       distributions: null,
       population: () => ({ points: 1 }),
       rareOutcomes: () => [],
+      tilting: () => null,
     },
     analysis: {
       trueSolution: { error: 1e-15, resolution: 1e-15, scales: { lengths: [1] } },

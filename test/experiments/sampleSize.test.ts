@@ -118,6 +118,6 @@ describe('on real problems', () => {
     const options = { problem: 'heavy', epsilon: [1], alpha: 1e-9, replications: 5000, workers: 1 };
     const { rows, notes } = await runExperiment('sample-size', options);
     expect(rows.sampleSize[0].N).toBeNull();
-    expect(notes.join(' ')).toContain('Splitting gives no number');
+    expect(notes.join(' ')).toContain('The far tail gets no number');
   });
 });

@@ -18,21 +18,72 @@ export const sharp: Law = (size, epsilon) =>
   2 * normalCdf(-(0.2 + epsilon) * Math.sqrt(size)) * normalCdf((0.2 - epsilon) * Math.sqrt(size));
 
 function binomialLaw(chance: number, distance: (frequency: number) => number): Law {
-  return (size, epsilon) => {
-    const masses = [0];
-    for (let k = 0; k <= size; k++) {
-      if (distance(k / size) < epsilon * (1 - 1e-9)) continue;
-      const logChoose = logGamma(size + 1) - logGamma(k + 1) - logGamma(size - k + 1);
-      masses.push(Math.exp(logChoose + k * Math.log(chance) + (size - k) * Math.log1p(-chance)));
-    }
-    return Math.min(1, sum(masses));
-  };
+  return (size, epsilon) =>
+    Math.min(
+      1,
+      sum(binomialMasses(size, chance).map((mass, k) => (distance(k / size) < epsilon * (1 - 1e-9) ? 0 : mass))),
+    );
 }
 
 /** x_N is the frequency of an event. */
 export const coin = (chance: number): Law => binomialLaw(chance, (frequency) => Math.abs(frequency - chance));
 
 export const softplus: Law = binomialLaw(0.5, (frequency) => Math.abs(Math.log(frequency / (1 - frequency))));
+
+/** Each coordinate of x_N has a density proportional to cosh^(−2N). By the midpoint rule in polar coordinates. */
+export const cosh: Law = (size, epsilon) => {
+  const logScale = 2 * (logGamma(size + 0.5) - logGamma(size)) - Math.log(Math.PI);
+  const [step, angles] = [0.01 / (size * Math.tanh(epsilon)), 32];
+  let total = 0;
+  for (let index = 0; index < 3000 * angles; index++) {
+    const [r, angle] = [
+      epsilon + (Math.floor(index / angles) + 0.5) * step,
+      (((index % angles) + 0.5) * Math.PI) / (2 * angles),
+    ];
+    total +=
+      r * Math.exp(logScale - 2 * size * Math.log(Math.cosh(r * Math.cos(angle)) * Math.cosh(r * Math.sin(angle))));
+  }
+  return (total * step * 2 * Math.PI) / angles;
+};
+
+/** The probabilities of 0, 1, … `most` successes. */
+export const binomialMasses = (size: number, chance: number, most = size): number[] =>
+  Array.from({ length: Math.min(most, size) + 1 }, (_, k) => {
+    const logChoose = logGamma(size + 1) - logGamma(k + 1) - logGamma(size - k + 1);
+    return Math.exp(logChoose + k * Math.log(chance) + (size - k) * Math.log1p(-chance));
+  });
+
+/** x_N is the mean of a standard normal plus `jump` times a rare event. */
+export const withJumps =
+  (jump: number, chance: number): Law =>
+  (size, epsilon) =>
+    sum(
+      binomialMasses(size, chance, 200).map((mass, k) => {
+        const shift = jump * (k / size - chance);
+        return (
+          mass * (normalCdf((shift - epsilon) * Math.sqrt(size)) + normalCdf((-shift - epsilon) * Math.sqrt(size)))
+        );
+      }),
+    );
+
+/** x_N is the mean of fair signs, of which one in a million is 1000 in place of 1. */
+export const outlier: Law = (size, epsilon) =>
+  sum(
+    binomialMasses(size, 1e-6, 40).flatMap((mass, k) =>
+      binomialMasses(size - k, 0.499999 / 0.999999).map((share, ones) =>
+        Math.abs((1000 * k + 2 * ones - (size - k)) / size - 0.000999) >= epsilon ? mass * share : 0,
+      ),
+    ),
+  );
+
+/** x_N is the mean of exponential draws, so 2N·x_N is χ². Its lower tail is a Poisson sum. */
+export const exponentialMean: Law = (size, epsilon) => {
+  const mean = size * Math.max(1 - epsilon, 0);
+  const below = Array.from({ length: 2000 }, (_, k) =>
+    Math.exp((size + k) * Math.log(mean) - mean - logGamma(size + k + 1)),
+  );
+  return chiSquareTail(2 * size * (1 + epsilon), 2 * size) + sum(below);
+};
 
 /** The mean of t(3) draws, by Simpson's rule on its characteristic function ((1 + √3·t/N)·exp(−√3·t/N))^N. */
 export const heavy: Law = (size, epsilon) => {

@@ -6,7 +6,7 @@ import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
 import { dot } from '../../numerics/vectors.ts';
 import { firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
-import { indices } from '../../support/collections.ts';
+import { distinct, indices } from '../../support/collections.ts';
 import type { Proximal } from './dual.ts';
 import { type Candidate, jacobianAt, promisedDecrease, type Search, slide, trialAt, type Trial } from './slide.ts';
 
@@ -88,6 +88,10 @@ export function candidateOf({ x, active, multipliers }: KktPoint): Candidate {
   };
 }
 
+/** S, as a key. */
+export const levelOf = ({ active, multipliers }: KktPoint): string =>
+  distinct(active.filter((_, k) => multipliers[k] > 0)).join();
+
 /** The same tilt, as near as its bounds allow, for other pieces or another order of them. */
 function carried(theta: Float64Array, from: Candidate, to: Candidate): Float64Array {
   const n = from.x.length;
@@ -129,11 +133,16 @@ function withJoined({ point, dual, jacobian }: Trial, joined: Set<number>): Cand
   return candidateOf({ x, active, multipliers: multipliers.with(joining, worthwhile) });
 }
 
-/** About the value that a descent from here will reach, for the cost of its first step. */
-export function prospect(search: Search, { point, softness = softening.first }: DescentStart): number {
+/** The best tilt for a start as it stands; null outside the domain. */
+export function firstTrial(search: Search, { point, softness = softening.first }: DescentStart): Trial | null {
   const zeros = ({ x, active }: Candidate): Float64Array => new Float64Array(x.length + active.length - 1);
   const start = withRisen(search.tiltsAt(point, search.meter), point, zeros(point)) ?? point;
-  const first = trialAt(search, proximalAt(search, start, zeros(start), softness), start, zeros(start));
+  return trialAt(search, proximalAt(search, start, zeros(start), softness), start, zeros(start));
+}
+
+/** About the value that a descent from here will reach, for the cost of its first step. */
+export function prospect(search: Search, start: DescentStart): number {
+  const first = firstTrial(search, start);
   return first ? first.dual.value - promisedDecrease(search, first) : Infinity;
 }
 

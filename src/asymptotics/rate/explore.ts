@@ -2,7 +2,7 @@
 
 import { difference, norm } from '../../numerics/vectors.ts';
 import type { KktPoint } from '../../solver/solution.ts';
-import { descend, type Descent, type DescentStart, prospect } from './descent.ts';
+import { descend, type Descent, type DescentStart, levelOf, prospect } from './descent.ts';
 import type { Shell } from './shell.ts';
 import type { Candidate, Search, Trial } from './slide.ts';
 import type { Starts } from './starts.ts';
@@ -36,7 +36,6 @@ export const isNear = ({ epsilon }: Shell, left: KktPoint, right: KktPoint): boo
   norm(difference(left.x, right.x)) < sameMinimum * epsilon;
 
 export function isSame(shell: Shell, left: Candidate, right: Candidate): boolean {
-  const levelOf = ({ active, levelCount }: Candidate): string => active.slice(0, levelCount).sort().join();
   return isNear(shell, left, right) && levelOf(left) === levelOf(right);
 }
 

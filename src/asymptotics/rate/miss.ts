@@ -2,7 +2,7 @@
 
 import { rootMeanSquare } from 'simple-statistics';
 import { errorBound, safetyFactor } from '../../geometry/optimum.ts';
-import type { Meter, Tilting, Tilts } from '../../model/tilt/tilt.ts';
+import type { Meter, Tilt, TiltedLaw, Tilting } from '../../model/tilt/tilt.ts';
 import { dot } from '../../numerics/vectors.ts';
 import type { KktPoint, Start } from '../../solver/solution.ts';
 import { solve } from '../../solver/vuSolver.ts';
@@ -19,8 +19,8 @@ export interface Miss extends KktPoint {
   distance: number;
   /** False if the tilted problem has other solutions too, and a solve from x* ends at a nearer one. */
   isForced: boolean;
-  tilts: Tilts;
-  theta: Float64Array;
+  tilt: Tilt;
+  describe(): TiltedLaw;
 }
 
 /** A solution may fall short of ε by this share. */
@@ -29,6 +29,13 @@ const shortfall = 1e-4;
 const overshoot = 1 + 1e-5;
 /** The share of the rate by which a descent may end above its minimum. */
 const descentError = 1e-6;
+
+export const tiltOf = ({ point: { x, active, multipliers }, dual }: Trial): Tilt => ({
+  x,
+  active,
+  multipliers,
+  theta: [...dual.theta],
+});
 
 /** How far the cruder rules move Λ. The minimum is stationary in all else, so that is also how far they move the rate. */
 export function ruleError({ cruder }: Tilting, { point, dual }: Trial, meter: Meter): number {
@@ -75,7 +82,7 @@ export function checkedMiss(
     error: ruleError(tilting, end, meter) + ofSolution + ofConditions + descentError * rate + cumulants.rounding,
     distance,
     isForced: forced !== undefined,
-    tilts,
-    theta,
+    tilt: tiltOf(end),
+    describe: () => tilts.describe(theta),
   };
 }

@@ -63,15 +63,7 @@ export class Starts {
           if (swing > swings[piece]) swings[piece] = swing;
         });
         const isSolved = solver.minimise(trueSolution);
-        const active = indices(pieceCount).filter((piece) => solver.multipliers[piece] > 0);
-        const multipliers = active.map((piece) => solver.multipliers[piece]);
-        return {
-          x: [...solver.x],
-          active,
-          multipliers,
-          size: sample.size,
-          distance: isSolved ? distance(solver.x) : Infinity,
-        };
+        return { ...solver.point(), size: sample.size, distance: isSolved ? distance(solver.x) : Infinity };
       });
     }
     const work = (size: number): number =>

@@ -7,9 +7,7 @@
 
 import { createStream } from '../../random/stream.ts';
 import { poolRepeats } from '../../statistics/poolRepeats.ts';
-import { limits } from '../../support/limits.ts';
 import type { TailMeasurement } from '../exceedance.ts';
-import { type Crossing, sizeOnLine } from '../pilot/probe.ts';
 import type { Batch, Simulation, Task } from '../task.ts';
 import { Ensemble, type Step } from './ensemble.ts';
 import { extremeShift } from './extremeShift.ts';
@@ -104,55 +102,14 @@ export function splittingBatch(
   return { task: splittingTask, requests };
 }
 
-export interface SplitMeasurement extends TailMeasurement {
-  /** Why there is no point; null if there is one. */
-  refusal: string | null;
-}
-
 /** The estimate that a schedule's repeats give. Its replications are the SAA problems that they solved. */
 export function splitMeasurement(
   { size, epsilon }: Target,
   tally: SplittingTally,
   confidence: number,
-): SplitMeasurement {
+): TailMeasurement & { refusal: string | null } {
   const pooled = poolRepeats(tally.estimates, confidence);
   const counts = { size, epsilon, replications: tally.solves, failures: tally.failures };
   if ('refusal' in pooled) return { ...counts, point: null, refusal: pooled.refusal };
   return { ...counts, point: { size, ...pooled.estimate }, refusal: null };
-}
-
-const mostRounds = 12;
-/** The pilot errs a little at each level, so its log p may be off by 1 and this share of itself. */
-const pilotErrorShare = 0.03;
-/** The largest growth of N in one round, which keeps an early, poor slope from asking for a vast sample. */
-const mostGrowth = 4;
-
-/**
- * The schedule for the N at which Prob{d ≥ ε} is roughly `probability`, by false position on log p from `firstGuess`.
- * If splitting cannot get that far, the last one tried, with its obstacle.
- */
-export async function sizeAtDepth(
-  simulation: Simulation,
-  epsilon: number,
-  probability: number,
-  firstGuess: number,
-): Promise<LevelSchedule> {
-  const pilotError = 1 - pilotErrorShare * Math.log(probability);
-  const origin: Crossing = { size: 0, probability: 1 };
-  let above = origin;
-  let below: Crossing | undefined;
-  let size = Math.max(1, Math.round(firstGuess));
-  for (let round = 1; ; round++) {
-    const [schedule] = await scheduleLevels(simulation, [{ size, epsilon }]);
-    const miss = Math.log(schedule.roughProbability / probability);
-    if (schedule.obstacle !== null || Math.abs(miss) < pilotError || round === mostRounds) return schedule;
-
-    const point = { size, probability: Math.min(0.5, schedule.roughProbability) };
-    if (miss > 0) above = point;
-    else below = point;
-    const aim = sizeOnLine(above, below ?? origin, probability);
-    const next = Math.max(1, Math.round(Math.min(aim, mostGrowth * size, limits.size)));
-    if (next === size) return schedule;
-    size = next;
-  }
 }

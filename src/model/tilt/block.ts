@@ -3,12 +3,12 @@
 import { type Node, reachable } from '../../formula/graph.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { readRow, type Rows, singleRow } from '../../numerics/rows.ts';
-import { clear } from '../../numerics/vectors.ts';
+import { clear, times } from '../../numerics/vectors.ts';
 import { firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { conditionCount, writeConditions } from '../conditions.ts';
 import type { Part } from '../meanPieces.ts';
-import type { Cumulants, Meter, TiltedLaw } from './tilt.ts';
+import type { Cumulants, Meter, Tilt, TiltedLaw, TiltedSample } from './tilt.ts';
 
 /** The terms that one part of the noise adds to the pieces from `first` on. */
 export interface Terms {
@@ -39,7 +39,24 @@ export interface Block extends Terms {
   coarse: BlockLaw;
   fine: BlockLaw;
   cruder: BlockLaw[];
+  /** Where there are finitely many outcomes: the law without the outliers among them. */
+  bulk?: BlockLaw;
+  isShifted?: boolean;
+  /** About how many outcomes or cells a sample keeps for each tilt. */
+  outcomes?: number;
+  createSample?(tilts: readonly Tilt[], size: number): BlockSample;
 }
+
+/** A block's share of a tilted sample. */
+export interface BlockSample extends Pick<TiltedSample, 'cost' | 'draw'> {
+  parts: Part[];
+  addLogRatios(totals: Float64Array): void;
+}
+
+/** The passes over a sample's rows in one solve. */
+export const passesPerSolve = 8;
+/** The operations that take as long as one random draw. */
+export const operationsPerDraw = 10;
 
 export const partOf = ({ functions, first, count }: Terms, rows: Rows): Part => ({ functions, rows, first, count });
 
@@ -66,4 +83,11 @@ export function tabulate(terms: Terms, rows: Rows, point: KktPoint, meter: Meter
   }
   meter.spent += rows.count * (callCost + cost + (count + 2 * point.active.length) * x.length);
   return table;
+}
+
+/** θ·T at each of the rows. */
+export function exponentsOf(terms: Terms, rows: Rows, tilt: Tilt): Float64Array {
+  const exponents = new Float64Array(rows.count);
+  if (!tilt.active.some((piece) => terms.first <= piece && piece < terms.first + terms.count)) return exponents;
+  return times(tabulate(terms, rows, tilt, { spent: 0 }), Float64Array.from(tilt.theta));
 }

@@ -7,10 +7,12 @@ import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
 import { createRows, type Rows } from '../../numerics/rows.ts';
 import { addMultiple, along, axes as unitVectors, dot, scaled } from '../../numerics/vectors.ts';
 import type { Axis } from '../../random/axis.ts';
+import type { KktPoint } from '../../solver/solution.ts';
 import { indices } from '../../support/collections.ts';
-import { type BlockLaw, type BlockTilts, tabulate, type Terms } from './block.ts';
+import { type Block, type BlockLaw, type BlockTilts, tabulate, type Terms } from './block.ts';
 import { normalMarginal } from './marginals.ts';
-import type { Cumulants, Meter, TiltedLaw } from './tilt.ts';
+import { scatteredSample, shiftedSample, type TiltedNormal } from './sample/normalSample.ts';
+import type { Cumulants, Meter, Tilt, TiltedLaw } from './tilt.ts';
 
 /** Equally weighted rows at these standard scores. */
 function rowsAt(axes: Axis[], scores: ArrayLike<number>[]): Rows {
@@ -64,7 +66,7 @@ class Shifts implements BlockTilts {
     return { variables: this.mean(theta).map((shift, k) => normalMarginal(this.axes[k], shift, 1)) };
   }
 
-  private mean(theta: Float64Array): number[] {
+  mean(theta: Float64Array): number[] {
     return this.axes.map((_, k) => dot(theta, this.table, (k + 1) * this.length));
   }
 }
@@ -148,21 +150,28 @@ class NormalTilts implements BlockTilts {
     return { variables: this.axes.map((axis, k) => normalMarginal(axis, mean[k], sdOf(k))) };
   }
 
-  /** Factors Σ⁻¹, and gives μ and Λ. */
-  private tilt(theta: Float64Array): { mean: Float64Array; value: number } {
+  law(theta: Float64Array): TiltedNormal & { value: number } {
+    return { ...this.tilt(theta), roots: this.roots() };
+  }
+
+  /** Factors Σ⁻¹. The value is Λ. */
+  private tilt(theta: Float64Array): Omit<TiltedNormal, 'roots'> & { value: number } {
     const { precision, axes } = this;
     const d = axes.length;
-    const [slope, inverse] = [new Float64Array(d), new Float64Array(d * d).map((_, at) => Number(at % (d + 1) === 0))];
+    const [slope, bend] = [new Float64Array(d), new Float64Array(d * d)];
     let constant = 0;
     this.conditions.forEach((condition, k) => {
       constant += theta[k] * condition.constant;
       addMultiple(slope, theta[k], condition.slope);
-      addMultiple(inverse, -theta[k], condition.bend);
+      addMultiple(bend, theta[k], condition.bend);
     });
-    precision.factor(inverse, new Float64Array(d));
+    precision.factor(
+      bend.map((entry, at) => Number(at % (d + 1) === 0) - entry),
+      new Float64Array(d),
+    );
     const mean = precision.solve(slope);
-    const value = precision.pivots.reduce((sum, pivot) => sum - Math.log(pivot) / 2, constant + dot(slope, mean) / 2);
-    return { mean, value: precision.isExact ? value : Infinity };
+    const logNormaliser = precision.pivots.reduce((sum, pivot) => sum - Math.log(pivot) / 2, dot(slope, mean) / 2);
+    return { mean, slope, bend, logNormaliser, value: precision.isExact ? constant + logNormaliser : Infinity };
   }
 
   /** R⁻¹·vector. */
@@ -191,16 +200,24 @@ class NormalTilts implements BlockTilts {
   }
 }
 
-export function linearGaussianLaw(terms: Terms, axes: Axis[]): BlockLaw {
+type Laws = Omit<Block, keyof Terms>;
+
+const exactly = (law: BlockLaw): Laws => ({ coarse: law, fine: law, cruder: [] });
+
+export function linearGaussian(terms: Terms, axes: Axis[]): Laws {
   const origin = axes.map(() => 0);
   const [usual, design] = [rowsAt(axes, [origin]), rowsAt(axes, [origin, ...unitVectors(axes.length)])];
+  const at = (point: KktPoint, meter: Meter): Shifts => new Shifts(axes, tabulate(terms, design, point, meter), meter);
+  const shiftOf = (tilt: Tilt): Float64Array =>
+    Float64Array.from(at(tilt, { spent: 0 }).mean(Float64Array.from(tilt.theta)));
   return {
-    usualRows: () => usual,
-    at: (point, meter) => new Shifts(axes, tabulate(terms, design, point, meter), meter),
+    ...exactly({ usualRows: () => usual, at }),
+    isShifted: true,
+    createSample: (tilts, size) => shiftedSample(terms, axes, tilts, tilts.map(shiftOf), size),
   };
 }
 
-export function quadraticGaussianLaw(terms: Terms, axes: Axis[]): BlockLaw {
+export function quadraticGaussian(terms: Terms, axes: Axis[]): Laws {
   const [origin, units] = [axes.map(() => 0), unitVectors(axes.length)];
   const usual = stroudRule(axes, origin, units);
   const design = rowsAt(axes, [
@@ -209,18 +226,27 @@ export function quadraticGaussianLaw(terms: Terms, axes: Axis[]): BlockLaw {
     ...units.map((unit) => scaled(unit, -1)),
     ...pairsOf(axes.length).map(([j, k]) => along(units[j], 1, units[k])),
   ]);
+  function at(point: KktPoint, meter: Meter): NormalTilts {
+    const table = tabulate(terms, design, point, meter);
+    const [length, rows] = [table.length / design.count, indices(design.count)];
+    const conditions = indices(length).map((j) =>
+      interpolate(
+        axes.length,
+        rows.map((row) => table[row * length + j]),
+      ),
+    );
+    return new NormalTilts(axes, conditions, meter);
+  }
+  function lawOf(tilt: Tilt): TiltedNormal {
+    const tilts = at(tilt, { spent: 0 });
+    // A tilt that was made stronger may have no law. Any weaker one serves, as the weights follow it.
+    for (let theta = Float64Array.from(tilt.theta); ; theta = theta.map((entry) => entry / 2)) {
+      const law = tilts.law(theta);
+      if (law.value !== Infinity) return law;
+    }
+  }
   return {
-    usualRows: () => usual,
-    at(point, meter) {
-      const table = tabulate(terms, design, point, meter);
-      const [length, rows] = [table.length / design.count, indices(design.count)];
-      const conditions = indices(length).map((j) =>
-        interpolate(
-          axes.length,
-          rows.map((row) => table[row * length + j]),
-        ),
-      );
-      return new NormalTilts(axes, conditions, meter);
-    },
+    ...exactly({ usualRows: () => usual, at }),
+    createSample: (tilts, size) => scatteredSample(terms, axes, tilts.map(lawOf), size),
   };
 }

@@ -2,7 +2,8 @@
 // Λ(θ) = log E exp(θ·T). Of all laws under which T has a given mean, a tilt has the least relative entropy (Csiszár 1975).
 
 import type { Group } from '../../data/groups.ts';
-import type { Pieces } from '../../solver/pieces.ts';
+import type { Stream } from '../../random/stream.ts';
+import type { Pieces, SeparatePieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import type { Claim } from '../../support/claim.ts';
 
@@ -67,12 +68,39 @@ export interface FarObservations {
   problems: Iterable<Pieces>;
 }
 
+/** One tilt, as plain JSON. */
+export interface Tilt extends KktPoint {
+  theta: number[];
+  /** What θ·T is multiplied by for the outliers among finitely many outcomes; 1 if it is left out. */
+  outlierScale?: number;
+  /** Places in the list of tilts. With it, the shift of the normal variables turns at random within the span of theirs. */
+  sphere?: number[];
+}
+
+/** A sample that can be drawn from any of a list of tilts. */
+export interface TiltedSample {
+  readonly pieces: SeparatePieces;
+  /** About what a draw and the evaluations of a solve cost, in random draws. */
+  readonly cost: number;
+  draw(tilt: number, stream: Stream): void;
+  /** For each tilt, log dQ/dP of the whole sample. Each call overwrites the last result. */
+  logRatios(): Float64Array;
+}
+
 export interface Tilting {
   /** Quick, for a search. It is `fine` itself where that is quick. */
   coarse: TiltsAt;
   fine: TiltsAt;
   /** Rules with larger errors than `fine`, which show those errors. None if it is exact. */
   cruder: TiltsAt[];
+  /** The fine rule without the outliers. */
+  bulk(): TiltsAt;
+  /** True if all the noise is normal, and a tilt only shifts it. */
+  isShiftOnly: boolean;
+  /** About how many numbers a sample keeps for each tilt. */
+  numbersPerTilt: number;
+  /** Null if some terms tie together variables whose tilts cannot be drawn. */
+  createSample: ((tilts: readonly Tilt[], size: number) => TiltedSample) | null;
   /** That Λ(θ) is finite, which a rule with finitely many rows cannot show. */
   isFinite(point: KktPoint, theta: Float64Array): Claim;
   /** Whether the noise that moves a solution near x is proved to be bounded. */

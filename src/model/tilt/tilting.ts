@@ -5,7 +5,7 @@ import type { Group } from '../../data/groups.ts';
 import { compileFormulas } from '../../formula/compile.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
-import { addMultiple, difference, dot } from '../../numerics/vectors.ts';
+import { addMultiple, clear, difference, dot } from '../../numerics/vectors.ts';
 import type { Axis } from '../../random/axis.ts';
 import { evaluateAt, firstOrder, type Pieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
@@ -16,7 +16,8 @@ import type { Kernel } from '../kernel.ts';
 import { MeanPieces, type Part } from '../meanPieces.ts';
 import { NoiseClaims } from '../population/noiseClaims.ts';
 import { type Block, type BlockLaw, costOf, partOf } from './block.ts';
-import type { Cumulants, FarObservations, Tilting, TiltsAt } from './tilt.ts';
+import { finiteSampling } from './sample/finiteSample.ts';
+import type { Cumulants, FarObservations, Tilt, TiltedSample, Tilting, TiltsAt } from './tilt.ts';
 import { variableBlocks } from './variableBlocks.ts';
 import { lawOfRows, thinned } from './weightedRows.ts';
 
@@ -59,7 +60,7 @@ function correction(pieces: Pieces, truth: Pieces, x: number[]): Part {
 }
 
 /** A rule that is not exact is corrected at x*, or its own error would pass for a miss. */
-function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw): TiltsAt {
+function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw, corrected = lawOf): TiltsAt {
   const { truth, solution, blocks } = layout;
   const { dimension, count } = truth;
   const piecesOf = (parts: Part[]): Pieces => new MeanPieces(dimension, count, parts);
@@ -69,9 +70,10 @@ function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw): TiltsAt 
     ({ piece }) => piece,
   );
   const allCost = sum(blocks.map((block) => partCost + 2 * block.cost * lawOf(block).usualRows(solution.x).count));
-  const isExact = blocks.every((block) => lawOf(block) === block.fine && block.cruder.length === 0);
+  const isExact = blocks.every((block) => corrected(block) === block.fine && block.cruder.length === 0);
   const fixedParts = once(() => {
-    const usual = (): Pieces => piecesOf([...layout.fixed, ...blocks.map((block) => usualPart(block, solution.x))]);
+    const usual = (): Pieces =>
+      piecesOf([...layout.fixed, ...blocks.map((block) => partOf(block, corrected(block).usualRows(solution.x)))]);
     return isExact ? layout.fixed : [...layout.fixed, correction(usual(), truth, solution.x)];
   });
   const evaluation = firstOrder(truth);
@@ -119,11 +121,40 @@ function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw): TiltsAt 
   };
 }
 
-function rulesOf(layout: Layout): Pick<Tilting, 'coarse' | 'fine' | 'cruder'> {
+function sampleOf({ truth, blocks, fixed }: Layout, tilts: readonly Tilt[], size: number): TiltedSample {
+  const samples = blocks.flatMap((block) => block.createSample?.(tilts, size) ?? []);
+  const totals = new Float64Array(tilts.length);
+  return {
+    pieces: new MeanPieces(truth.dimension, truth.count, [...fixed, ...samples.flatMap(({ parts }) => parts)]),
+    cost: sum(samples.map(({ cost }) => cost)),
+    draw(tilt, stream) {
+      for (const sample of samples) sample.draw(tilt, stream);
+    },
+    logRatios() {
+      clear(totals);
+      for (const sample of samples) sample.addLogRatios(totals);
+      return totals;
+    },
+  };
+}
+
+function rulesOf(layout: Layout): Omit<Tilting, 'isFinite' | 'isBounded' | 'farObservations'> {
   const { blocks } = layout;
   const fine = tiltsUnder(layout, (block) => block.fine);
   const variants = blocks.reduce((most, { cruder }) => Math.max(most, cruder.length), 0);
   return {
+    bulk: once(() =>
+      tiltsUnder(
+        layout,
+        (block) => block.bulk ?? block.fine,
+        (block) => block.fine,
+      ),
+    ),
+    numbersPerTilt: sum(blocks.map(({ outcomes, width }) => outcomes ?? width ** 2)),
+    isShiftOnly: blocks.every(({ isShifted }) => isShifted),
+    createSample: blocks.every(({ createSample }) => createSample)
+      ? (tilts, size) => sampleOf(layout, tilts, size)
+      : null,
     fine,
     coarse: blocks.every((block) => block.coarse === block.fine) ? fine : tiltsUnder(layout, (block) => block.coarse),
     cruder: indices(variants).map((k) =>
@@ -163,7 +194,13 @@ export function tiltingOfGroups(
     // Against another piece, a row's value counts as well as its gradient.
     const fewer = thinned(terms, rows, { x: solution.x, active: [group, -1], multipliers: [1, 0] });
     const fine = lawOn(rows);
-    return { ...terms, fine, coarse: fewer === rows ? fine : lawOn(fewer), cruder: [] };
+    return {
+      ...terms,
+      ...finiteSampling(terms, rows, solution.x),
+      fine,
+      coarse: fewer === rows ? fine : lawOn(fewer),
+      cruder: [],
+    };
   });
   return {
     ...rulesOf({ truth, solution, blocks, fixed: [], cost: 0 }),

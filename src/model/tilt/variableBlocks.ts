@@ -5,17 +5,21 @@ import { compileFormulas } from '../../formula/compile.ts';
 import { Graph, isConstant, type Node, noiseOf, type Term } from '../../formula/graph.ts';
 import { degreeInNoise, rewriter, summands } from '../../formula/passes.ts';
 import type { Separation } from '../../formula/separate.ts';
-import { type Rows, singleRow } from '../../numerics/rows.ts';
+import { createRows, type Rows, singleRow } from '../../numerics/rows.ts';
 import type { Axis } from '../../random/axis.ts';
+import { sourceOf } from '../../random/sources.ts';
 import type { KktPoint } from '../../solver/solution.ts';
-import { connectedGroups, groupBy, indices } from '../../support/collections.ts';
+import { connectedGroups, groupBy, indices, once } from '../../support/collections.ts';
+import { formulaKernel } from '../kernel.ts';
 import { adapt, measureAt } from '../population/adapt.ts';
 import { type Integrand, integrandOfFormulas, ruleAt } from '../population/integrand.ts';
 import { dimensionOf, type Mesh, quadrature } from '../population/quadrature.ts';
 import { cruderMesh, cruderMeshes, likelyRows } from '../population/rule.ts';
 import { type Block, type BlockLaw, costOf, type Terms } from './block.ts';
-import { linearGaussianLaw, quadraticGaussianLaw } from './gaussian.ts';
+import { linearGaussian, quadraticGaussian } from './gaussian.ts';
 import { marginalOfRows } from './marginals.ts';
+import { type CellBlock, cellCount, cellSample } from './sample/cellSample.ts';
+import { finiteSampling } from './sample/finiteSample.ts';
 import type { Meter } from './tilt.ts';
 import { lawOfRows, thinned } from './weightedRows.ts';
 
@@ -65,11 +69,7 @@ function randomTerms(graph: Graph, separation: Separation): { terms: PieceTerm[]
   return { terms, constants };
 }
 
-function lawsByRules(
-  terms: Terms,
-  integrand: Integrand,
-  solution: KktPoint,
-): Pick<Block, 'coarse' | 'fine' | 'cruder'> {
+function lawsByRules(terms: Terms, integrand: Integrand, solution: KktPoint): Omit<Block, keyof Terms> {
   const { domain } = integrand;
   const peaksAt = (x: readonly number[]): Mesh['peaks'] => integrand.peaks(x, indices(terms.count));
   const everyPiece = { x: solution.x, active: indices(terms.count), multipliers: indices(terms.count).map(() => 1) };
@@ -103,6 +103,7 @@ function lawsByRules(
     rule.method === 'finite sums' ? cruderMeshes.map(({ extent }) => likelyRows(domain, extent)) : rule.cruder;
   const fewer = quick ? null : thinned(terms, rows, solution);
   return {
+    ...(rule.method === 'finite sums' && finiteSampling(terms, rows, solution.x)),
     fine,
     coarse: quick ? onMesh({ ...mesh, ...quick }) : fewer === rows ? fine : onRows(fewer as Rows),
     cruder: mesh
@@ -130,27 +131,47 @@ function blockOf(graph: Graph, members: PieceTerm[], axes: Axis[], solution: Kkt
   const degree = normalDegree(members, axes);
   if (degree <= 2) {
     const terms = { ...shape, functions: compileFormulas(formulas, dimension, inputs), width: inputs.length };
-    const law = (degree < 2 ? linearGaussianLaw : quadraticGaussianLaw)(
+    const laws = (degree < 2 ? linearGaussian : quadraticGaussian)(
       terms,
       inputs.map((input) => axes[input]),
     );
     const rowOf = (observation: Float64Array): Rows =>
       singleRow(Float64Array.from(inputs, (input) => observation[input]));
-    return { ...terms, coarse: law, fine: law, cruder: [], rowOf };
+    return { ...terms, ...laws, rowOf };
   }
 
   const budget = fineRows[inputs.every((input) => !axes[input].outcomes) ? inputs.length : 0] ?? fineRows[0];
   const integrand = integrandOfFormulas(graph, formulas, dimension, axes, budget);
   const { gaps } = integrand.domain;
   const terms = { ...shape, functions: integrand.functions, width: inputs.length + gaps.length };
-  return {
+  /** The rows at which these variables take the values that `columnOf` gives. */
+  function rowsAt(columnOf: (input: number) => number[], length: number): Rows {
+    const logGaps = gaps.map(({ input, end }) =>
+      columnOf(input).map((value) => Math.log(Math.abs(value - axes[input].support[end]))),
+    );
+    return { ...createRows(0, length), data: Float64Array.from([...inputs.map(columnOf), ...logGaps].flat()) };
+  }
+  const block: VariableBlock = {
     ...terms,
     ...lawsByRules(terms, integrand, solution),
-    rowOf(observation) {
-      const logGaps = gaps.map(({ input, end }) => Math.log(Math.abs(observation[input] - axes[input].support[end])));
-      return singleRow(Float64Array.from([...inputs.map((input) => observation[input]), ...logGaps]));
-    },
+    rowOf: (observation) => rowsAt((input) => [observation[input]], 1),
   };
+  const axis = axes[inputs[0]];
+  if (inputs.length !== 1 || axis.outcomes) return block;
+
+  const kernel = once(() => {
+    const own = new Graph();
+    const asFirst = rewriter(own, ({ operation }) => (operation === 'noise' ? own.noise(0) : undefined));
+    // The terms are expanded already, and only their factors without x are to be found again.
+    return formulaKernel(
+      { graph: own, formulas: formulas.map(asFirst) },
+      solution.x,
+      [sourceOf([axis.distribution])],
+      1,
+    );
+  });
+  const cells: CellBlock = { terms, axis, kernel, rowsAt: (values) => rowsAt(() => values, values.length) };
+  return { ...block, outcomes: cellCount, createSample: (tilts, size) => cellSample(cells, tilts, size) };
 }
 
 /** The pieces are the blocks' terms, plus the reduced formulas with `constants` for the features' means. */

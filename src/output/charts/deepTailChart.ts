@@ -1,9 +1,9 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatCount, formatEstimate, formatSetting } from '../format.ts';
-import { type FitRow, isResolvedRow, type TailRow } from '../rows.ts';
+import { type FitRow, isResolvedRow, type PrefactorRow, type TailRow } from '../rows.ts';
 import { tailPanel } from './tailChart.ts';
 import { pointData, type PointDatum, seriesLabel, type TailLaw } from './tailData.ts';
-import { finishSpec, ink, type Layer, muted, palette, plotSize, series } from './theme.ts';
+import { dashes, finishSpec, ink, type Layer, muted, palette, plotSize, series } from './theme.ts';
 
 export interface DeepTailChartOptions {
   subtitle: string;
@@ -12,6 +12,7 @@ export interface DeepTailChartOptions {
   predicted?: TailLaw;
   /** The probability at which plain sampling ends. */
   plainFloor: number;
+  prefactors?: readonly PrefactorRow[];
 }
 
 const rounded = (value: number): number => Number(value.toPrecision(6));
@@ -30,6 +31,7 @@ function localRate(before: PointDatum, after: PointDatum): { rate: number; lower
 function ratePanel(
   tail: readonly TailRow[],
   fit: readonly FitRow[],
+  prefactors: readonly PrefactorRow[],
   epsilons: number[],
 ): Extract<TopLevelSpec, { layer: unknown }> {
   const rates = epsilons.flatMap((epsilon) => {
@@ -52,6 +54,12 @@ function ratePanel(
     return limit && epsilons.includes(epsilon) ? [{ series: seriesLabel(epsilon), rate: rounded(limit) }] : [];
   });
 
+  const settling = prefactors.flatMap(({ epsilon, rate_exact, gamma, N_from }) =>
+    rates.flatMap(({ series: label, N }) =>
+      label === seriesLabel(epsilon) && N >= N_from ? { series: label, N, rate: rounded(rate_exact - gamma / N) } : [],
+    ),
+  );
+
   const { color, shape } = series('series', epsilons.map(seriesLabel));
   const x = {
     field: 'N',
@@ -61,10 +69,11 @@ function ratePanel(
   const y = {
     field: 'rate',
     type: 'quantitative',
+    scale: { zero: !isExact },
     axis: { title: 'Local decay rate', tickCount: 4 },
   } as const;
   const title = {
-    text: `−Δ log Prob / ΔN${limits.length > 0 ? `, with the ${isExact ? 'exact rate I(ε)' : 'fitted asymptotic rate'} as a line` : ''}`,
+    text: `−Δ log Prob / ΔN${limits.length > 0 ? `, with the ${isExact ? 'exact rate I(ε)' : 'fitted asymptotic rate'} as a line` : ''}${settling.length > 0 ? ', and I − γ/N dashed' : ''}`,
     fontSize: 11,
     color: muted,
     frame: 'group',
@@ -75,6 +84,11 @@ function ratePanel(
     height: 120,
     layer: [
       { data: { values: limits }, mark: { type: 'rule', strokeWidth: 1 }, encoding: { y, color } },
+      {
+        data: { values: settling },
+        mark: { type: 'line', strokeWidth: 1, strokeDash: dashes[2] },
+        encoding: { x, y, color },
+      },
       {
         data: { values: rates },
         encoding: { x, color, tooltip: { field: 'details' } },
@@ -91,7 +105,7 @@ function ratePanel(
 }
 
 /** Shades the probabilities that plain sampling resolves. */
-function plainBand(plainFloor: number): Layer {
+function plainBand(plainFloor: number, farMethods: string): Layer {
   const y = { field: 'logP', type: 'quantitative' } as const;
   const label = { type: 'text', x: plotSize.width - 4, align: 'right', color: ink } as const;
   return {
@@ -100,7 +114,7 @@ function plainBand(plainFloor: number): Layer {
     layer: [
       { mark: { type: 'rect', color: muted, opacity: 0.12, clip: true }, encoding: { y2: { value: 0 } } },
       { mark: { ...label, text: 'plain replications', baseline: 'bottom', dy: -3 } },
-      { mark: { ...label, text: 'splitting', baseline: 'top', dy: 4 } },
+      { mark: { ...label, text: farMethods, baseline: 'top', dy: 4 } },
     ],
   };
 }
@@ -109,17 +123,22 @@ function plainBand(plainFloor: number): Layer {
 export function deepTailChart(
   tail: readonly TailRow[],
   fit: readonly FitRow[],
-  { subtitle, exact, predicted, plainFloor }: DeepTailChartOptions,
+  { subtitle, exact, predicted, plainFloor, prefactors = [] }: DeepTailChartOptions,
 ): TopLevelSpec {
   const curves = predicted ? [{ label: 'limit law', probability: predicted }] : [];
   const epsilons = fit.slice(0, palette.length).map(({ epsilon }) => epsilon);
   const rows = tail.filter(({ epsilon }) => epsilons.includes(epsilon));
   const omitted = fit.length > epsilons.length ? [`The ${epsilons.length} least values of ε are drawn.`] : [];
-  const splits = tail.some(({ method, probability }) => method === 'splitting' && probability !== null);
-  const { layer } = tailPanel(rows, fit, { exact, curves }, { logP: splits ? [Math.log10(plainFloor)] : [] });
+  const far = [
+    ...new Set(tail.flatMap(({ method, probability }) => (method !== 'plain' && probability !== null ? method : []))),
+  ].join(' and ');
+  const { layer } = tailPanel(rows, fit, { exact, curves }, { logP: far ? [Math.log10(plainFloor)] : [] });
   return finishSpec(
     {
-      vconcat: [{ layer: splits ? [plainBand(plainFloor), ...layer] : layer }, ratePanel(rows, fit, epsilons)],
+      vconcat: [
+        { layer: far ? [plainBand(plainFloor, far), ...layer] : layer },
+        ratePanel(rows, fit, prefactors, epsilons),
+      ],
       resolve: { scale: { x: 'shared' } },
     },
     { title: 'The chance of missing X* by ε, far into the tail', subtitle: [subtitle, ...omitted] },

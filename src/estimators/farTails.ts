@@ -1,0 +1,225 @@
+// The two methods for probabilities that plain replications do not reach, and the choice between them. Each has a pilot
+// run that makes a plan for one N and one ε, and a main run that follows it.
+
+import type { ExactRate } from '../asymptotics/rate/exactRate.ts';
+import { formatSetting } from '../output/format.ts';
+import { valueOfSum } from '../statistics/exactSum.ts';
+import { effectiveSamples, weightedMean } from '../statistics/importance.ts';
+import { InputError } from '../support/errors.ts';
+import { limits } from '../support/limits.ts';
+import type { TailMeasurement } from './exceedance.ts';
+import { type Crossing, sizeOnLine } from './pilot/probe.ts';
+import { withoutContradicted } from './rareRoute.ts';
+import type { LevelSchedule, Target } from './splitting/levels.ts';
+import {
+  scheduleLevels,
+  splitMeasurement,
+  splittingBatch,
+  type SplittingParameters,
+  type SplittingTally,
+} from './splitting/splitting.ts';
+import type { Batch, Simulation } from './task.ts';
+import { type MixturePlan, mixtureTask } from './tilting/mixture.ts';
+import { type TiltingParameters, type TiltingTally, tiltingTask } from './tilting/tilting.ts';
+
+export type FarPlan = (MixturePlan & { method: 'tilting' }) | (LevelSchedule & { method: 'splitting' });
+
+export interface FarMeasurement extends TailMeasurement {
+  method: FarPlan['method'];
+  /** Why there is no point; null if there is one. */
+  refusal: string | null;
+}
+
+export type FarBatches = [Batch<TiltingParameters, TiltingTally>, Batch<SplittingParameters, SplittingTally>];
+export type FarTallies = [TiltingTally[], SplittingTally[]];
+
+/** Tilting aims at one effective sample for so many `--replications`, and runs from `fewest` to `mostTimes` as many. */
+const tiltingEffort = { perEffective: 40, fewest: 3000, mostTimes: 2, step: 1000 };
+
+export function tiltedReplications({ dilution }: MixturePlan, replications: number): number {
+  const { perEffective, fewest, mostTimes, step } = tiltingEffort;
+  return Math.max(fewest, step * Math.ceil((Math.min(dilution / perEffective, mostTimes) * replications) / step));
+}
+
+const mostRounds = 12;
+/** A pilot's log p may be off by 1 and this share of itself, since that of splitting errs a little at each level. */
+const pilotErrorShare = 0.03;
+/** The largest growth of N in one round, which keeps an early, poor slope from asking for a vast sample. */
+const mostGrowth = 4;
+
+const isTilting = (plan: FarPlan): plan is FarPlan & { method: 'tilting' } =>
+  plan.method === 'tilting' && plan.obstacle === null;
+const isSplitting = (plan: FarPlan): plan is FarPlan & { method: 'splitting' } =>
+  plan.method === 'splitting' && plan.obstacle === null;
+
+function tiltedMeasurement(
+  { size, epsilon, roughProbability }: MixturePlan,
+  tally: TiltingTally,
+  confidence: number,
+): FarMeasurement {
+  const { replications, failures, largest } = tally;
+  const weights = {
+    count: replications,
+    total: valueOfSum(tally.total),
+    totalOfSquares: valueOfSum(tally.totalOfSquares),
+    largest,
+  };
+  const pooled = weightedMean(weights, roughProbability, confidence);
+  const counts = {
+    method: 'tilting',
+    size,
+    epsilon,
+    replications,
+    failures,
+    effectiveSamples: effectiveSamples(weights),
+  } as const;
+  return 'refusal' in pooled
+    ? { ...counts, point: null, ...pooled }
+    : { ...counts, point: { size, ...pooled.estimate }, refusal: null };
+}
+
+export class FarTails {
+  /** Why splitting took the place of tilting, by ε. */
+  private readonly handovers = new Map<number, string>();
+
+  constructor(
+    private readonly simulation: Simulation,
+    private readonly method: FarPlan['method'] | 'auto',
+    private readonly rates: readonly ExactRate[],
+  ) {}
+
+  get notes(): string[] {
+    return [...this.handovers].map(
+      ([epsilon, reason]) => `At ε = ${formatSetting(epsilon)} splitting ran in place of tilting: ${reason}.`,
+    );
+  }
+
+  async plan(targets: readonly Target[]): Promise<FarPlan[]> {
+    const requests = targets.flatMap(({ size, epsilon }) => {
+      const misses = this.missesAt(epsilon)?.map(({ tilt, rate }) => ({ ...tilt, rate }));
+      return misses ? [{ parameters: { size, epsilon, misses }, units: 1 }] : [];
+    });
+    const mixtures =
+      requests.length > 0
+        ? await this.simulation.engine.pilot('Choosing the tilts', { task: mixtureTask, requests })
+        : [];
+    const plans: FarPlan[] = [];
+    for (const mixture of mixtures) {
+      if (mixture.obstacle !== null && this.method === 'auto') this.handovers.set(mixture.epsilon, mixture.obstacle);
+      else plans.push({ ...mixture, method: 'tilting' });
+    }
+    const planFor = ({ size, epsilon }: Target): FarPlan | undefined =>
+      plans.find((plan) => plan.size === size && plan.epsilon === epsilon);
+    plans.push(...(await this.splittingPlans(targets.filter((target) => !planFor(target)))));
+    return targets.map((target) => planFor(target) as FarPlan);
+  }
+
+  /**
+   * The plan for the N at which Prob{d ≥ ε} is roughly `probability`, by false position on log p from `firstGuess`.
+   * If no method gets that far, the last one tried, with its obstacle.
+   */
+  async atDepth(epsilon: number, probability: number, firstGuess: () => Promise<number>): Promise<FarPlan> {
+    const pilotError = 1 - pilotErrorShare * Math.log(probability);
+    const origin: Crossing = { size: 0, probability: 1 };
+    let above = origin;
+    let below: Crossing | undefined;
+    // From the exact rate, the search cannot stop at a dip before an outlier lifts the tail again.
+    const rate = this.missesAt(epsilon)?.[0].rate;
+    let size = Math.max(
+      1,
+      Math.round(rate ? Math.min(-Math.log(probability) / rate, limits.size) : await firstGuess()),
+    );
+    for (let round = 1; ; round++) {
+      const [plan] = await this.plan([{ size, epsilon }]);
+      const miss = Math.log(plan.roughProbability / probability);
+      if (plan.obstacle !== null || Math.abs(miss) < pilotError || round === mostRounds) return plan;
+
+      const point = { size, probability: Math.min(0.5, plan.roughProbability) };
+      if (miss > 0) above = point;
+      else below = point;
+      const aim = sizeOnLine(above, below ?? origin, probability);
+      const next = Math.max(1, Math.round(Math.min(aim, mostGrowth * size, limits.size)));
+      if (next === size) return plan;
+      size = next;
+    }
+  }
+
+  /** The main runs of the plans that have no obstacle. */
+  batches(plans: readonly FarPlan[], replications: number, purpose = 'main'): FarBatches {
+    const requests = plans.filter(isTilting).map((plan) => {
+      const { size, epsilon, tilts, shares, roughProbability, cost } = plan;
+      const parameters = { size, epsilon, tilts, shares, unit: roughProbability, cost, purpose };
+      return { parameters, units: tiltedReplications(plan, replications), cost };
+    });
+    return [{ task: tiltingTask, requests }, splittingBatch(plans.filter(isSplitting), replications, purpose)];
+  }
+
+  /** One measurement for each plan, from the tallies of its `batches`. */
+  read(plans: readonly FarPlan[], [tilted, split]: FarTallies, confidence: number): FarMeasurement[] {
+    const [byTilting, bySplitting] = [plans.filter(isTilting), plans.filter(isSplitting)];
+    return plans.map((plan) => {
+      const { method, size, epsilon, obstacle } = plan;
+      if (isTilting(plan)) return tiltedMeasurement(plan, tilted[byTilting.indexOf(plan)], confidence);
+      if (isSplitting(plan)) return { ...splitMeasurement(plan, split[bySplitting.indexOf(plan)], confidence), method };
+      return { method, size, epsilon, replications: 0, failures: 0, point: null, refusal: obstacle };
+    });
+  }
+
+  /** Drops what a rare outcome contradicts. Under `auto`, splitting then runs wherever tilting has given no number. */
+  async settle(
+    measured: readonly FarMeasurement[],
+    replications: number,
+    confidence: number,
+    purpose = 'main',
+  ): Promise<FarMeasurement[]> {
+    const judged = withoutContradicted(this.simulation, measured);
+    const failed = judged.filter(
+      ({ method, refusal }) => this.method === 'auto' && method === 'tilting' && refusal !== null,
+    );
+    if (failed.length === 0) return judged;
+    for (const { epsilon, refusal } of failed) this.handovers.set(epsilon, refusal ?? '');
+    const again = await this.run(
+      'Splitting in place of tilting',
+      await this.splittingPlans(failed),
+      replications,
+      confidence,
+      purpose,
+    );
+    const replacements = withoutContradicted(this.simulation, again);
+    return judged.map((measurement) => replacements[failed.indexOf(measurement)] ?? measurement);
+  }
+
+  /** Runs plans outside the main work, so that shards leave them to the merge. */
+  async run(
+    label: string,
+    plans: readonly FarPlan[],
+    replications: number,
+    confidence: number,
+    purpose: string,
+  ): Promise<FarMeasurement[]> {
+    const { engine } = this.simulation;
+    const [tilting, splitting] = this.batches(plans, replications, purpose);
+    return this.read(plans, [await engine.pilot(label, tilting), await engine.pilot(label, splitting)], confidence);
+  }
+
+  private async splittingPlans(targets: readonly Target[]): Promise<FarPlan[]> {
+    const schedules = targets.length > 0 ? await scheduleLevels(this.simulation, targets) : [];
+    return schedules.map((schedule) => ({ ...schedule, method: 'splitting' }));
+  }
+
+  /** Null where splitting is to run. */
+  private missesAt(epsilon: number): ExactRate['misses'] | null {
+    if (this.method === 'splitting') return null;
+    const { model, analysis } = this.simulation;
+    const { status, reason, misses } = this.rates.find((rate) => rate.epsilon === epsilon) as ExactRate;
+    if (status === 'computed' && model.tilting(analysis.trueSolution)?.createSample) return misses;
+    const cause = status === 'computed' ? 'some terms tie together variables whose tilts cannot be drawn' : reason;
+    if (this.method === 'tilting') {
+      throw new InputError(
+        `--method tilting does not apply at ε = ${formatSetting(epsilon)}: ${cause}. Use auto or splitting.`,
+      );
+    }
+    this.handovers.set(epsilon, cause);
+    return null;
+  }
+}

@@ -1,0 +1,124 @@
+// Importance sampling from a mixture of tilts (Sadowsky and Bucklew 1990). All N observations come from one tilt Qₖ, chosen
+// with the probability wₖ, and an exceedance weighs
+//
+//     1 / Σₖ wₖ·Πⱼ dQₖ/dP(ξⱼ).
+//
+// That is unbiased for any tilts. P itself is among them, which bounds the weights (Hesterberg 1995).
+
+import { distanceTo } from '../../geometry/distance.ts';
+import { replicationCost } from '../../model/sample/replications.ts';
+import type { Tilt, TiltedSample } from '../../model/tilt/tilt.ts';
+import { Inversion } from '../../random/discrete.ts';
+import { createStream, type Stream } from '../../random/stream.ts';
+import { addSums, type ExactSum, Summation } from '../../statistics/exactSum.ts';
+import { largestKept } from '../../statistics/importance.ts';
+import { SampleSolver, threshold } from '../replication.ts';
+import type { Target } from '../splitting/levels.ts';
+import type { Study, Task } from '../task.ts';
+
+export interface Mixture extends Target {
+  tilts: Tilt[];
+  /** The wₖ. */
+  shares: number[];
+}
+
+/** A term this far below the largest, in logarithms, is lost in a sum. */
+const negligibleTerm = 40;
+
+export class MixtureSampler {
+  readonly solver: SampleSolver;
+  /** Of one replication, in random draws. */
+  readonly cost: number;
+  failures = 0;
+  private readonly sample: TiltedSample;
+  private readonly choice: Inversion;
+  private readonly logShares: Float64Array;
+  private readonly distance: (x: Float64Array) => number;
+  private readonly threshold: number;
+
+  constructor({ model, trueSolution }: Study, { size, epsilon, tilts, shares }: Mixture) {
+    const createSample = model.tilting(trueSolution)?.createSample;
+    if (!createSample) throw new Error('The tilts of this problem cannot be drawn.');
+    this.sample = createSample(tilts, size);
+    this.solver = new SampleSolver(this.sample.pieces, trueSolution);
+    this.cost = Math.ceil(this.sample.cost + replicationCost(model, 0));
+    this.choice = new Inversion(shares);
+    this.logShares = Float64Array.from(shares, Math.log);
+    this.distance = distanceTo(trueSolution, model);
+    this.threshold = threshold(epsilon, trueSolution);
+  }
+
+  /** Draws and solves one sample, and gives the logarithm of its weight: −∞ unless it exceeds. */
+  replicate(stream: Stream): number {
+    const { sample, solver, logShares } = this;
+    sample.draw(this.choice.draw(stream), stream);
+    if (!solver.solve()) this.failures++;
+    else if (!(this.distance(solver.x) >= this.threshold)) return -Infinity;
+
+    const terms = sample.logRatios();
+    let [largest, total] = [-Infinity, 0];
+    for (let k = 0; k < terms.length; k++) largest = Math.max(largest, (terms[k] += logShares[k]));
+    for (let k = 0; k < terms.length; k++)
+      if (terms[k] > largest - negligibleTerm) total += Math.exp(terms[k] - largest);
+    return -largest - Math.log(total);
+  }
+}
+
+export interface TiltingParameters extends Mixture {
+  /** The weights are summed as multiples of this, which is about the probability. */
+  unit: number;
+  /** Of one replication, in random draws. */
+  cost: number;
+  /** Names the random streams, so that a confirmation shares no sample with the main run. */
+  purpose: string;
+}
+
+export interface TiltingTally {
+  replications: number;
+  failures: number;
+  total: ExactSum;
+  totalOfSquares: ExactSum;
+  /** Descending. */
+  largest: number[];
+}
+
+/** In random draws: some tens of milliseconds. */
+const chunkCost = 2 ** 22;
+/** A weight this large ruins the estimate as surely as a larger one, and its square is still a number. */
+const mostWeight = 1e100;
+
+const largestOf = (weights: number[]): number[] => weights.sort((left, right) => right - left).slice(0, largestKept);
+
+export const tiltingTask: Task<TiltingParameters, TiltingTally> = {
+  name: 'tilting',
+
+  unitsPerChunk: ({ cost }) => 2 ** Math.max(0, Math.floor(Math.log2(chunkCost / cost))),
+  requireFeasible: ({ size }, model) => model.requireFeasible(size),
+
+  prepare(study, parameters) {
+    const { size, epsilon, unit, purpose } = parameters;
+    const sampler = new MixtureSampler(study, parameters);
+    const [total, totalOfSquares, logUnit] = [new Summation(), new Summation(), Math.log(unit)];
+    return (first, count) => {
+      const [stream, weights] = [createStream(study.seed, 'tilting', purpose, size, epsilon, first), [] as number[]];
+      sampler.failures = 0;
+      for (let replication = 0; replication < count; replication++) {
+        const weight = Math.min(Math.exp(sampler.replicate(stream) - logUnit), mostWeight);
+        if (weight === 0) continue;
+        total.add(weight);
+        totalOfSquares.add(weight * weight);
+        weights.push(weight);
+      }
+      const sums = { total: total.take(), totalOfSquares: totalOfSquares.take() };
+      return { replications: count, failures: sampler.failures, ...sums, largest: largestOf(weights) };
+    };
+  },
+
+  merge: (left, right) => ({
+    replications: left.replications + right.replications,
+    failures: left.failures + right.failures,
+    total: addSums(left.total, right.total),
+    totalOfSquares: addSums(left.totalOfSquares, right.totalOfSquares),
+    largest: largestOf([...left.largest, ...right.largest]),
+  }),
+};
