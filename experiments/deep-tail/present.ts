@@ -45,8 +45,11 @@ function refusalNotes(deep: readonly FarMeasurement[]): string[] {
   return [...new Set(notes)];
 }
 
+/** A wider interval for γ means that the tail does not follow the curve, as where it falls in steps. */
+const loosestGamma = 1;
+
 function prefactorSentence([row]: readonly PrefactorRow[]): string {
-  if (!row) return '';
+  if (!row || row.gamma_upper - row.gamma_lower > loosestGamma) return '';
   const { epsilon, N_from, a, gamma, gamma_lower, gamma_upper } = row;
   return (
     ` With the exact rate fixed, the tail at ε = ${formatSetting(epsilon)} is about a·N^γ·exp(−I·N) from N = ${formatCount(N_from)} on, ` +

@@ -46,6 +46,7 @@ export const deepTail: MonteCarloExperiment<DeepTailResult> = {
     const choice = await chooseEpsilon(pilot, { epsilon: settings.epsilon });
     const epsilon = settings.epsilon ?? [choice.epsilon[Math.floor(choice.epsilon.length / 2)]];
     const rates = await simulation.exactRates(epsilon);
+    // Only a run that release 1.0.0 stored names no method.
     const far = new FarTails(simulation, settings.method ?? 'splitting', rates);
 
     const descents: PlannedDescent[] = [];

@@ -37,6 +37,7 @@ export const sampleSize: MonteCarloExperiment<SampleSizeResult> = {
     const choice = await chooseEpsilon(pilot, settings);
     const epsilon = settings.epsilon ?? choice.epsilon.slice(0, 1);
     const rates = await simulation.exactRates(epsilon);
+    // Only a run that release 1.0.0 stored names no method.
     const far = new FarTails(simulation, settings.method ?? 'splitting', rates);
 
     const searches: Search[] = [];

@@ -90,7 +90,8 @@ export class FarTails {
 
   get notes(): string[] {
     return [...this.handovers].map(
-      ([epsilon, reason]) => `At ε = ${formatSetting(epsilon)} splitting ran in place of tilting: ${reason}.`,
+      ([epsilon, reason]) =>
+        `At ε = ${formatSetting(epsilon)} splitting ran where tilting gave no number. The cause for tilting: ${reason}.`,
     );
   }
 

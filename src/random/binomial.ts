@@ -6,7 +6,7 @@ import type { Stream } from './stream.ts';
 /** From this mean on, transformed rejection is valid, and faster than inversion. */
 const leastRejectionMean = 10;
 
-/** They take half the time of a draw, so the first are kept. */
+/** Computing log k! would take half the time of a draw, so the first values are kept. */
 const logFactorials = new Float64Array(2 ** 16);
 const logFactorial = (k: number): number =>
   k < logFactorials.length ? (logFactorials[k] ||= logGamma(k + 1)) : logGamma(k + 1);

@@ -42,11 +42,11 @@ export function paretoShape(descending: readonly number[]): number {
 export function weightedMean(weights: Weights, unit: number, confidence: number): Pooled {
   const { count, total, largest } = weights;
   const effective = effectiveSamples(weights);
-  if (effective < fewestEffective)
-    return { refusal: 'too few samples carry the estimate; more replications may settle it' };
+  if (effective < fewestEffective) return { refusal: `under ${fewestEffective} samples carry its estimate` };
   if (largest[0] > heavyWeights.share * total && paretoShape(largest) > heavyWeights.shape) {
     return { refusal: 'its weights have a heavy tail, so the tilts overlook some way to miss' };
   }
   const variation = Math.sqrt(Math.max(count / effective - 1, 0));
+  // Cubes are not summed, so the skewness is left to its floor.
   return { estimate: skewedMean({ count, probability: (unit * total) / count, variation, skewness: 0 }, confidence) };
 }

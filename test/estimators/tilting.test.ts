@@ -66,6 +66,20 @@ describe('tilting meets the exact law', () => {
       [100, 132],
       (size) => laws.gaussian(1)(size, 0.5) + size * 1e-10,
     ],
+    [
+      'a moderate outlier behind a huge one',
+      problemOf('(x - a - 2000 * b - 25 * c)^2', { a: normal, b: 'bernoulli(1e-20)', c: 'bernoulli(1e-5)' }),
+      0.5,
+      [150, 250],
+      (size) => laws.withJumps(25, 1e-5)(size, 0.5),
+    ],
+    [
+      'an outlier that a continuous variable makes',
+      problemOf('(x - a - 500 * (1 + sign(b - 7)))^2', { a: normal, b: normal }),
+      0.5,
+      [130, 150],
+      laws.withJumps(1000, 1.279812543886e-12),
+    ],
     // From a separate importance sampler, with an error of 3%.
     ['data', 'penguins', 0.15, [2200], () => 5.1e-21],
   ])('%s', async (_, problem, epsilon, sizes, law) => {
@@ -97,7 +111,7 @@ describe('where it does not apply', () => {
   it('auto hands over to splitting, with a note', async () => {
     const { rows, notes } = await run(tied, 0.5, [60]);
     expect(rows.tail).toMatchObject([{ method: 'splitting', effective_samples: null }]);
-    expect(notes.join()).toContain('splitting ran in place of tilting: some terms tie together');
+    expect(notes.join()).toContain('The cause for tilting: some terms tie together');
   });
 
   it('--method tilting is refused', async () => {

@@ -91,7 +91,7 @@ function findLevels(study: Study, { size, epsilon }: Target): LevelSchedule {
     } else if (++idle > mostIdleSteps) {
       return schedule('it stalls at a level that no sample gets past, so d ≥ ε may be impossible');
     }
-    if (roughProbability < deepest) return schedule(`the probability lies below ${deepest}`);
+    if (roughProbability < deepest) return schedule(`its pilot's estimate lies below ${deepest}`);
     stride *= correction(Math.log(targetRatio) / Math.log(Math.min(ratio, ratios.nearlyAll)));
     // Before the first level every move is kept, whatever its size.
     if (acceptance < 1 - roundedShare) {

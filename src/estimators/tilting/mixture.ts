@@ -40,7 +40,8 @@ const heavyFactor = 8;
 const heavyShare = 0.1;
 /** The solutions of so many samples are tried for gaps, and the valley is covered once under this share finds one. */
 const gaps = { probes: 150, mostShare: 0.02 };
-const fewestEffective = 5;
+/** Effective samples, without which the last round says nothing. */
+const fewestInPilot = 5;
 /** The shares of P, and of a sphere of shifts. */
 const fixedShares = { plain: 0.05, sphere: 0.5 };
 /** In N·I: a tilt this far above −log p is dropped, and those this near the least span a sphere. */
@@ -66,7 +67,7 @@ function mixtureOf(tilting: Tilting, { size, epsilon }: Target, pool: RatedTilt[
   };
 }
 
-interface Trial {
+interface Round {
   /** −log of the estimate. */
   depth: number;
   effective: number;
@@ -78,7 +79,7 @@ interface Trial {
   cost: number;
 }
 
-function tryMixture(study: Study, mixture: Mixture, share: number, key: number[]): Trial {
+function tryMixture(study: Study, mixture: Mixture, share: number, key: number[]): Round {
   const [sampler, stream] = [new MixtureSampler(study, mixture), createStream(study.seed, 'mixture', ...key)];
   const { solver, cost } = sampler;
   const count = Math.ceil(share * Math.max(round.fewest, Math.min(round.most, round.budget / cost)));
@@ -123,7 +124,7 @@ function findMixture(study: Study, { size, epsilon, misses }: MixtureRequest): M
   const variantsAt = (stage: number): RatedTilt[] => misses.flatMap((miss) => withShiftedBulk(tilting, miss, stage));
   const hasOutliers = variantsAt(size).length > 0;
   const pool = new Pool(tilting, shell, misses, hasOutliers);
-  let last!: { mixture: Mixture; trial: Trial; gapCount: number };
+  let last!: { mixture: Mixture; trial: Round; gapCount: number };
   for (const stage of sizesUpTo(size, misses[0].rate, hasOutliers)) {
     const variants = hasOutliers ? variantsAt(stage) : [];
     const mixtureAt = (depth: number): Mixture =>
@@ -152,9 +153,9 @@ function findMixture(study: Study, { size, epsilon, misses }: MixtureRequest): M
   const { mixture, trial, gapCount } = last;
   const depth = (mixture.size === size && trial.depth) || size * misses[0].rate;
   const roughProbability = Math.max(Math.exp(-depth), Number.MIN_VALUE);
-  const isCovered = trial.effective >= fewestEffective && gapCount < gaps.mostShare * gaps.probes;
+  const isCovered = trial.effective >= fewestInPilot && gapCount < gaps.mostShare * gaps.probes;
   const uncovered = isCovered ? null : 'the tilts do not cover all the ways to miss';
-  const obstacle = roughProbability < deepest ? `the probability lies below ${deepest}` : uncovered;
+  const obstacle = roughProbability < deepest ? `its pilot's estimate lies below ${deepest}` : uncovered;
   return {
     ...mixture,
     size,
@@ -165,7 +166,7 @@ function findMixture(study: Study, { size, epsilon, misses }: MixtureRequest): M
   };
 }
 
-/** It has one unit. */
+/** The whole pilot for one size is its one unit. */
 export const mixtureTask: Task<MixtureRequest, MixturePlan> = {
   name: 'mixture',
   unitsPerChunk: () => 1,

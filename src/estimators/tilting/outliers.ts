@@ -12,9 +12,9 @@ export interface RatedTilt extends Tilt {
 /** A miss goes by outliers if they make this share of its shift, and a sample has fewer than so many of them. */
 const byOutliers = { share: 0.2, mostCopies: 50 };
 /** In standard errors of the bulk. Beyond the last, one more copy of even a very rare outlier is likelier. */
-const bulkShifts = [2.5, 5, 7.5, 10];
+const bulkShifts = [1, 2, 3, 4, 5.25, 6.5, 8, 10];
 
-/** Tilts that draw at least one outlier, and shift the bulk by more and more. None if the miss does not go by outliers. */
+/** Ever stronger tilts, capped so that no outlier does more than the miss needs. None if the miss does not go by outliers. */
 export function withShiftedBulk(tilting: Tilting, miss: RatedTilt, size: number): RatedTilt[] {
   const theta = Float64Array.from(miss.theta);
   const tilts = tilting.fine(miss, { spent: 0 });
@@ -25,12 +25,14 @@ export function withShiftedBulk(tilting: Tilting, miss: RatedTilt, size: number)
   const shift = dot(theta, whole.mean) - dot(theta, usual.mean);
   if (!(share > 0 && size * share < byOutliers.mostCopies && ofOutliers > byOutliers.share * shift)) return [];
 
-  const outlierScale = 1 + (Math.max(0, -Math.log(size * share)) * share) / ofOutliers;
-  const standardError = Math.sqrt(size * dot(theta, times(bulk.covariance, theta)));
-  const shifted = (standardError > 0 ? bulkShifts : []).map((errors): RatedTilt => {
+  const standardError = Math.sqrt(size * dot(theta, times(bulk.covariance, theta))) || 1;
+  return bulkShifts.map((errors) => {
     const strength = 1 + errors / standardError;
-    const rate = miss.rate + errors ** 2 / (2 * size);
-    return { ...miss, theta: scaled(miss.theta, strength), outlierScale: outlierScale / strength, rate };
+    return {
+      ...miss,
+      theta: scaled(miss.theta, strength),
+      cap: strength * shift,
+      rate: miss.rate + errors ** 2 / (2 * size),
+    };
   });
-  return [{ ...miss, outlierScale }, ...shifted];
 }

@@ -39,9 +39,7 @@ export class Pool {
     const start = this.onShell(point);
     for (const isBulk of this.hasOutliers ? [false, true] : [false]) {
       if (!start || this.isFull) return;
-      const alike = this.tilts.filter(
-        (tilt) => (tilt.outlierScale === 0) === isBulk && levelOf(tilt) === levelOf(start),
-      );
+      const alike = this.tilts.filter((tilt) => Boolean(tilt.isBulk) === isBulk && levelOf(tilt) === levelOf(start));
       if (this.gapTo(alike, start, size) > 1) this.tilts.push(...this.tiltsAt(start, isBulk));
     }
   }
@@ -74,6 +72,6 @@ export class Pool {
       { shell, tiltsAt: isBulk ? tilting.bulk() : tilting.coarse, meter: { spent: 0 } },
       { point, softness },
     );
-    return trial ? [{ ...tiltOf(trial), ...(isBulk && { outlierScale: 0 }), rate: trial.dual.value }] : [];
+    return trial ? [{ ...tiltOf(trial), ...(isBulk && { isBulk }), rate: trial.dual.value }] : [];
   }
 }

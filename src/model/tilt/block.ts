@@ -39,7 +39,7 @@ export interface Block extends Terms {
   coarse: BlockLaw;
   fine: BlockLaw;
   cruder: BlockLaw[];
-  /** Where there are finitely many outcomes: the law without the outliers among them. */
+  /** The law without its outliers, where it can have any. */
   bulk?: BlockLaw;
   isShifted?: boolean;
   /** About how many outcomes or cells a sample keeps for each tilt. */

@@ -242,7 +242,7 @@ export function quadraticGaussian(terms: Terms, axes: Axis[]): Laws {
     // A tilt that was made stronger may have no law. Any weaker one serves, as the weights follow it.
     for (let theta = Float64Array.from(tilt.theta); ; theta = theta.map((entry) => entry / 2)) {
       const law = tilts.law(theta);
-      if (law.value !== Infinity) return law;
+      if (law.value !== Infinity || !theta.every(Number.isFinite)) return law;
     }
   }
   return {

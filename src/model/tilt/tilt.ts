@@ -71,8 +71,10 @@ export interface FarObservations {
 /** One tilt, as plain JSON. */
 export interface Tilt extends KktPoint {
   theta: number[];
-  /** What θ·T is multiplied by for the outliers among finitely many outcomes; 1 if it is left out. */
-  outlierScale?: number;
+  /** If true, the outliers are not tilted. */
+  isBulk?: boolean;
+  /** If given, outliers of one size add no more than this to the mean of θ·T, or than one copy of them does. */
+  cap?: number;
   /** Places in the list of tilts. With it, the shift of the normal variables turns at random within the span of theirs. */
   sphere?: number[];
 }

@@ -18,6 +18,7 @@ import { cruderMesh, cruderMeshes, likelyRows } from '../population/rule.ts';
 import { type Block, type BlockLaw, costOf, type Terms } from './block.ts';
 import { linearGaussian, quadraticGaussian } from './gaussian.ts';
 import { marginalOfRows } from './marginals.ts';
+import { bulkOf } from './outliers.ts';
 import { type CellBlock, cellCount, cellSample } from './sample/cellSample.ts';
 import { finiteSampling } from './sample/finiteSample.ts';
 import type { Meter } from './tilt.ts';
@@ -170,8 +171,19 @@ function blockOf(graph: Graph, members: PieceTerm[], axes: Axis[], solution: Kkt
       1,
     );
   });
-  const cells: CellBlock = { terms, axis, kernel, rowsAt: (values) => rowsAt(() => values, values.length) };
-  return { ...block, outcomes: cellCount, createSample: (tilts, size) => cellSample(cells, tilts, size) };
+  const cells: CellBlock = {
+    terms,
+    axis,
+    x: solution.x,
+    kernel,
+    rowsAt: (values) => rowsAt(() => values, values.length),
+  };
+  const bulk = lawOfRows(
+    terms,
+    (x) => bulkOf(terms, block.fine.usualRows(x), solution.x),
+    () => ({}),
+  );
+  return { ...block, bulk, outcomes: cellCount, createSample: (tilts, size) => cellSample(cells, tilts, size) };
 }
 
 /** The pieces are the blocks' terms, plus the reduced formulas with `constants` for the features' means. */

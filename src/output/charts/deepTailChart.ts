@@ -73,7 +73,7 @@ function ratePanel(
     axis: { title: 'Local decay rate', tickCount: 4 },
   } as const;
   const title = {
-    text: `−Δ log Prob / ΔN${limits.length > 0 ? `, with the ${isExact ? 'exact rate I(ε)' : 'fitted asymptotic rate'} as a line` : ''}${settling.length > 0 ? ', and I − γ/N dashed' : ''}`,
+    text: `−Δ log Prob / ΔN${limits.length > 0 ? `. Line: the ${isExact ? 'exact rate I' : 'fitted rate'}.` : ''}${settling.length > 0 ? ' Dashed: I − γ/N.' : ''}`,
     fontSize: 11,
     color: muted,
     frame: 'group',

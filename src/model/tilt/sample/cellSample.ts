@@ -6,10 +6,11 @@ import { normalCdf, normalQuantile } from '../../../numerics/special.ts';
 import type { Axis } from '../../../random/axis.ts';
 import type { ContinuousDistribution } from '../../../random/distribution.ts';
 import type { Source } from '../../../random/sources.ts';
-import { indices } from '../../../support/collections.ts';
+import { indices, once } from '../../../support/collections.ts';
 import { type Kernel, partsOf } from '../../kernel.ts';
 import { DrawnStratum } from '../../sample/strata.ts';
 import { type BlockSample, exponentsOf, operationsPerDraw, passesPerSolve, type Terms } from '../block.ts';
+import { outliersOf, withOutliers } from '../outliers.ts';
 import type { Tilt } from '../tilt.ts';
 import { TiltedCounts } from './counts.ts';
 
@@ -24,6 +25,8 @@ const parabolaError = 1e-3;
 export interface CellBlock {
   terms: Terms;
   axis: Axis;
+  /** Where outliers are judged. */
+  x: number[];
   /** The rows of the terms at these values of the variable. */
   rowsAt(values: number[]): Rows;
   /** The same terms, with the variable as their only column. */
@@ -113,12 +116,13 @@ export function cellSample(block: CellBlock, tilts: readonly Tilt[], size: numbe
   const inner = edgesFor(block, tilts);
   const [edges, rows] = [[-Infinity, ...inner, Infinity], block.rowsAt(inner.map(axis.at))];
   const probabilities = Float64Array.from(edges.slice(1), (high, cell) => between(edges[cell], high));
-  const counts = new TiltedCounts(
-    probabilities,
-    tilts.length,
-    (tilt) => onCells(exponentsOf(terms, rows, tilts[tilt])),
-    size,
-  );
+  const outliers = once(() => {
+    const atEdges = outliersOf(terms, rows, probabilities, block.x);
+    return new Uint8Array(probabilities.length).map((_, cell) => atEdges[cell - 1] | atEdges[cell]);
+  });
+  const exponents = (k: number): Float64Array =>
+    withOutliers(onCells(exponentsOf(terms, rows, tilts[k])), probabilities, outliers, tilts[k], size);
+  const counts = new TiltedCounts(probabilities, tilts.length, exponents, size);
   const quantiles = new CellQuantiles(axis.distribution as ContinuousDistribution, edges);
 
   // The observations come cell by cell. Their order does not matter, since no term joins them with another block's.
