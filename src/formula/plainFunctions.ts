@@ -44,9 +44,10 @@ export class FunctionPieces implements RowFunctions {
 
   /** Compensated, because a difference magnifies the rounding error of a long sum. */
   value({ value }: PieceWithDerivatives, rows: Rows, x: number[]): number {
+    const { weights, scale } = rows;
     let [total, lost] = [0, 0];
     for (let row = 0; row < rows.count; row++) {
-      const term = weightOf(rows, row) * value(x, this.observation(rows, row)) - lost;
+      const term = scale * (weights?.[row] ?? 1) * value(x, this.observation(rows, row)) - lost;
       const next = total + term;
       lost = Number.isFinite(next) ? next - total - term : 0;
       total = next;

@@ -24,7 +24,7 @@ it('gives the mean of equal weights with about the binomial interval', () => {
 });
 
 it('gives no number from few weights, or from a heavy tail of them', () => {
-  expect(weightedMean(weightsOf(Array(20).fill(1), 10_000), 1, 0.95).refusal).toMatch(/too few/);
+  expect(weightedMean(weightsOf(Array(20).fill(1), 10_000), 1, 0.95).refusal).toMatch(/under 40 samples/);
   expect(weightedMean(weightsOf(quantiles(0.8, 20_000), 1e6), 1, 0.95).refusal).toMatch(/heavy tail/);
 });
 
