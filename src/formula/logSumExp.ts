@@ -11,7 +11,7 @@ const isLogSumExp = ({ operation, operands }: Node): boolean =>
   operation === 'log' && summands(operands[0]).every(isPositiveExponential);
 
 /** The cᵢ and uᵢ of a log-sum-exp; none for any other node. */
-export function exponentsOf(graph: Graph, node: Node): Term[] {
+export function logSumExpTerms(graph: Graph, node: Node): Term[] {
   if (!isLogSumExp(node)) return [];
   return summands(node.operands[0]).map(([coefficient, term]) => [coefficient, term.operands[0] ?? graph.constant(0)]);
 }
@@ -21,7 +21,7 @@ export function withoutOverflow(formulas: readonly Node[]): readonly Node[] {
   if (!reachable(formulas).some(isLogSumExp)) return formulas;
   const graph = new Graph();
   const shifted = rewriter(graph, (node) => {
-    const terms = exponentsOf(graph, node);
+    const terms = logSumExpTerms(graph, node);
     if (terms.length === 0) return;
     const pivot = terms.map(([, exponent]) => exponent).reduce((left, right) => graph.pivot(left, right));
     const total = graph.sum(terms.map(([weight, u]) => [weight, graph.call('exp', graph.difference(u, pivot))]));

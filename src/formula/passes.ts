@@ -55,13 +55,14 @@ export function factorsOf(formula: Node): { scale: number; exponents: Map<Node, 
   return { scale, exponents };
 }
 
-/** The degree of a formula as a polynomial in the noise; Infinity if it is none. */
-export function degreeInNoise(formula: Node): number {
-  return pass<number>(({ operation, operands, numbers: [exponent], hasNoise }, of) => {
+/** The degree of formulas as polynomials in the noise, or in the decision variables; Infinity if one is none. */
+export function degreeIn(input: 'hasNoise' | 'hasVariable'): (formula: Node) => number {
+  return pass<number>((node, of) => {
+    const { operation, operands, numbers } = node;
+    if (!node[input] || operands.length === 0) return Number(node[input]);
     const degrees = operands.map(of);
-    if (!hasNoise || operation === 'noise') return Number(hasNoise);
     if (operation === 'sum') return degrees.reduce((most, degree) => Math.max(most, degree));
     if (operation === 'product' || (operation === 'quotient' && degrees[1] === 0)) return degrees[0] + degrees[1];
-    return operation === 'power' && Number.isInteger(exponent) && exponent > 0 ? exponent * degrees[0] : Infinity;
-  })(formula);
+    return operation === 'power' && Number.isInteger(numbers[0]) && numbers[0] > 0 ? numbers[0] * degrees[0] : Infinity;
+  });
 }

@@ -1,6 +1,7 @@
 import { type Algebra, doubleAlgebra } from './algebra.ts';
 import { type Node, reachable } from './graph.ts';
 import { withoutOverflow } from './logSumExp.ts';
+import { degreeIn } from './passes.ts';
 
 /** Formulas laid out for evaluation: a node's place in `nodes` is its slot, and operands come first. */
 export class Tape {
@@ -20,7 +21,8 @@ export class Tape {
     this.operands = this.nodes.map((node) => node.operands.map(slotOf));
     this.outputs = roots.map(slotOf);
     this.differentiable = this.nodes.filter((node) => node.hasVariable && node.operands.length > 0).map(slotOf);
-    this.isQuadratic = isQuadratic(this);
+    const degreeOf = degreeIn('hasVariable');
+    this.isQuadratic = roots.every((root) => degreeOf(root) <= 2);
   }
 
   /** The value in every slot. `given` supplies the inputs, and may supply any other node. */
@@ -75,16 +77,4 @@ export function operate<Value>(algebra: Algebra<Value>, { operation, numbers }: 
 export function inputs<Value>(x: ArrayLike<Value>, noise: ArrayLike<Value>): (node: Node) => Value | undefined {
   return ({ operation, numbers }) =>
     operation === 'variable' ? x[numbers[0]] : operation === 'noise' ? noise[numbers[0]] : undefined;
-}
-
-function isQuadratic({ nodes, operands }: Tape): boolean {
-  const degrees: number[] = [];
-  return nodes.every(({ operation, numbers, hasVariable }, slot) => {
-    const below = operands[slot].map((operand) => degrees[operand]);
-    if (!hasVariable || operation === 'variable') degrees[slot] = Number(hasVariable);
-    else if (operation === 'sum') degrees[slot] = below.reduce((most, degree) => Math.max(most, degree));
-    else if (operation === 'product') degrees[slot] = below[0] + below[1];
-    else degrees[slot] = operation === 'power' && numbers[0] === 2 ? 2 * below[0] : Infinity;
-    return degrees[slot] <= 2;
-  });
 }

@@ -21,3 +21,6 @@ export function readRow(rows: Rows, row: number, into: Float64Array): Float64Arr
   for (let column = 0; column < into.length; column++) into[column] = rows.data[column * rows.stride + row];
   return into;
 }
+
+export const weightsOf = (rows: Rows): Float64Array =>
+  new Float64Array(rows.count).map((_, row) => weightOf(rows, row));

@@ -4,7 +4,7 @@ import { groupBy } from '../../support/collections.ts';
 import { type Algebra, doubleAlgebra } from '../algebra.ts';
 import { Derivatives, supportsOf } from '../derivatives.ts';
 import { type Graph, isConstant, type MathFunction, type Node, type Term } from '../graph.ts';
-import { exponentsOf } from '../logSumExp.ts';
+import { logSumExpTerms } from '../logSumExp.ts';
 import { rewriter, summands } from '../passes.ts';
 import type { Separation } from '../separate.ts';
 import { inputs, operate, Tape } from '../tape.ts';
@@ -57,7 +57,7 @@ export class PiecesAtPoint {
     private readonly separation: Separation,
   ) {
     this.copy = rewriter(graph, (node) => {
-      const exponents = exponentsOf(graph, node).map(([weight, u]) => graph.shift(u, Math.log(weight)));
+      const exponents = logSumExpTerms(graph, node).map(([weight, u]) => graph.shift(u, Math.log(weight)));
       if (exponents.length === 0) return node.operation === 'fence' ? graph.constant(0) : undefined;
       return exponents.reduce((u, v) =>
         graph.sum([

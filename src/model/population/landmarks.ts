@@ -3,7 +3,7 @@
 import { combinations } from 'simple-statistics';
 import { singularOperand } from '../../formula/analysis/noise.ts';
 import { type Graph, type Node, noiseOf, reachable } from '../../formula/graph.ts';
-import { exponentsOf } from '../../formula/logSumExp.ts';
+import { logSumExpTerms } from '../../formula/logSumExp.ts';
 import { Tape } from '../../formula/tape.ts';
 
 /** A function of these inputs, whose zeros matter. */
@@ -36,7 +36,7 @@ export function kinksOf(graph: Graph, formulas: Node[]): Landmark[] {
 export function peaksOf(graph: Graph, formulas: Node[], x: readonly number[]): Landmark[] {
   const nodes = reachable(formulas);
   const ties = nodes.flatMap((node) => {
-    const exponents = exponentsOf(graph, node).slice(0, mostPeaks);
+    const exponents = logSumExpTerms(graph, node).slice(0, mostPeaks);
     return combinations(exponents, 2).map(([[, u], [, v]]) => graph.difference(u, v));
   });
   const steep = nodes.flatMap((node) =>

@@ -113,9 +113,7 @@ export class NoiseClaims {
    * and the differences between pieces.
    */
   near(x: readonly number[]): { finite: Claim; assumption1: Claim; lightTails: Claim } {
-    const beside = pointsBeside(x).map((point) => this.pieces.at(point));
-    const values = beside.flat().map(({ value }) => value);
-    const slopes = beside.flat().flatMap((piece) => [...piece.slopes.values()]);
+    const { values, slopes, differences } = this.beside(x);
     const isLight = (formula: Node): Claim => {
       const claim = this.tails.isLight(formula);
       return claim.verdict === 'fails' ? withoutMgf(claim) : claim;
@@ -130,18 +128,23 @@ export class NoiseClaims {
         'by the growth of the pieces in the noise',
       ),
       assumption1: withSlopes(values, 'each piece and its slope has a moment-generating function'),
-      lightTails: withSlopes(
-        beside.flatMap((pieces) => this.differences(pieces)),
-        'the noise that moves the solution has a moment-generating function',
-      ),
+      lightTails: withSlopes(differences, 'the noise that moves the solution has a moment-generating function'),
     };
   }
 
-  /** The slopes and the differences of the pieces near x. */
+  private beside(x: readonly number[]): Record<'values' | 'slopes' | 'differences', Node[]> {
+    const sides = pointsBeside(x).map((point) => this.pieces.at(point));
+    return {
+      values: sides.flat().map(({ value }) => value),
+      slopes: sides.flat().flatMap((piece) => [...piece.slopes.values()]),
+      differences: sides.flatMap((pieces) => this.differences(pieces)),
+    };
+  }
+
+  /** What moves the solution near x. */
   private movers(x: readonly number[]): Set<Node> {
-    const beside = pointsBeside(x).map((point) => this.pieces.at(point));
-    const slopes = beside.flat().flatMap((piece) => [...piece.slopes.values()]);
-    return new Set([...slopes, ...beside.flatMap((pieces) => this.differences(pieces))]);
+    const { slopes, differences } = this.beside(x);
+    return new Set([...slopes, ...differences]);
   }
 
   private conditions({ x, active, multipliers }: KktPoint): Node[] {

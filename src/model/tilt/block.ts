@@ -47,6 +47,11 @@ export interface Block extends Terms {
   createSample?(tilts: readonly Tilt[], size: number): BlockSample;
 }
 
+export interface VariableBlock extends Block {
+  /** The block's row for an observation of all the variables. */
+  rowOf(observation: Float64Array): Rows;
+}
+
 /** A block's share of a tilted sample. */
 export interface BlockSample extends Pick<TiltedSample, 'cost' | 'draw'> {
   parts: Part[];

@@ -1,7 +1,7 @@
 // Outliers: the rare rows that lie far from the bulk of a block's law. A sample has few copies of them or none, so tilts
 // for a given N treat them apart.
 
-import { type Rows, weightOf } from '../../numerics/rows.ts';
+import { type Rows, weightOf, weightsOf } from '../../numerics/rows.ts';
 import { genericVector } from '../../numerics/vectors.ts';
 import { indices } from '../../support/collections.ts';
 import { conditionCount } from '../conditions.ts';
@@ -13,7 +13,7 @@ const fences = { tail: 0.005, reach: 2 };
 const mostJudgedPieces = 16;
 
 /** Marks the rows whose value or gradient at x lies far from those of nearly all the others. */
-export function outliersOf(terms: Terms, rows: Rows, probabilities: Float64Array, x: number[]): Uint8Array {
+export function outliersOf(terms: Terms, rows: Rows, x: number[]): Uint8Array {
   const pieces = indices(Math.min(terms.count, mostJudgedPieces)).map((k) => terms.first + k);
   // With a first piece that is none of the block's, the differences are the values themselves.
   const point = { x, active: [-1, ...pieces], multipliers: genericVector(pieces.length + 1, 0) };
@@ -24,7 +24,7 @@ export function outliersOf(terms: Terms, rows: Rows, probabilities: Float64Array
     const ascending = indices(rows.count).sort((left, right) => valueAt(left) - valueAt(right));
     const [low, high] = [ascending, ascending.toReversed()].map((order) => {
       let passed = 0;
-      return valueAt(order.find((row) => (passed += probabilities[row]) > fences.tail) ?? 0);
+      return valueAt(order.find((row) => (passed += weightOf(rows, row)) > fences.tail) ?? 0);
     });
     const margin = fences.reach * (high - low);
     for (const row of ascending) if (valueAt(row) < low - margin || valueAt(row) > high + margin) isOutlier[row] = 1;
@@ -32,14 +32,9 @@ export function outliersOf(terms: Terms, rows: Rows, probabilities: Float64Array
   return isOutlier;
 }
 
-export const probabilitiesOf = (rows: Rows): Float64Array =>
-  new Float64Array(rows.count).map((_, row) => weightOf(rows, row));
-
 /** The same rows, with no weight on the outliers. */
-export function bulkOf(terms: Terms, rows: Rows, x: number[]): Rows {
-  const probabilities = probabilitiesOf(rows);
-  const isOutlier = outliersOf(terms, rows, probabilities, x);
-  return { ...rows, scale: 1, weights: probabilities.map((each, row) => (isOutlier[row] ? 0 : each)) };
+export function bulkOf(rows: Rows, isOutlier: Uint8Array): Rows {
+  return { ...rows, scale: 1, weights: weightsOf(rows).map((each, row) => (isOutlier[row] ? 0 : each)) };
 }
 
 /** θ·T at each row, changed at the outliers as the tilt asks. Outliers within a factor of 2 of each other share a cap. */

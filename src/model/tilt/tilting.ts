@@ -1,167 +1,28 @@
-// The tilts of a whole problem, from those of its blocks.
+// The tilts of each kind of noise: groups of rows, and independent variables.
 
-import { sum } from 'simple-statistics';
 import type { Group } from '../../data/groups.ts';
 import { compileFormulas } from '../../formula/compile.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
-import { addMultiple, clear, difference, dot } from '../../numerics/vectors.ts';
 import type { Axis } from '../../random/axis.ts';
-import { evaluateAt, firstOrder, type Pieces } from '../../solver/pieces.ts';
+import type { Pieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { holds } from '../../support/claim.ts';
-import { groupBy, indices, once } from '../../support/collections.ts';
-import { conditionCount, conditionsOf } from '../conditions.ts';
+import { indices, once } from '../../support/collections.ts';
 import type { Kernel } from '../kernel.ts';
-import { MeanPieces, type Part } from '../meanPieces.ts';
+import { MeanPieces } from '../meanPieces.ts';
 import { NoiseClaims } from '../population/noiseClaims.ts';
 import { type Block, type BlockLaw, costOf, partOf } from './block.ts';
+import { combineBlocks, correction } from './combineBlocks.ts';
 import { finiteSampling } from './sample/finiteSample.ts';
-import type { Cumulants, FarObservations, Tilt, TiltedSample, Tilting, TiltsAt } from './tilt.ts';
+import type { FarObservations, Tilting } from './tilt.ts';
 import { variableBlocks } from './variableBlocks.ts';
 import { lawOfRows, thinned } from './weightedRows.ts';
 
 type Separated = NonNullable<Kernel['separation']>;
 
-/** A problem as blocks, and the parts of its pieces that have no noise. */
-interface Layout {
-  truth: Pieces;
-  solution: KktPoint;
-  blocks: Block[];
-  fixed: Part[];
-  /** About the operations that the fixed parts take. */
-  cost: number;
-}
-
 /** A far observation gets a weight at which it costs this much entropy. A rate below it is taken to be 0. */
 const negligibleEntropy = 1e-10;
-
-/** What the small vectors of one point cost to allocate, and what one part does, in operations. */
-const setUpCost = 1e5;
-const partCost = 100;
-
-const noRow = singleRow(new Float64Array(0));
-
-/** The affine functions that make these pieces agree with the true ones at x, to first order. */
-function correction(pieces: Pieces, truth: Pieces, x: number[]): Part {
-  const [own, target] = [evaluateAt(pieces, x), evaluateAt(truth, x)];
-  const offsets = difference(target.values, own.values);
-  const slopes = Float64Array.from(difference(target.gradients.flat(), own.gradients.flat()));
-  const functions: RowFunctions = {
-    addValues(_rows, point, _first, values, gradients) {
-      const step = point.map((entry, j) => entry - x[j]);
-      offsets.forEach((offset, piece) => (values[piece] += offset + dot(step, slopes, piece * x.length)));
-      addMultiple(gradients, 1, slopes);
-    },
-    addHessian() {},
-    addHessianOf() {},
-  };
-  return { functions, rows: noRow, first: 0, count: pieces.count };
-}
-
-/** A rule that is not exact is corrected at x*, or its own error would pass for a miss. */
-function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw, corrected = lawOf): TiltsAt {
-  const { truth, solution, blocks } = layout;
-  const { dimension, count } = truth;
-  const piecesOf = (parts: Part[]): Pieces => new MeanPieces(dimension, count, parts);
-  const usualPart = (block: Block, x: readonly number[]): Part => partOf(block, lawOf(block).usualRows(x));
-  const byPiece = groupBy(
-    blocks.flatMap((block) => indices(block.count).map((k) => ({ piece: block.first + k, block }))),
-    ({ piece }) => piece,
-  );
-  const allCost = sum(blocks.map((block) => partCost + 2 * block.cost * lawOf(block).usualRows(solution.x).count));
-  const isExact = blocks.every((block) => corrected(block) === block.fine && block.cruder.length === 0);
-  const fixedParts = once(() => {
-    const usual = (): Pieces =>
-      piecesOf([...layout.fixed, ...blocks.map((block) => partOf(block, corrected(block).usualRows(solution.x)))]);
-    return isExact ? layout.fixed : [...layout.fixed, correction(usual(), truth, solution.x)];
-  });
-  const evaluation = firstOrder(truth);
-
-  return (point, meter) => {
-    const touched = new Set(point.active.flatMap((piece) => byPiece.get(piece) ?? []).map(({ block }) => block));
-    const moved = [...touched].map((block) => ({ block, tilts: lawOf(block).at(point, meter) }));
-    piecesOf(fixedParts()).evaluate(Float64Array.from(point.x), evaluation.values, evaluation.gradients);
-    const [constant, length] = [conditionsOf(evaluation, point), conditionCount(point)];
-    meter.spent += setUpCost + layout.cost + count * dimension;
-
-    function cumulants(theta: Float64Array): Cumulants {
-      const totals = {
-        value: dot(theta, constant),
-        rounding: Number.EPSILON * theta.reduce((size, entry, j) => size + Math.abs(entry * constant[j]), 0),
-        mean: Float64Array.from(constant),
-        covariance: new Float64Array(length ** 2),
-      };
-      for (const { tilts } of moved) tilts.add(theta, totals);
-      const { covariance } = totals;
-      for (let j = 1; j < length; j++)
-        for (let k = 0; k < j; k++) covariance[j * length + k] = covariance[k * length + j];
-      return totals;
-    }
-
-    return {
-      cumulants,
-      pieces(theta, which) {
-        const parts = moved.map(({ block, tilts }) => partOf(block, tilts.rows(theta)));
-        meter.spent += 2 * layout.cost + sum(parts.map(({ rows }, k) => 2 * rows.count * moved[k].block.cost));
-        if (which === 'all') {
-          for (const block of blocks) if (!touched.has(block)) parts.push(usualPart(block, point.x));
-          meter.spent += allCost;
-        }
-        return piecesOf([...fixedParts(), ...parts]);
-      },
-      describe(theta) {
-        const laws = moved.map(({ tilts }) => tilts.describe(theta));
-        return {
-          groups: laws.flatMap(({ groups = [] }) => groups),
-          variables: laws.flatMap(({ variables = [] }) => variables),
-        };
-      },
-    };
-  };
-}
-
-function sampleOf({ truth, blocks, fixed }: Layout, tilts: readonly Tilt[], size: number): TiltedSample {
-  const samples = blocks.flatMap((block) => block.createSample?.(tilts, size) ?? []);
-  const totals = new Float64Array(tilts.length);
-  return {
-    pieces: new MeanPieces(truth.dimension, truth.count, [...fixed, ...samples.flatMap(({ parts }) => parts)]),
-    cost: sum(samples.map(({ cost }) => cost)),
-    draw(tilt, stream) {
-      for (const sample of samples) sample.draw(tilt, stream);
-    },
-    logRatios() {
-      clear(totals);
-      for (const sample of samples) sample.addLogRatios(totals);
-      return totals;
-    },
-  };
-}
-
-function rulesOf(layout: Layout): Omit<Tilting, 'isFinite' | 'isBounded' | 'farObservations'> {
-  const { blocks } = layout;
-  const fine = tiltsUnder(layout, (block) => block.fine);
-  const variants = blocks.reduce((most, { cruder }) => Math.max(most, cruder.length), 0);
-  return {
-    bulk: once(() =>
-      tiltsUnder(
-        layout,
-        (block) => block.bulk ?? block.fine,
-        (block) => block.fine,
-      ),
-    ),
-    numbersPerTilt: sum(blocks.map(({ outcomes, width }) => outcomes ?? width ** 2)),
-    isShiftOnly: blocks.every(({ isShifted }) => isShifted),
-    createSample: blocks.every(({ createSample }) => createSample)
-      ? (tilts, size) => sampleOf(layout, tilts, size)
-      : null,
-    fine,
-    coarse: blocks.every((block) => block.coarse === block.fine) ? fine : tiltsUnder(layout, (block) => block.coarse),
-    cruder: indices(variants).map((k) =>
-      tiltsUnder(layout, (block) => block.cruder[k % block.cruder.length] ?? block.fine),
-    ),
-  };
-}
 
 /** Each group of rows is a block. */
 export function tiltingOfGroups(
@@ -203,7 +64,7 @@ export function tiltingOfGroups(
     };
   });
   return {
-    ...rulesOf({ truth, solution, blocks, fixed: [], cost: 0 }),
+    ...combineBlocks({ truth, solution, blocks, fixed: [], cost: 0 }),
     isFinite: () => holds('the table is finite'),
     isBounded: () => true,
     farObservations: () => [],
@@ -237,7 +98,7 @@ export function tiltingOfVariables(
   }
 
   return {
-    ...rulesOf({ truth, solution, blocks, fixed, cost: costOf(separation.reduced) }),
+    ...combineBlocks({ truth, solution, blocks, fixed, cost: costOf(separation.reduced) }),
     isFinite: (point, theta) =>
       blocks.every(({ cruder }) => cruder.length === 0) ? holds('it is exact') : claims().hasMgf(point, theta),
     isBounded: (x) => claims().isBounded(x),

@@ -1,7 +1,8 @@
 // The tilts of a law that is given by weighted rows: a table, finitely many outcomes, or the nodes of a rule.
 
-import { createRows, type Rows, weightOf } from '../../numerics/rows.ts';
+import { createRows, type Rows, weightsOf } from '../../numerics/rows.ts';
 import { addMultiple, dot } from '../../numerics/vectors.ts';
+import { FinitePopulation } from '../../random/sources.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { indices } from '../../support/collections.ts';
 import { conditionCount } from '../conditions.ts';
@@ -21,7 +22,7 @@ export function lawOfRows(
   let known: { rows: Rows; logWeights: Float64Array } | undefined;
   function logWeightsOf(rows: Rows): Float64Array {
     if (known?.rows !== rows) {
-      known = { rows, logWeights: new Float64Array(rows.count).map((_, row) => Math.log(weightOf(rows, row))) };
+      known = { rows, logWeights: weightsOf(rows).map(Math.log) };
     }
     return known.logWeights;
   }
@@ -97,7 +98,7 @@ const thinning = { extreme: 500, others: 1500 };
 export function thinned(terms: Terms, rows: Rows, point: KktPoint): Rows {
   if (rows.count <= thinning.extreme + thinning.others) return rows;
   const [table, length] = [tabulate(terms, rows, point, { spent: 0 }), conditionCount(point)];
-  const weights = new Float64Array(rows.count).map((_, row) => weightOf(rows, row));
+  const weights = weightsOf(rows);
   const moments = { mean: new Float64Array(length), covariance: new Float64Array(length ** 2) };
   addMoments(table, weights, 1, moments);
   const scores = weights.map((_, row) =>
@@ -119,10 +120,11 @@ export function thinned(terms: Terms, rows: Rows, point: KktPoint): Rows {
     owed -= copies * share;
   }
   const fewer = createRows(terms.width, kept.size, Float64Array.from(kept.values()));
-  [...kept.keys()].forEach((row, place) => {
-    for (let column = 0; column < terms.width; column++) {
-      fewer.data[column * fewer.stride + place] = rows.data[column * rows.stride + row];
-    }
-  });
+  new FinitePopulation({ ...rows, weights: null }, terms.width).gather(
+    Int32Array.from(kept.keys()),
+    kept.size,
+    fewer,
+    0,
+  );
   return fewer;
 }

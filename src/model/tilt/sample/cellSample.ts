@@ -117,7 +117,8 @@ export function cellSample(block: CellBlock, tilts: readonly Tilt[], size: numbe
   const [edges, rows] = [[-Infinity, ...inner, Infinity], block.rowsAt(inner.map(axis.at))];
   const probabilities = Float64Array.from(edges.slice(1), (high, cell) => between(edges[cell], high));
   const outliers = once(() => {
-    const atEdges = outliersOf(terms, rows, probabilities, block.x);
+    const weights = Float64Array.from(inner, (_, edge) => (probabilities[edge] + probabilities[edge + 1]) / 2);
+    const atEdges = outliersOf(terms, { ...rows, weights, scale: 1 }, block.x);
     return new Uint8Array(probabilities.length).map((_, cell) => atEdges[cell - 1] | atEdges[cell]);
   });
   const exponents = (k: number): Float64Array =>

@@ -1,6 +1,6 @@
 // Tilted samples of a table's rows, or of the outcomes of discrete variables.
 
-import { createRows, type Rows } from '../../../numerics/rows.ts';
+import { createRows, type Rows, weightsOf } from '../../../numerics/rows.ts';
 import { FinitePopulation } from '../../../random/sources.ts';
 import { once } from '../../../support/collections.ts';
 import {
@@ -12,7 +12,7 @@ import {
   passesPerSolve,
   type Terms,
 } from '../block.ts';
-import { bulkOf, outliersOf, probabilitiesOf, withOutliers } from '../outliers.ts';
+import { bulkOf, outliersOf, withOutliers } from '../outliers.ts';
 import type { Tilt } from '../tilt.ts';
 import { lawOfRows } from '../weightedRows.ts';
 import { TiltedCounts } from './counts.ts';
@@ -22,8 +22,8 @@ export function finiteSampling(
   rows: Rows,
   x: number[],
 ): Pick<Block, 'bulk' | 'createSample' | 'outcomes'> {
-  const probabilities = once(() => probabilitiesOf(rows));
-  const outliers = once(() => outliersOf(terms, rows, probabilities(), x));
+  const probabilities = once(() => weightsOf(rows));
+  const outliers = once(() => outliersOf(terms, rows, x));
 
   function createSample(tilts: readonly Tilt[], size: number): BlockSample {
     const exponents = (k: number): Float64Array =>
@@ -48,7 +48,7 @@ export function finiteSampling(
   return {
     bulk: lawOfRows(
       terms,
-      once(() => bulkOf(terms, rows, x)),
+      once(() => bulkOf(rows, outliers())),
       () => ({}),
     ),
     createSample,

@@ -1,0 +1,126 @@
+// A block of random variables whose tilts have no closed form, and are taken on the rows of a quadrature rule.
+
+import { Graph, type Node, noiseOf } from '../../formula/graph.ts';
+import { rewriter } from '../../formula/passes.ts';
+import { createRows, type Rows } from '../../numerics/rows.ts';
+import type { Axis } from '../../random/axis.ts';
+import { sourceOf } from '../../random/sources.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import { indices, memoised, once } from '../../support/collections.ts';
+import { formulaKernel } from '../kernel.ts';
+import { adapt, measureAt } from '../population/adapt.ts';
+import { type Integrand, integrandOfFormulas, ruleAt } from '../population/integrand.ts';
+import { dimensionOf, type Mesh, quadrature } from '../population/quadrature.ts';
+import { cruderMesh, cruderMeshes, likelyRows } from '../population/rule.ts';
+import type { Block, BlockLaw, Terms, VariableBlock } from './block.ts';
+import { marginalOfRows } from './marginals.ts';
+import { bulkOf, outliersOf } from './outliers.ts';
+import { type CellBlock, cellCount, cellSample } from './sample/cellSample.ts';
+import { finiteSampling } from './sample/finiteSample.ts';
+import type { Meter } from './tilt.ts';
+import { lawOfRows, thinned } from './weightedRows.ts';
+
+/** By the number of continuous variables: the rows of a fine rule, and the step and radius in z of a coarse one. */
+const fineRows = [50_000, 1000, 15_000];
+const coarseMeshes = [null, { step: 0.25, radius: 20 }, { step: 0.55, radius: 8.5 }, { step: 0.85, radius: 7.5 }];
+/** A rule is adapted until its errors are this share of E|g|, far less than the rate needs. */
+const ruleTolerance = 1e-7;
+/** The operations for each row of a rule that is built afresh, most of them in a quantile. */
+const nodeCost = 2000;
+
+function lawsByRules(terms: Terms, integrand: Integrand, solution: KktPoint): Omit<Block, keyof Terms> {
+  const { domain } = integrand;
+  const peaksAt = (x: readonly number[]): Mesh['peaks'] => integrand.peaks(x, indices(terms.count));
+  const everyPiece = { x: solution.x, active: indices(terms.count), multipliers: indices(terms.count).map(() => 1) };
+  const { rule } = adapt(
+    domain,
+    ruleAt(integrand, terms.count, solution.x),
+    measureAt(terms.functions, terms.count, everyPiece, 'derivatives too'),
+    peaksAt(solution.x),
+    { leastTolerance: ruleTolerance },
+  );
+  const lawOf = (rowsAt: (x: readonly number[], meter?: Meter) => Rows): BlockLaw =>
+    lawOfRows(terms, rowsAt, (usual, tilted) => ({
+      variables: domain.inputs.map((input, column) => marginalOfRows(domain.axes[input], column, usual, tilted)),
+    }));
+  const onRows = (rows: Rows): BlockLaw => lawOf(() => rows);
+  // Peaks move with x, and the mesh must follow them.
+  const onMesh = (mesh: Mesh): BlockLaw =>
+    mesh.peaks.length === 0
+      ? onRows(quadrature(domain, mesh) as Rows)
+      : lawOf((x, meter) => {
+          const rows = quadrature(domain, { ...mesh, peaks: peaksAt(x) }) as Rows;
+          if (meter) meter.spent += nodeCost * rows.count;
+          return rows;
+        });
+
+  const { mesh, rows } = rule;
+  const quick = mesh && coarseMeshes[dimensionOf(domain)];
+  const fine = mesh ? onMesh(mesh) : onRows(rows);
+  // A tilt can make the outcomes that a sum leaves out the likely ones.
+  const shorter =
+    rule.method === 'finite sums' ? cruderMeshes.map(({ extent }) => likelyRows(domain, extent)) : rule.cruder;
+  const fewer = quick ? null : thinned(terms, rows, solution);
+  return {
+    ...(rule.method === 'finite sums' && finiteSampling(terms, rows, solution.x)),
+    fine,
+    coarse: quick ? onMesh({ ...mesh, ...quick }) : fewer === rows ? fine : onRows(fewer as Rows),
+    cruder: mesh
+      ? cruderMeshes.map((change) => onMesh(cruderMesh(mesh, change)))
+      : shorter.filter(({ count }) => count < rows.count).map(onRows),
+  };
+}
+
+export function ruleBlock(
+  graph: Graph,
+  formulas: Node[],
+  shape: Pick<Terms, 'first' | 'count' | 'cost'>,
+  axes: Axis[],
+  solution: KktPoint,
+): VariableBlock {
+  const [inputs, dimension] = [noiseOf(...formulas), solution.x.length];
+  const budget = fineRows[inputs.every((input) => !axes[input].outcomes) ? inputs.length : 0] ?? fineRows[0];
+  const integrand = integrandOfFormulas(graph, formulas, dimension, axes, budget);
+  const { gaps } = integrand.domain;
+  const terms = { ...shape, functions: integrand.functions, width: inputs.length + gaps.length };
+  /** The rows at which these variables take the values that `columnOf` gives. */
+  function rowsAt(columnOf: (input: number) => number[], length: number): Rows {
+    const logGaps = gaps.map(({ input, end }) =>
+      columnOf(input).map((value) => Math.log(Math.abs(value - axes[input].support[end]))),
+    );
+    return { ...createRows(0, length), data: Float64Array.from([...inputs.map(columnOf), ...logGaps].flat()) };
+  }
+  const block: VariableBlock = {
+    ...terms,
+    ...lawsByRules(terms, integrand, solution),
+    rowOf: (observation) => rowsAt((input) => [observation[input]], 1),
+  };
+  const axis = axes[inputs[0]];
+  if (inputs.length !== 1 || axis.outcomes) return block;
+
+  const kernel = once(() => {
+    const own = new Graph();
+    const asFirst = rewriter(own, ({ operation }) => (operation === 'noise' ? own.noise(0) : undefined));
+    // The terms are expanded already, and only their factors without x are to be found again.
+    return formulaKernel(
+      { graph: own, formulas: formulas.map(asFirst) },
+      solution.x,
+      [sourceOf([axis.distribution])],
+      1,
+    );
+  });
+  const cells: CellBlock = {
+    terms,
+    axis,
+    x: solution.x,
+    kernel,
+    rowsAt: (values) => rowsAt(() => values, values.length),
+  };
+  const withoutOutliers = memoised((rows: Rows) => bulkOf(rows, outliersOf(terms, rows, solution.x)), 1);
+  const bulk = lawOfRows(
+    terms,
+    (x) => withoutOutliers(block.fine.usualRows(x)),
+    () => ({}),
+  );
+  return { ...block, bulk, outcomes: cellCount, createSample: (tilts, size) => cellSample(cells, tilts, size) };
+}
