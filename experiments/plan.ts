@@ -6,8 +6,8 @@ import { ExactRates } from '../src/asymptotics/rate/exactRate.ts';
 import type { Simulation } from '../src/estimators/task.ts';
 import { buildModel } from '../src/model/buildModel.ts';
 import { makeFigures, type Presentation } from '../src/output/presentation.ts';
-import { loadProblem } from '../src/problem/load.ts';
-import type { Problem } from '../src/problem/problem.ts';
+import { type ReadOptions, resolveProblem } from '../src/problem/load.ts';
+import { type Problem, titleOf } from '../src/problem/problem.ts';
 import { exactTail } from '../src/problem/scope.ts';
 import { type Execution, openEngine, type Progress } from '../src/runtime/engine.ts';
 import type { RunIdentity } from '../src/runtime/manifest.ts';
@@ -42,7 +42,7 @@ export async function planRun(
   name: string,
   problem: Problem | string | undefined,
   given: object,
-  folder?: string,
+  { folder, set }: ReadOptions & { folder?: string } = {},
 ): Promise<Plan> {
   if (!Object.hasOwn(experiments, name)) {
     throw new InputError(`Unknown experiment "${name}". ${suggestion(name, Object.keys(experiments))}`);
@@ -50,7 +50,7 @@ export async function planRun(
   const recipe: Experiment = await experiments[name as ExperimentName]();
   const checked = checkSettings(name, recipe.accepts, given);
   const settings = recipe.accepts.includes('method') ? { ...checked, method: checked.method ?? 'auto' } : checked;
-  const loaded = typeof problem === 'object' ? problem : await loadProblem(problem ?? recipe.defaultProblem, folder);
+  const loaded = await resolveProblem(problem ?? recipe.defaultProblem, set, folder);
   requireStartFits(settings.start, loaded.variables);
   return { experiment: name, recipe, problem: loaded, settings, flags: settingFlags(settings) };
 }
@@ -91,9 +91,9 @@ export async function executePlan(plan: Plan, execution: Execution): Promise<Out
   execution.signal?.throwIfAborted();
   const result = await compute(plan, execution);
 
-  const { name, variables } = problem;
+  const { variables } = problem;
   const draft = recipe.present(result, {
-    problem: name,
+    problem: titleOf(problem),
     variables,
     confidence: settings.confidence,
     exact: exactTail(problem),
@@ -103,7 +103,7 @@ export async function executePlan(plan: Plan, execution: Execution): Promise<Out
   return { rows, chosen, ...draft, notes: [...new Set([...result.notes, ...draft.notes, ...notes])], figures };
 }
 
-export interface RunOptions extends GivenSettings {
+export interface RunOptions extends GivenSettings, ReadOptions {
   /** A problem, a built-in's name or a file's path. Each experiment has a default. */
   problem?: Problem | string;
   /** The number of threads; all cores by default. It does not change the numbers. */
@@ -123,7 +123,7 @@ export async function runExperiment<Name extends ExperimentName>(
   name: Name,
   options: RunOptions = {},
 ): Promise<OutcomeOf<Name>> {
-  const { problem, workers, signal, onProgress, ...settings } = options;
-  const plan = await planRun(name, problem, settings);
+  const { problem, set, workers, signal, onProgress, ...settings } = options;
+  const plan = await planRun(name, problem, settings, { set });
   return (await executePlan(plan, { workers, signal, onProgress })) as OutcomeOf<Name>;
 }

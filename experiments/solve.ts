@@ -4,7 +4,7 @@ import { errorNotes, findTrueSolution, solveTrueProblem } from '../src/geometry/
 import { buildModel } from '../src/model/buildModel.ts';
 import type { Model } from '../src/model/model.ts';
 import { replicationSample } from '../src/model/sample/replications.ts';
-import { loadProblem } from '../src/problem/load.ts';
+import { type ReadOptions, resolveProblem } from '../src/problem/load.ts';
 import type { Problem } from '../src/problem/problem.ts';
 import type { Solution } from '../src/solver/solution.ts';
 import { solve } from '../src/solver/vuSolver.ts';
@@ -12,7 +12,7 @@ import { InputError, suggestion } from '../src/support/errors.ts';
 import { checkSetting, defaultSettings, requireStartFits } from './settings.ts';
 import { wholeNumber } from './valueKinds.ts';
 
-export interface SolveOptions {
+export interface SolveOptions extends ReadOptions {
   /** Solves the SAA problem of this sample size, and not the true problem. */
   size?: number;
   /** With `size`, the seed of the experiment that met the sample. */
@@ -22,7 +22,7 @@ export interface SolveOptions {
   start?: readonly number[];
 }
 
-const optionNames = ['size', 'seed', 'replication', 'start'];
+const optionNames = ['size', 'seed', 'replication', 'start', 'set'];
 
 function checkSample(options: SolveOptions): { size: number; seed: string; replication: number } | null {
   const unknown = Object.keys(options).find((name) => !optionNames.includes(name));
@@ -79,6 +79,6 @@ export function solveModel(
  * built-in's name or a file's path. A problem with no minimiser, or no certificate, shows in the status.
  */
 export async function solveProblem(problem: Problem | string, options: SolveOptions = {}): Promise<Solution> {
-  const loaded = typeof problem === 'string' ? await loadProblem(problem) : problem;
+  const loaded = await resolveProblem(problem, options.set);
   return solveModel(loaded, await buildModel(loaded), options);
 }

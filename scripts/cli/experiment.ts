@@ -5,6 +5,7 @@ import { dirname, resolve } from 'node:path';
 import { executePlan, type Plan, planRun, withoutMethod } from '../../experiments/plan.ts';
 import { experiments } from '../../experiments/registry.ts';
 import { parseSettings } from '../../experiments/settings.ts';
+import { resolveProblem } from '../../src/problem/load.ts';
 import type { Problem } from '../../src/problem/problem.ts';
 import { samplingScheme } from '../../src/runtime/checkpoints.ts';
 import { manifestFile } from '../../src/runtime/files.ts';
@@ -39,7 +40,10 @@ async function planRepeat(path: string, flags: Flags): Promise<Plan> {
   if (manifest.samplingScheme !== samplingScheme) {
     warn(`saa-lab ${manifest.version} drew other samples. Install that version for the same digits.`);
   }
-  return planAsStored(manifest.experiment, problem, { ...manifest.settings, ...parseSettings(flags) });
+  return planAsStored(manifest.experiment, await resolveProblem(problem, flags.set), {
+    ...manifest.settings,
+    ...parseSettings(flags),
+  });
 }
 
 async function planAsStored(experiment: string, problem: Problem, settings: object): Promise<Plan> {
@@ -75,10 +79,11 @@ export async function runExperimentCommand(flags: Flags): Promise<void> {
   const settings = parseSettings(flags);
   const plan = flags.manifest
     ? await planRepeat(userPath(flags.manifest), flags)
-    : await planRun(requireName(flags), flags.problem, settings, userFolder());
+    : await planRun(requireName(flags), flags.problem, settings, { folder: userFolder(), set: flags.set });
   if (options.shard) requireShardable(plan);
 
-  const isDefaultRun = !flags.problem && !flags.manifest && !flags.shard && Object.keys(settings).length === 0;
+  const isDefaultRun =
+    !flags.problem && !flags.set && !flags.manifest && !flags.shard && Object.keys(settings).length === 0;
   const folderOf = (run: Plan): string =>
     flags.out
       ? userPath(flags.out)
@@ -108,7 +113,10 @@ export async function runSlurm(flags: Flags): Promise<void> {
   const shards = parseCount('shards', flags.shards, 'shards');
   const cores = flags.cores ? parseCount('cores', flags.cores, 'workers') : undefined;
   const { force } = folderOptions(flags);
-  const wanted = await planRun(requireName(flags), flags.problem, parseSettings(flags), userFolder());
+  const wanted = await planRun(requireName(flags), flags.problem, parseSettings(flags), {
+    folder: userFolder(),
+    set: flags.set,
+  });
   const folderOf = (run: Plan): string => (flags.out ? userPath(flags.out) : defaultFolder(run));
   const plan = carryingOn(wanted, flags, (run) => shardFolder({ out: folderOf(run), shards }, 1));
   requireShardable(plan);

@@ -9,6 +9,7 @@ import { isRunByNpm } from '../../src/support/paths.ts';
 const flagHelp = {
   name: ['name', 'the experiment'],
   problem: ['name|file', 'a built-in problem, or a YAML, JSON, TypeScript or JavaScript file'],
+  set: ['name=value', 'replace a constant under let; may be repeated'],
   manifest: ['file', 'repeat the run that this manifest.json records'],
   out: ['path', 'the result folder (default: results/NAME with no settings, else one under runs/)'],
   force: ['', 'replace a different run in that folder'],
@@ -26,7 +27,9 @@ const flagHelp = {
 export type FlagName = keyof typeof flagHelp | SettingName;
 
 /** The flags as they were typed. */
-export type Flags = { [Name in FlagName]?: Name extends 'force' | 'json' ? boolean : string };
+export type Flags = {
+  [Name in FlagName]?: Name extends 'force' | 'json' ? boolean : Name extends 'set' ? Record<string, string> : string;
+};
 
 function describeFlag(name: FlagName): { placeholder: string; help: string; accumulates?: boolean } {
   if (name in declared) return { ...declared[name as SettingName], ...declared[name as SettingName].kind };
@@ -59,10 +62,19 @@ function strayWord(word: string): InputError {
   );
 }
 
+function withConstant(word: string, earlier: Flags['set']): Flags['set'] {
+  const [, name, value] = /^\s*([^=\s]+)\s*=\s*(\S.*)$/s.exec(word) ?? [];
+  if (!name || value.includes('='))
+    throw new InputError(`--set needs one name and its value, as in --set n=10, not "${word}".`);
+  return { ...earlier, [name]: value };
+}
+
 function optionOf(name: FlagName, help = describeFlag(name).help): Option {
   const { placeholder, accumulates } = describeFlag(name);
   if (placeholder === '') return new Option(`--${name}`, help);
-  return new Option(`--${name} <${placeholder}>`, help).argParser((value, earlier?: string) => {
+  const option = new Option(`--${name} <${placeholder}>`, help);
+  if (name === 'set') return option.argParser(withConstant);
+  return option.argParser((value, earlier?: string) => {
     if (value.trim() === '' || value.startsWith('--')) throw new InputError(`--${name} needs a value.`);
     return earlier !== undefined && accumulates ? `${earlier},${value}` : value;
   });

@@ -1,18 +1,20 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, extname } from 'node:path';
+import { dirname, extname, relative, sep } from 'node:path';
 import { InputError } from '../../src/support/errors.ts';
-import { commandLine, shownPath, userPath } from '../../src/support/paths.ts';
+import { commandLine, schemaFile, shownPath, userPath } from '../../src/support/paths.ts';
 
 const template = `# Minimise, over the variables, the largest of the pieces' expectations.
 version: 1
 description: Place a depot so that the worst-served of three towns is as near as it can be.
 
+# For vectors, write a mapping such as { x: { size: 3 }, t: {} }, and use x[i], A @ x, sum(… for i in 1:3) and norm(x)^2.
 variables: [x, y]
 
 # Independent noise. The distributions are
 #   normal(mean, sd)   uniform(low, high)   exponential(rate)   gamma(shape, scale)
 #   beta(a, b)   lognormal(mu, sigma)   studentT(df)   pareto(scale, shape)
 #   bernoulli(p)   binomial(n, p)   poisson(mean)   discrete([values], [probabilities])
+#   multivariateNormal([means], [[covariances]])
 random:
   a: normal(0, 1)
   b: uniform(-1, 1)
@@ -44,6 +46,10 @@ start: [1, 1]
 # loss: (x + y * size - price)^2
 `;
 
+/** As a relative URL, so that it holds wherever the project is copied. */
+const schemaFrom = (file: string): string =>
+  relative(dirname(file), schemaFile).split(sep).map(encodeURIComponent).join('/');
+
 export async function runInit(typed = 'problem.yaml'): Promise<void> {
   const file = userPath(extname(typed) === '' ? `${typed}.yaml` : typed);
   if (!/\.ya?ml$/i.test(file))
@@ -51,7 +57,7 @@ export async function runInit(typed = 'problem.yaml'): Promise<void> {
   const shown = shownPath(file);
   try {
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, template, { flag: 'wx' });
+    writeFileSync(file, `# yaml-language-server: $schema=${schemaFrom(file)}\n${template}`, { flag: 'wx' });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     throw new InputError(

@@ -5,7 +5,7 @@ import { InputError } from '../../src/support/errors.ts';
 import { version } from '../../src/support/paths.ts';
 import { addCommand, type FlagName, withWord } from './flags.ts';
 
-const runFlags: FlagName[] = ['name', 'problem', ...settingNames];
+const runFlags: FlagName[] = ['name', 'problem', 'set', ...settingNames];
 const folderFlags: FlagName[] = ['out', 'force', 'format'];
 
 /** The command line. Each command's code is imported only when it is run, so that --help answers at once. */
@@ -29,6 +29,7 @@ export function program(): Command {
 
   addCommand(root, 'solve [problem]', 'solve the true problem, or one SAA problem', [
     'problem',
+    'set',
     ['size', 'solve the SAA problem of this sample size'],
     'seed',
     'replication',
@@ -40,11 +41,11 @@ export function program(): Command {
     (await import('./init.ts')).runInit(file),
   );
 
-  addCommand(root, 'check [problem]', 'say what was understood of a problem', ['problem']).action(
+  addCommand(root, 'check [problem]', 'say what was understood of a problem', ['problem', 'set']).action(
     async (word, flags) => {
       const { problem } = withWord(flags, 'problem', word);
       if (problem === undefined) throw new InputError('check needs a problem: a file, or a built-in such as wells.');
-      await (await import('./check.ts')).runCheck(problem);
+      await (await import('./check.ts')).runCheck(problem, flags.set);
     },
   );
 

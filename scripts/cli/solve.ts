@@ -4,7 +4,7 @@ import { parseNumber } from '../../experiments/valueKinds.ts';
 import { buildModel } from '../../src/model/buildModel.ts';
 import { countOf, formatCount } from '../../src/output/format.ts';
 import { loadProblem } from '../../src/problem/load.ts';
-import type { Problem } from '../../src/problem/problem.ts';
+import { type Problem, titleOf } from '../../src/problem/problem.ts';
 import type { Solution } from '../../src/solver/solution.ts';
 import { userFolder } from '../../src/support/paths.ts';
 import { warn } from './failure.ts';
@@ -44,7 +44,7 @@ function solutionText({ variables, pieceNames }: Problem, solution: Solution): s
 export async function runSolve(flags: Flags): Promise<void> {
   const { size, seed, start } = parseSettings(flags) as SolveOptions;
   const replication = flags.replication === undefined ? undefined : parseNumber('replication', flags.replication);
-  const problem = await loadProblem(flags.problem ?? 'wells', userFolder());
+  const problem = await loadProblem(flags.problem ?? 'wells', userFolder(), { set: flags.set });
   warn(...problem.warnings);
   const model = await buildModel(problem);
   const solution = solveModel(problem, model, { size, seed, replication, start }, warn);
@@ -54,7 +54,7 @@ export async function runSolve(flags: Flags): Promise<void> {
     size === undefined
       ? `true problem (${method})`
       : `SAA problem with N = ${formatCount(size)}, seed ${seed ?? defaultSettings.seed}, replication ${replication ?? 0}`;
-  const heading = `${problem.name}, ${subject}: ${solution.status} after ${countOf(solution.iterations, 'iteration')}`;
+  const heading = `${titleOf(problem)}, ${subject}: ${solution.status} after ${countOf(solution.iterations, 'iteration')}`;
   console.log(flags.json ? JSON.stringify(solution) : `${heading}\n${solutionText(problem, solution)}`);
   if (size === undefined && method === 'reference sample') {
     warn('The expectations come from a sample, so only the first digits are sure; check says how many.');

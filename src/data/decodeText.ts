@@ -10,7 +10,7 @@ const byteOrderMarks = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', fffe: 'ut
 
 const binaryFormats = {
   '504b0304': 'a spreadsheet or a zip archive',
-  d0cf11e0: 'an Excel workbook',
+  d0cf11e0: 'an Excel workbook of the old kind, or one with a password',
   '1f8b': 'compressed with gzip',
 } as const;
 
@@ -21,20 +21,19 @@ const readFailures: Partial<Record<string, string>> = {
 };
 
 /** The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with no byte-order mark and with \n line ends. */
-export function readText(file: string): string {
-  const bytes = readBytes(file);
+export const readText = (file: string): string => textOf(readBytes(file), basename(file));
+
+export function textOf(bytes: Buffer, name: string): string {
   const format = bySignature(bytes, binaryFormats);
   const text = format === undefined ? decodeText(bytes) : '';
   if (format !== undefined || text.includes('\0')) {
-    throw new InputError(
-      `${basename(file)} is ${format ?? 'binary'}, not text. Save it as plain text (a table as "CSV UTF-8").`,
-    );
+    throw new InputError(`${name} is ${format ?? 'binary'}, not text. Save it as plain text (a table as "CSV UTF-8").`);
   }
   // DOS programs end a file with Ctrl-Z.
   return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/^\ufeff+/, '').replace(/\r\r?\n|\r/g, '\n');
 }
 
-function readBytes(file: string): Buffer {
+export function readBytes(file: string): Buffer {
   try {
     const status = statSync(file);
     if (!status.isFile()) {
@@ -59,7 +58,7 @@ function decodeText(bytes: Buffer): string {
   });
 }
 
-function bySignature<Name>(bytes: Buffer, signatures: Record<string, Name>): Name | undefined {
+export function bySignature<Name>(bytes: Buffer, signatures: Record<string, Name>): Name | undefined {
   const opening = bytes.toString('hex', 0, 4);
   return Object.entries(signatures).find(([signature]) => opening.startsWith(signature))?.[1];
 }

@@ -1,10 +1,16 @@
-import { basename } from 'node:path';
+// The used columns of a table as numbers, split into groups of complete rows.
+
 import { listed } from '../output/format.ts';
 import { InputError } from '../support/errors.ts';
 import { requireWithinLimit } from '../support/limits.ts';
-import { readText } from './decodeText.ts';
-import { bodyRows, excerpt, findColumn, findLayout, folded, type Layout } from './layout.ts';
-import { isMissing, NumberColumn, readNumber, type Witness } from './numbers.ts';
+import { readBody } from './bodyRows.ts';
+import { IndicatorColumn, Labels } from './labels.ts';
+import { excerpt, findColumn, findLayout, type Layout } from './layout.ts';
+import { isErrorValue, MissingCells } from './missing.ts';
+import { NumberColumn, type Witness } from './numberColumn.ts';
+import { readNumber } from './numbers.ts';
+import type { TextRecord } from './records.ts';
+import { openSheets } from './sheet.ts';
 
 /** The complete rows of one group: one array for each used column. */
 export interface Group {
@@ -14,75 +20,137 @@ export interface Group {
   rowNumbers: Uint32Array;
 }
 
-const mostWarnings = 10;
-const summaryWord = /^(?:(?:grand |sub-?)?totals?|sum|average):?$/i;
+export interface WantedColumn {
+  /** By which the formulas know it. */
+  name: string;
+  header: string;
+  equals?: string;
+}
 
-/** Reads the `wanted` columns of a table, split into groups in order of first appearance. */
+export interface TableOptions {
+  groupBy?: string[];
+  missing?: string[];
+  sheet?: string;
+}
+
+const mostWarnings = 10;
+const summaryWord = /^(?:(?:(?:grand |sub-?)?totals?|sum|average|copyright):?$|(?:sources?|notes?):|©)/i;
+
+/** One group for each combination of labels that occurs, in order of appearance. */
+class Grouping {
+  readonly groups = new Map<string, { label: string; members: number[] }>();
+
+  constructor(
+    private readonly file: string,
+    readonly columns: Labels[],
+  ) {}
+
+  /** Null if a label is missing. */
+  membersWith(record: TextRecord): number[] | null {
+    const { groups, columns } = this;
+    const indices = columns.map((column) => column.indexIn(record));
+    if (indices.includes(null)) return null;
+    const key = indices.join();
+    if (!groups.has(key)) {
+      const label = columns.map(({ labels }, k) => labels[indices[k] as number]).join(', ') || 'all rows';
+      groups.set(key, { label, members: [] });
+      requireWithinLimit(
+        'pieces',
+        groups.size,
+        `${this.file}, row ${record.row}: the number of groups, each of which is a piece,`,
+      );
+    }
+    return groups.get(key)?.members ?? null;
+  }
+}
+
 export function readGroups(
   path: string,
-  groupBy: string | undefined,
-  wanted: { name: string; header: string }[],
+  wanted: WantedColumn[],
+  { groupBy = [], missing: listedCells, sheet }: TableOptions = {},
 ): { groups: Group[]; skippedRows: number; warnings: string[] } {
-  const file = basename(path);
-  const text = readText(path);
-  const headers = wanted.map(({ header }) => header);
-  const layout = findLayout(text, groupBy === undefined ? headers : [groupBy, ...headers], file);
-  const labelAt = groupBy === undefined ? undefined : findColumn(layout.header, groupBy, file);
-  const numberAt = wanted.map(({ name, header }) => findColumn(layout.header, header, file, name));
+  const layout = findLayout(openSheets(path, sheet), [...groupBy, ...wanted.map(({ header }) => header)]);
+  const [file, missing] = [layout.sheet.name, new MissingCells(listedCells)];
+  const ofLabels = groupBy.map((header) => findColumn(layout, header));
+  const ofValues = wanted.map(({ name, header }) => findColumn(layout, header, name));
+  const grouping = new Grouping(
+    file,
+    ofLabels.map(([place]) => new Labels(file, place, missing)),
+  );
+  const columns = wanted.map(({ equals }, k) => {
+    const [place] = ofValues[k];
+    const header = layout.header.cells[place];
+    return equals === undefined
+      ? new NumberColumn(header, file, place, missing)
+      : new IndicatorColumn(header, file, place, missing, equals);
+  });
+  const numeric = columns.filter((column) => column instanceof NumberColumn);
+  const places = [...ofLabels, ...ofValues];
 
-  const columns = numberAt.map((index) => new NumberColumn(layout.header.cells[index], file));
-  const names = new GroupLabels(file);
-  const members: number[][] = [];
-  const [rowNumbers, skipped] = [[] as number[], [] as number[]];
+  const rowNumbers: number[] = [];
+  const skipped = new Map<string, number[]>();
   const summaries: string[] = [];
-  let count = 0;
-  for (const { row, cells } of bodyRows(text, layout, file)) {
-    const index = count++;
+  function take(record: TextRecord): void {
+    const [{ row, cells }, index] = [record, rowNumbers.length];
+    for (const column of columns) column.add(record);
+    const members = grouping.membersWith(record);
     rowNumbers.push(row);
-    const label = labelAt === undefined ? 'all rows' : cells[labelAt];
-    columns.forEach((column, k) => column.add(cells[numberAt[k]], row));
-    const group = isMissing(label) ? undefined : (members[names.indexOf(label, row)] ??= []);
-    if (!group || columns.some(({ values }) => Number.isNaN(values[index]))) {
-      skipped.push(row);
-      continue;
+    if (!members || columns.some(({ values }) => Number.isNaN(values[index]))) {
+      const failed = places.map(([place]) => cells[place]).find((cell) => isErrorValue(cell) && !missing.has(cell));
+      const cause = failed ? `the error ${failed}` : missing.description;
+      if (!skipped.has(cause)) skipped.set(cause, []);
+      skipped.get(cause)?.push(row);
+      return;
     }
-    group.push(index);
-    const word = [label, cells[0]].find((cell) => summaryWord.test(cell));
-    if (word) summaries.push(`${file}, row ${row}: "${word}" is read as data. If it sums up other rows, remove it.`);
+    members.push(index);
+    const word = [...ofLabels.map(([place]) => cells[place]), cells[0]].find((cell) => summaryWord.test(cell));
+    if (word)
+      summaries.push(
+        `${file}, row ${row}: "${word}" is read as data. If it sums up other rows or is a note, remove it.`,
+      );
   }
+  const use = { numbers: numeric.map(({ place }) => place), twins: places.filter(({ length }) => length > 1), missing };
+  const ofBody = readBody(layout, use, take);
+
+  const [count, skippedRows] = [rowNumbers.length, [...skipped.values()].flat().length];
   if (count === 0) throw new InputError(`${file} has no rows under its header.`);
-  if (skipped.length === count) {
+  if (skippedRows === count) {
     const empty = columns.find(({ values }) => values.every(Number.isNaN));
     const cause = empty ? `"${excerpt(empty.header)}" has no values` : 'each has an empty or NA cell in a used column';
     throw new InputError(`${file} has no complete row: ${cause}.`);
   }
 
-  const used = columns.flatMap(({ witness }) => witness ?? []);
-  const witnesses = used.length > 0 ? used : previewWitnesses(layout);
+  const used = numeric.flatMap(({ witness }) => witness ?? []);
+  const witnesses = used.length > 0 ? used : previewWitnesses(layout, missing);
+  const found = [...grouping.groups.values()];
   const warnings = [
-    ...(skipped.length > 0 ? [skippedWarning(file, skipped, count)] : []),
-    ...columns.flatMap((column) => column.settle(witnesses, layout.delimiter)),
+    ...layout.warnings,
+    ...ofBody,
+    ...[...skipped].map(([cause, rows]) => skippedWarning(file, cause, rows, count)),
+    ...columns.flatMap((column) => atMostAFew(column.settle(witnesses, layout.delimiter))),
     ...atMostAFew(
-      names.labels
-        .filter((_, group) => members[group].length === 0)
-        .map((label) => `${file}: the group "${excerpt(label)}" has no complete row, and is left out.`),
+      found
+        .filter(({ members }) => members.length === 0)
+        .map(({ label }) => `${file}: the group "${excerpt(label)}" has no complete row, and is left out.`),
     ),
-    ...atMostAFew(names.warnings),
+    ...atMostAFew(grouping.columns.flatMap((column) => column.warnings)),
     ...summaries.slice(0, 1),
   ];
-  const groups = names.labels.flatMap((label, group) => {
-    const rows = members[group];
-    const gather = ({ values }: NumberColumn): Float64Array => new Float64Array(rows).map((index) => values[index]);
-    const numbers = new Uint32Array(rows).map((index) => rowNumbers[index]);
-    return rows.length > 0 ? [{ label, columns: columns.map(gather), rowNumbers: numbers }] : [];
+  const groups = found.flatMap(({ label, members }) => {
+    const gather = ({ values }: { values: number[] }): Float64Array =>
+      new Float64Array(members).map((index) => values[index]);
+    const numbers = new Uint32Array(members).map((index) => rowNumbers[index]);
+    return members.length > 0 ? [{ label, columns: columns.map(gather), rowNumbers: numbers }] : [];
   });
-  return { groups, skippedRows: skipped.length, warnings };
+  return { groups, skippedRows, warnings };
 }
 
 /** What the first rows of every column of numbers say about the decimal mark. */
-function previewWitnesses({ delimiter, header, preview }: Layout): Witness[] {
+function previewWitnesses({ delimiter, header, preview }: Layout, missing: MissingCells): Witness[] {
   const witnesses = header.cells.flatMap((_, column) => {
-    const filled = preview.filter(({ cells }) => !isMissing(cells[column] ?? ''));
+    const filled = preview.filter(
+      ({ cells, stored }) => !missing.has(cells[column] ?? '') && typeof stored?.[column] !== 'number',
+    );
     const readings = filled.map(({ row, cells }) => ({ row, cell: cells[column], ...readNumber(cells[column]) }));
     if (readings.some(({ value }) => value === undefined)) return [];
     return readings.flatMap(({ row, cell, mark, ambiguous }) => (mark && !ambiguous ? [{ mark, cell, row }] : []));
@@ -91,9 +159,9 @@ function previewWitnesses({ delimiter, header, preview }: Layout): Witness[] {
   return delimiter === ',' ? witnesses.filter(({ mark }) => mark === '.') : witnesses;
 }
 
-function skippedWarning(file: string, rows: number[], total: number): string {
+function skippedWarning(file: string, cause: string, rows: number[], total: number): string {
   const list = `${rows.length === 1 ? 'row' : 'rows'} ${listed(rows.map(String), 5)}`;
-  return `${file}: skipped ${rows.length} of ${total} rows for an empty, NA or NaN cell in a used column (${list}).`;
+  return `${file}: skipped ${rows.length} of ${total} rows for ${cause} in a used column (${list}).`;
 }
 
 function atMostAFew(warnings: string[]): string[] {
@@ -102,43 +170,4 @@ function atMostAFew(warnings: string[]): string[] {
     ...warnings.slice(0, mostWarnings),
     `There are ${warnings.length - mostWarnings} more warnings of this kind.`,
   ];
-}
-
-/** Numbers the groups in order of appearance. Labels that differ only in case or spaces are one group. */
-class GroupLabels {
-  /** The first spelling of each. */
-  readonly labels: string[] = [];
-  readonly warnings: string[] = [];
-  private readonly bySpelling = new Map<string, number>();
-  private readonly byFolded = new Map<string, number>();
-  /** Without accents or a closing stop. Such a difference may be meant, so it only gets a warning. */
-  private readonly byStem = new Map<string, string>();
-
-  constructor(private readonly file: string) {}
-
-  indexOf(label: string, row: number): number {
-    return this.bySpelling.get(label) ?? this.admit(label, row);
-  }
-
-  private admit(label: string, row: number): number {
-    const key = folded(label);
-    const place = `${this.file}, row ${row}`;
-    let index = this.byFolded.get(key);
-    if (index === undefined) {
-      index = this.labels.push(label) - 1;
-      requireWithinLimit('pieces', this.labels.length, `${place}: the number of groups, each of which is a piece,`);
-      this.byFolded.set(key, index);
-      const stem = key.normalize('NFD').replace(/[\u0300-\u036f]|[.,;:]$/g, '');
-      const similar = this.byStem.get(stem);
-      if (similar === undefined) this.byStem.set(stem, label);
-      else this.warnings.push(`${place}: "${excerpt(label)}" is read as another group than "${excerpt(similar)}".`);
-    } else {
-      this.warnings.push(
-        `${place}: "${excerpt(label)}" is read as the group "${excerpt(this.labels[index])}", ` +
-          'as they differ only in case or spaces.',
-      );
-    }
-    this.bySpelling.set(label, index);
-    return index;
-  }
 }

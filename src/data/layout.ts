@@ -1,18 +1,21 @@
-// Where a table lies in a text: its delimiter, its header, its columns and its rows.
+// Where a table lies in a file: its sheet, its delimiter, its header and its columns.
 
 import { InputError, suggestion } from '../support/errors.ts';
-import { requireWithinLimit } from '../support/limits.ts';
-import { records, type TextRecord } from './records.ts';
+import { isGap, type TextRecord } from './records.ts';
+import type { Sheet } from './sheet.ts';
 
 export interface Layout {
+  sheet: Sheet;
   /** "\n" in a table of one column, whose commas can then only belong to its numbers. */
   delimiter: string;
   header: TextRecord;
   /** The first rows under the header. */
   preview: TextRecord[];
+  /** How many of the wanted headers it has. */
+  matches: number;
+  warnings: string[];
 }
 
-const delimiters = [',', ';', '\t', '|'];
 const previewLength = 200;
 
 /** What is left of a header or a label when case, spaces and invisible characters do not count. */
@@ -23,103 +26,131 @@ export function folded(text: string): string {
     .toLowerCase();
 }
 
-/**
- * Finds the delimiter and the header together: the header is the early row that, split in some way, holds the most of
- * the `wanted` headers, and after that the most words. So a title above it needs no rule of its own.
- */
-export function findLayout(text: string, wanted: readonly string[], file: string): Layout {
-  const declared = /^\s*"?sep=(.)/i.exec(text)?.[1];
-  const keys = new Set(wanted.map(folded));
-  let best: (Layout & { matches: number; words: number }) | undefined;
+export const widthOf = ({ cells }: TextRecord): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
-  for (const delimiter of declared === undefined ? delimiters : [declared]) {
-    const opening = firstRecords(text, delimiter).slice(declared === undefined ? 0 : 1);
-    for (const [index, header] of opening.entries()) {
-      const matches = new Set(header.cells.map(folded).filter((key) => keys.has(key))).size;
-      const words = header.cells.filter((cell) => /\p{L}/u.test(cell)).length;
-      if (best && (matches - best.matches || words - best.words || widthLead(header, best.header)) <= 0) continue;
-      best = { delimiter, header, preview: opening.slice(index + 1), matches, words };
-    }
-  }
-  if (best === undefined) throw new InputError(`${file} is empty. It needs a header and at least one row.`);
-  const { delimiter, header, preview } = best;
-  return { delimiter: header.cells.length === 1 ? '\n' : delimiter, header, preview };
-}
-
-/** Of two ways to split one row, the one that finds more cells is the better. Of two rows, the earlier is. */
-function widthLead(record: TextRecord, rival: TextRecord): number {
-  return record.row === rival.row ? record.cells.length - rival.cells.length : 0;
-}
-
-function firstRecords(text: string, delimiter: string): TextRecord[] {
+function firstRecords(sheet: Sheet, delimiter: string): TextRecord[] {
   const first: TextRecord[] = [];
-  for (const record of records(text, delimiter)) if (first.push(record) === previewLength) break;
+  for (const record of sheet.records(delimiter)) if (first.push(record) === previewLength) break;
   return first;
 }
 
 /**
- * The index of a column, by its exact header or else whatever its case and spaces. If there is none, the error's
+ * R's write.table puts a name of its own before each row, and no header above it. Decimal commas between commas give
+ * rows of that length too, so there the names must be in quotes, as R puts them.
+ */
+function hasRowNames({ delimiter, header, preview }: Layout): boolean {
+  const width = header.cells.length + 1;
+  const needsQuotes = delimiter === ',' || preview.length === 1;
+  return (
+    preview.every(({ cells, quoted }) => cells.length === width && (quoted[0] === 0 || !needsQuotes)) &&
+    preview.some((record) => widthOf(record) === width) &&
+    new Set(preview.map(({ cells }) => cells[0])).size === preview.length
+  );
+}
+
+function withRowNames(layout: Layout): Layout {
+  if (!hasRowNames(layout)) return layout;
+  const { sheet, delimiter, header, preview } = layout;
+  const warning =
+    `${sheet.name}, row ${header.row}: the header is one cell shorter than the rows, so their first cells are read as ` +
+    'row names. If it is the last header that is missing, add it.';
+  const isPlain = delimiter !== ',' && preview.every(({ quoted }) => quoted[0] === 0);
+  return { ...layout, header: { ...header, cells: ['', ...header.cells] }, warnings: isPlain ? [] : [warning] };
+}
+
+/** The share of the first rows that have a cell under each header and none beside. */
+function fitOf({ header, preview }: Layout): number {
+  const fits = (record: TextRecord): boolean =>
+    !record.strayQuote && record.cells.length >= widthOf(header) && widthOf(record) <= header.cells.length;
+  return preview.filter(fits).length / (preview.length || 1);
+}
+
+const wordsIn = ({ header }: Layout): number => header.cells.filter((cell) => /\p{L}/u.test(cell)).length;
+
+/** Of two ways to split one row, the one that finds more cells is the better. Of two rows, the earlier is. */
+const widthLead = ({ header }: Layout, rival: Layout): number =>
+  header.row === rival.header.row ? header.cells.length - rival.header.cells.length : 0;
+
+/** Spaces also part the words of a title, so they must be borne out by the rows below, and count for less. */
+function lead(layout: Layout, rival: Layout): number {
+  const [isSpaced, rivalIsSpaced] = [layout, rival].map(({ delimiter }) => Number(isGap(delimiter)));
+  const byKind = isSpaced
+    ? fitOf(layout) - fitOf(rival) || layout.header.row - rival.header.row
+    : wordsIn(layout) - wordsIn(rival) || widthLead(layout, rival);
+  return layout.matches - rival.matches || rivalIsSpaced - isSpaced || byKind;
+}
+
+function candidatesIn(sheet: Sheet, keys: Set<string>): Layout[] {
+  return sheet.delimiters.flatMap((delimiter) => {
+    const opening = firstRecords(sheet, delimiter);
+    return opening.flatMap((written, index) => {
+      // NumPy's savetxt writes its header as a comment.
+      const header = { ...written, cells: written.cells.slice(Number(isGap(delimiter) && written.cells[0] === '#')) };
+      const matches = new Set(header.cells.map(folded).filter((key) => keys.has(key))).size;
+      const layout = withRowNames({
+        sheet,
+        delimiter,
+        header,
+        preview: opening.slice(index + 1),
+        matches,
+        warnings: [],
+      });
+      return isGap(delimiter) && (matches === 0 || fitOf(layout) === 0) ? [] : [layout];
+    });
+  });
+}
+
+/**
+ * Finds the delimiter and the header together: the header is the early row that, split in some way, holds the most of
+ * the wanted headers, and after that the most words. So a title above it needs no rule of its own.
+ */
+function layoutIn(sheet: Sheet, keys: Set<string>): Layout | undefined {
+  const candidates = candidatesIn(sheet, keys);
+  if (candidates.length === 0) return;
+  const best = candidates.reduce((rival, layout) => (lead(layout, rival) > 0 ? layout : rival));
+  // The header alone cannot tell tabs from alignment, nor show the delimiter of one column with row names.
+  const alike = candidates.filter(({ header, matches }) => header.row === best.header.row && matches === best.matches);
+  const isSingle = best.header.cells.length === 1 && best.delimiter !== '';
+  const isPoor = fitOf(best) < 1 / 2 && (!isSingle || best.preview.some(({ strayQuote }) => strayQuote));
+  const better = isPoor && alike.find((layout) => fitOf(layout) === 1 && layout.header.cells.length > 1);
+  return (
+    better ||
+    (isSingle
+      ? { ...best, delimiter: '\n', preview: firstRecords(sheet, '\n').filter(({ row }) => row > best.header.row) }
+      : best)
+  );
+}
+
+/** In the first of the sheets that has the most of the wanted headers. */
+export function findLayout(sheets: Sheet[], wanted: readonly string[]): Layout {
+  const layouts = sheets.flatMap((sheet) => layoutIn(sheet, new Set(wanted.map(folded))) ?? []);
+  if (layouts.length === 0) throw new InputError(`${sheets[0].name} is empty. It needs a header and at least one row.`);
+  const most = Math.max(...layouts.map(({ matches }) => matches));
+  const [first, second] = layouts.filter(({ matches }) => matches === most);
+  if (!second) return first;
+  const warning = `${first.sheet.name} is read, though other sheets have these columns too. Choose one with "sheet" under "data".`;
+  return { ...first, warnings: [...first.warnings, warning] };
+}
+
+/**
+ * The places of a column, by its exact header or else whatever its case and spaces. If there is none, the error's
  * `column` is `name`, the name by which the formulas know it.
  */
-export function findColumn(header: TextRecord, wanted: string, file: string, name?: string): number {
+export function findColumn({ header, sheet }: Layout, wanted: string, name?: string): number[] {
   const indices = (matches: (cell: string) => boolean): number[] =>
     header.cells.flatMap((cell, index) => (matches(cell) ? [index] : []));
   const exact = indices((cell) => cell === wanted);
   const found = exact.length > 0 ? exact : indices((cell) => folded(cell) === folded(wanted));
-  if (found.length === 1) return found[0];
-  if (found.length > 1) {
-    throw new InputError(
-      `${file}, row ${header.row}: columns ${found[0] + 1} and ${found[1] + 1} are both headed "${wanted}". ` +
-        'Rename one of them.',
-    );
-  }
+  if (found.length > 0) return found;
   const headers = header.cells.filter((cell) => cell !== '').map(excerpt);
   const advice = headers.some((cell) => /\p{L}/u.test(cell))
     ? suggestion(wanted, headers)
     : 'It needs a header row that names its columns.';
-  throw Object.assign(new InputError(`${file} has no column "${wanted}". ${advice}`), { column: name });
+  throw Object.assign(new InputError(`${sheet.name} has no column "${wanted}". ${advice}`), { column: name });
 }
 
 /** A cell, made fit to stand in a one-line message. */
 export function excerpt(cell: string): string {
   const line = cell.slice(0, 61).replace(/\p{Cc}/gu, ' ');
   return line.length > 60 ? `${line.slice(0, 60)}…` : line;
-}
-
-/** The rows under the header. One whose cells may have slipped into other columns is refused. */
-export function* bodyRows(text: string, { delimiter, header }: Layout, file: string): Generator<TextRecord> {
-  const width = header.cells.findLastIndex((cell) => cell !== '') + 1;
-  const ragged = ({ row, cells }: TextRecord): InputError =>
-    new InputError(
-      `${file}, row ${row}: it has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, but the header in row ` +
-        `${header.row} has ${header.cells.length}. ` +
-        (cells.length < width
-          ? 'Write NA for a missing value, and remove any note that is not data.'
-          : `Put quotes around a cell that holds ${delimiter === '\t' ? 'a tab' : `"${delimiter}"`}, and give each column a header.`),
-    );
-  let count = 0;
-  let padded: TextRecord | undefined;
-  let lastCellCanBeEmpty = false;
-
-  for (const record of records(text, delimiter)) {
-    const { row, cells, strayQuote } = record;
-    if (row <= header.row) continue;
-    requireWithinLimit('dataRows', ++count, 'The number of data rows');
-    if (strayQuote) {
-      throw new InputError(
-        `${file}, row ${row}: a cell starts with a quote and does not end with one. ` +
-          'Close the quote, and write any quote inside the cell twice.',
-      );
-    }
-    if (cells.length < width) throw ragged(record);
-    if (cells.length > header.cells.length) {
-      if (cells.some((cell, index) => index >= width && cell !== '')) throw ragged(record);
-      padded ??= record;
-    } else if (cells[cells.length - 1] === '') {
-      lastCellCanBeEmpty = true;
-    }
-    // An extra empty cell is harmless padding, unless it can be a row's own last cell pushed out by a stray delimiter.
-    if (padded && lastCellCanBeEmpty) throw ragged(padded);
-    yield record;
-  }
 }

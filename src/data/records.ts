@@ -5,6 +5,36 @@ export interface TextRecord {
   cells: string[];
   /** A quote opens a cell and does not close it. It is kept as text, and so cannot swallow the rows after it. */
   strayQuote: boolean;
+  /** The places of the cells that were in quotes. */
+  quoted: number[];
+  /** In a workbook, the cells as they are stored. A number there has no spelling to be misread. */
+  stored?: unknown[];
+}
+
+/** As delimiters: any run of spaces, and a run too long to lie within a cell. */
+export const gaps = { any: ' ', wide: '  ' } as const;
+
+const inQuotes = String.raw`"((?:[^"\\]|""|\\.)*)"(?![^ \t])`;
+const cellPatterns: Record<string, RegExp> = {
+  [gaps.any]: new RegExp(String.raw`${inQuotes}|[^ \t]+`, 'g'),
+  [gaps.wide]: new RegExp(String.raw`${inQuotes}|[^ \t]+(?: [^ \t]+)*`, 'g'),
+};
+
+export const isGap = (delimiter: string): boolean => Object.hasOwn(cellPatterns, delimiter);
+
+/** The records of columns that are set apart by spaces or aligned. No cell can be empty, or span lines. */
+export function* spacedRecords(text: string, gap: string): Generator<TextRecord> {
+  for (let [position, row] = [0, 1]; position < text.length; row++) {
+    const end = (text.indexOf('\n', position) + 1 || text.length + 1) - 1;
+    const record: TextRecord = { row, cells: [], strayQuote: false, quoted: [] };
+    for (const [whole, quoted] of text.slice(position, end).matchAll(cellPatterns[gap])) {
+      if (quoted !== undefined) record.quoted.push(record.cells.length);
+      else if (whole.startsWith('"')) record.strayQuote = true;
+      record.cells.push((quoted?.replace(/["\\]"/g, '"') ?? whole).trim());
+    }
+    position = end + 1;
+    if (record.cells.length > 0) yield record;
+  }
 }
 
 /**
@@ -46,12 +76,13 @@ export function* records(text: string, delimiter: string): Generator<TextRecord>
   }
 
   for (; position < text.length; row++) {
-    const record: TextRecord = { row, cells: [], strayQuote: false };
+    const record: TextRecord = { row, cells: [], strayQuote: false, quoted: [] };
     lineEnd = endOfLine();
     for (; position <= lineEnd; position++) {
       const first = pastSpaces(position);
       const quoted = text[first] === '"' ? quotedCell(first) : undefined;
       if (quoted === null) record.strayQuote = true;
+      else if (quoted !== undefined) record.quoted.push(record.cells.length);
       record.cells.push((quoted ?? plainCell()).trim());
     }
     if (record.cells.some((cell) => cell !== '')) yield record;

@@ -22,12 +22,15 @@ import type { Batch, Simulation } from './task.ts';
 import { type MixturePlan, mixtureTask } from './tilting/mixture.ts';
 import { type TiltingParameters, type TiltingTally, tiltingTask } from './tilting/tilting.ts';
 
-export type FarPlan = (MixturePlan & { method: 'tilting' }) | (LevelSchedule & { method: 'splitting' });
+type TiltingPlan = MixturePlan & { method: 'tilting'; isExtended?: boolean };
+export type FarPlan = TiltingPlan | (LevelSchedule & { method: 'splitting' });
 
 export interface FarMeasurement extends TailMeasurement {
   method: FarPlan['method'];
   /** Why there is no point; null if there is one. */
   refusal: string | null;
+  /** Where the weights of tilting were too uneven, the plan of a run that goes on from this one. */
+  longer?: FarPlan;
 }
 
 export type FarBatches = [Batch<TiltingParameters, TiltingTally>, Batch<SplittingParameters, SplittingTally>];
@@ -35,6 +38,11 @@ export type FarTallies = [TiltingTally[], SplittingTally[]];
 
 /** Tilting aims at one effective sample for so many `--replications`, and runs from `fewest` to `mostTimes` as many. */
 const tiltingEffort = { perEffective: 40, fewest: 3000, mostTimes: 2, step: 1000 };
+/**
+ * One chance weight can spoil a run, and splitting would cost far more than one this many times as long. The longer run
+ * keeps every sample, since a fresh one would favour estimates that are too small.
+ */
+const extension = 4;
 
 export function tiltedReplications({ dilution }: MixturePlan, replications: number): number {
   const { perEffective, fewest, mostTimes, step } = tiltingEffort;
@@ -47,16 +55,12 @@ const pilotErrorShare = 0.03;
 /** The largest growth of N in one round, which keeps an early, poor slope from asking for a vast sample. */
 const mostGrowth = 4;
 
-const isTilting = (plan: FarPlan): plan is FarPlan & { method: 'tilting' } =>
-  plan.method === 'tilting' && plan.obstacle === null;
+const isTilting = (plan: FarPlan): plan is TiltingPlan => plan.method === 'tilting' && plan.obstacle === null;
 const isSplitting = (plan: FarPlan): plan is FarPlan & { method: 'splitting' } =>
   plan.method === 'splitting' && plan.obstacle === null;
 
-function tiltedMeasurement(
-  { size, epsilon, roughProbability }: MixturePlan,
-  tally: TiltingTally,
-  confidence: number,
-): FarMeasurement {
+function tiltedMeasurement(plan: TiltingPlan, tally: TiltingTally, confidence: number): FarMeasurement {
+  const { size, epsilon, roughProbability } = plan;
   const { replications, failures, largest } = tally;
   const weights = {
     count: replications,
@@ -74,7 +78,7 @@ function tiltedMeasurement(
     effectiveSamples: effectiveSamples(weights),
   } as const;
   return 'refusal' in pooled
-    ? { ...counts, point: null, ...pooled }
+    ? { ...counts, point: null, ...pooled, longer: { ...plan, isExtended: true } }
     : { ...counts, point: { size, ...pooled.estimate }, refusal: null };
 }
 
@@ -150,7 +154,7 @@ export class FarTails {
     const requests = plans.filter(isTilting).map((plan) => {
       const { size, epsilon, tilts, shares, roughProbability, cost } = plan;
       const parameters = { size, epsilon, tilts, shares, unit: roughProbability, cost, purpose };
-      return { parameters, units: tiltedReplications(plan, replications), cost };
+      return { parameters, units: tiltedReplications(plan, replications) * (plan.isExtended ? extension : 1), cost };
     });
     return [{ task: tiltingTask, requests }, splittingBatch(plans.filter(isSplitting), replications, purpose)];
   }
@@ -166,14 +170,20 @@ export class FarTails {
     });
   }
 
-  /** Drops what a rare outcome contradicts. Under `auto`, splitting then runs wherever tilting has given no number. */
+  /** Extends the runs whose weights were uneven, and drops what a rare outcome contradicts. Under `auto`, splitting then runs wherever tilting has given no number. */
   async settle(
     measured: readonly FarMeasurement[],
     replications: number,
     confidence: number,
     purpose = 'main',
   ): Promise<FarMeasurement[]> {
-    const judged = withoutContradicted(this.simulation, measured);
+    const longer = measured.flatMap((measurement) => measurement.longer ?? []);
+    const extended =
+      longer.length > 0 ? await this.run('Tilting for longer', longer, replications, confidence, purpose) : [];
+    const judged = withoutContradicted(
+      this.simulation,
+      measured.map((measurement) => (measurement.longer ? extended[longer.indexOf(measurement.longer)] : measurement)),
+    );
     const failed = judged.filter(
       ({ method, refusal }) => this.method === 'auto' && method === 'tilting' && refusal !== null,
     );

@@ -12,7 +12,19 @@ export interface Algebra<Value> extends Pick<Arithmetic<Value>, 'from' | 'add' |
   call(name: Primitive, ...operands: Value[]): Value;
   /** Of log(1 + exp(t)). */
   softplus(t: Value): Jet<Value>;
+  /** For an algebra that does it faster than `add` and `multiply` would. */
+  scatter?: Scatter<Value>;
 }
+
+/** Adds factor·values[k] to target[offset + places[k]], for the places from `least` up. They are ascending. */
+export type Scatter<Value> = (
+  target: Value[],
+  offset: number,
+  places: number[],
+  least: number,
+  factor: Value,
+  values: Value[],
+) => void;
 
 /** For doubles: one exponential, of −|t|, so that nothing overflows, and no branch to mispredict. */
 export function guardedSoftplus<Value>(algebra: Algebra<Value>, t: Value): Jet<Value> {
@@ -42,6 +54,9 @@ export const doubleAlgebra: Algebra<number> = {
     return name === 'min' || name === 'max' ? Math[name](first, second) : Math[name](first);
   },
   softplus: (t) => guardedSoftplus(doubleAlgebra, t),
+  scatter(target, offset, places, least, factor, values) {
+    for (let k = places.length - 1; k >= 0 && places[k] >= least; k--) target[offset + places[k]] += factor * values[k];
+  },
 };
 
 /** Serves the nodes that hold a decision variable, which are the only ones that need the digits. */

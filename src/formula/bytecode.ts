@@ -12,11 +12,8 @@ export class Bytecode implements Algebra<number> {
   /** Four numbers for each instruction: the operation, the registers of its operands, and that of its result. */
   private code = new Int32Array(1024);
   private codeLength = 0;
-  /** The register of each constant. */
-  private readonly constants = new Map([
-    [0, zero],
-    [1, one],
-  ]);
+  /** Each constant, after its register. They are not shared, since those of a matrix are many and all differ. */
+  private readonly constants = [zero, 0, one, 1];
   private readonly calls: Primitive[] = [];
 
   /** A register for the caller to fill before each run. */
@@ -25,9 +22,9 @@ export class Bytecode implements Algebra<number> {
   }
 
   from(value: number): number {
-    const register = this.constants.get(value) ?? this.input();
-    this.constants.set(value, register);
-    return register;
+    if (value === 0 || value === 1) return value === 0 ? zero : one;
+    this.constants.push(this.registerCount, value);
+    return this.input();
   }
 
   add(left: number, right: number): number {
@@ -57,7 +54,7 @@ export class Bytecode implements Algebra<number> {
   assemble(): { registers: Float64Array; run(): void } {
     const [code, calls] = [this.code.subarray(0, this.codeLength), this.calls];
     const registers = new Float64Array(this.registerCount).fill(NaN);
-    for (const [value, register] of this.constants) registers[register] = value;
+    for (let at = 0; at < this.constants.length; at += 2) registers[this.constants[at]] = this.constants[at + 1];
     function run(): void {
       for (let at = 0; at < code.length; at += 4) {
         const operation = code[at];

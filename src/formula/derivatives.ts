@@ -5,21 +5,35 @@
 //
 // over the nodes that are not linear in their operands a and b.
 
-import type { Algebra } from './algebra.ts';
+import type { Algebra, Scatter } from './algebra.ts';
 import type { Tape } from './tape.ts';
 
 /** For each slot, the decision variables that it depends on, ascending. */
 export function supportsOf(tape: Tape): number[][] {
   const supports: number[][] = [];
+  const lastSeenAt: number[] = [];
   tape.nodes.forEach((node, slot) => {
     const operands = tape.operands[slot];
-    const union = new Set(node.operation === 'variable' ? node.numbers : []);
-    for (const operand of operands) for (const variable of supports[operand]) union.add(variable);
-    const same = operands.find((operand) => supports[operand].length === union.size);
-    supports.push(same === undefined ? [...union].sort((a, b) => a - b) : supports[same]);
+    const union = node.operation === 'variable' ? [...node.numbers] : [];
+    for (const operand of operands) {
+      for (const variable of supports[operand]) {
+        if (lastSeenAt[variable] !== slot) union.push(variable);
+        lastSeenAt[variable] = slot;
+      }
+    }
+    const same = operands.find((operand) => supports[operand].length === union.length);
+    supports.push(same === undefined ? union.sort((a, b) => a - b) : supports[same]);
   });
   return supports;
 }
+
+const scatterIn =
+  <Value>(algebra: Algebra<Value>): Scatter<Value> =>
+  (target, offset, places, least, factor, values) => {
+    for (let k = places.length - 1; k >= 0 && places[k] >= least; k--) {
+      target[offset + places[k]] = algebra.add(target[offset + places[k]], algebra.multiply(factor, values[k]));
+    }
+  };
 
 export class Derivatives<Value> {
   values: Value[] = [];
@@ -30,6 +44,7 @@ export class Derivatives<Value> {
   /** By slot, the second derivative of a function of one operand. */
   private readonly curvatures: Value[];
   private readonly zero: Value;
+  private readonly scatter: Scatter<Value>;
 
   constructor(
     private readonly tape: Tape,
@@ -38,6 +53,7 @@ export class Derivatives<Value> {
   ) {
     const [zero, one] = [algebra.from(0), algebra.from(1)];
     this.zero = zero;
+    this.scatter = algebra.scatter ?? scatterIn(algebra);
     this.gradients = supports.map((support) => support.map(() => one));
     this.partials = tape.nodes.map((node) =>
       node.operation === 'sum' ? node.numbers.map((coefficient) => algebra.from(coefficient)) : [zero, zero],
@@ -47,7 +63,7 @@ export class Derivatives<Value> {
 
   /** Moves to the point at which the slots have these values. */
   at(values: Value[]): this {
-    const { tape, supports, gradients, algebra, zero } = this;
+    const { tape, supports, gradients, zero } = this;
     const dense: Value[] = [];
     this.values = values;
     for (const slot of tape.differentiable) {
@@ -55,11 +71,7 @@ export class Derivatives<Value> {
       this.differentiateLocally(slot, values[slot], values[operands[0]]);
       for (let k = 0; k < support.length; k++) dense[support[k]] = zero;
       for (let index = 0; index < operands.length; index++) {
-        const variables = supports[operands[index]];
-        const gradient = gradients[operands[index]];
-        for (let k = 0; k < variables.length; k++) {
-          dense[variables[k]] = algebra.add(dense[variables[k]], algebra.multiply(partials[index], gradient[k]));
-        }
+        this.scatter(dense, 0, supports[operands[index]], 0, partials[index], gradients[operands[index]]);
       }
       for (let k = 0; k < support.length; k++) gradients[slot][k] = dense[support[k]];
     }
@@ -96,10 +108,7 @@ export class Derivatives<Value> {
     const rightGradient = gradients[right];
     for (let j = 0; j < rows.length; j++) {
       const scaled = algebra.multiply(factor, gradients[left][j]);
-      for (let k = columns.length - 1; k >= 0 && columns[k] >= rows[j]; k--) {
-        const entry = rows[j] * dimension + columns[k];
-        hessian[entry] = algebra.add(hessian[entry], algebra.multiply(scaled, rightGradient[k]));
-      }
+      this.scatter(hessian, rows[j] * dimension, columns, rows[j], scaled, rightGradient);
     }
   }
 

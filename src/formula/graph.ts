@@ -33,15 +33,39 @@ export const isConstant = (node: Node): boolean => node.operation === 'constant'
 
 export const termsOf = (sum: Node): Term[] => sum.operands.map((operand, index) => [sum.numbers[index], operand]);
 
+const double = new Float64Array(1);
+const halves = new Int32Array(double.buffer);
+
+/** FNV-1a over words. A key of text took a tenth of the time of reading a dense problem. */
+function hashOf(operation: Operation, operands: readonly Node[], numbers: readonly number[]): number {
+  const mix = (hash: number, word: number): number => Math.imul(hash ^ word ^ (word >>> 16), 0x01000193);
+  let hash = operation.length;
+  for (const { id } of operands) hash = mix(hash, id);
+  for (const number of numbers) {
+    double[0] = number || 0;
+    hash = mix(mix(hash, halves[0]), halves[1]);
+  }
+  return hash >> 1;
+}
+
+const areEqual = <Item>(left: readonly Item[], right: readonly Item[]): boolean =>
+  left.length === right.length && left.every((item, k) => item === right[k] || Object.is(item, right[k]));
+
 /**
  * Builds formulas in which equal subexpressions are one node, so that a formula's size is that of its text however
  * often a `let` is used. Sums keep their written order and brackets, which may be what protects their digits.
  */
 export class Graph {
-  private readonly nodes = new Map<string | number, Node>();
+  /** By their hashes. */
+  private readonly nodes = new Map<number, Node[]>();
+  private count = 0;
   readonly one: Node = this.constant(1);
 
-  constructor(private readonly constantPower: Power = pow) {}
+  constructor(readonly constantPower: Power = pow) {}
+
+  get size(): number {
+    return this.count;
+  }
 
   constant(value: number): Node {
     return this.intern('constant', [], [value]);
@@ -61,14 +85,10 @@ export class Graph {
       const [factor, bare] = this.withoutFactor(node);
       merged.set(bare, (merged.get(bare) ?? 0) + coefficient * factor);
     }
-    const kept = [...merged].filter(([, coefficient]) => coefficient !== 0);
-    if (kept.every(([node]) => node === this.one)) return this.constant(kept[0]?.[1] ?? 0);
-    if (kept.length === 1 && kept[0][1] === 1) return kept[0][0];
-    return this.intern(
-      'sum',
-      kept.map(([node]) => node),
-      kept.map(([, coefficient]) => coefficient),
-    );
+    const [nodes, coefficients] = [[] as Node[], [] as number[]];
+    merged.forEach((coefficient, node) => coefficient !== 0 && nodes.push(node) && coefficients.push(coefficient));
+    if (nodes.every((node) => node === this.one)) return this.constant(coefficients[0] ?? 0);
+    return nodes.length === 1 && coefficients[0] === 1 ? nodes[0] : this.intern('sum', nodes, coefficients);
   }
 
   scale(factor: number, node: Node): Node {
@@ -174,19 +194,21 @@ export class Graph {
   }
 
   private intern(operation: Operation, operands: readonly Node[], numbers: readonly number[]): Node {
-    const key =
-      operation === 'constant' ? numbers[0] : `${operation} ${operands.map(({ id }) => id).join()} ${numbers.join()}`;
-    const known = this.nodes.get(key);
+    const hash = hashOf(operation, operands, numbers);
+    const alike = this.nodes.get(hash) ?? [];
+    const known = alike.find(
+      (node) => node.operation === operation && areEqual(node.operands, operands) && areEqual(node.numbers, numbers),
+    );
     if (known) return known;
     const node: Node = {
-      id: this.nodes.size,
+      id: this.count++,
       operation,
       operands,
       numbers,
       hasVariable: operation === 'variable' || operands.some((operand) => operand.hasVariable),
       hasNoise: operation === 'noise' || operands.some((operand) => operand.hasNoise),
     };
-    this.nodes.set(key, node);
+    this.nodes.set(hash, [...alike, node]);
     return node;
   }
 }

@@ -1,9 +1,14 @@
 import type { Arithmetic } from '../numerics/precise/precision.ts';
-import { type Rows, weightOf } from '../numerics/rows.ts';
+import { type Rows, singleRow, weightOf, weightsOf } from '../numerics/rows.ts';
+import { addMultiple } from '../numerics/vectors.ts';
+import { memoised } from '../support/collections.ts';
 import { type Algebra, algebraOf, doubleAlgebra } from './algebra.ts';
 import { Derivatives } from './derivatives.ts';
 import type { Totals } from './rowFunctions.ts';
 import { inputs, type Tape } from './tape.ts';
+
+/** Hessians that never change are kept, up to about 80 MB of them. */
+const mostKeptEntries = 1e7;
 
 /** Works on the tape itself: for many digits, and for a Hessian that is too long to generate code for. */
 export class Interpreter {
@@ -17,6 +22,31 @@ export class Interpreter {
   ) {}
 
   addHessian(rows: Rows, x: Float64Array, first: number, multipliers: Float64Array, hessian: Float64Array): void {
+    const { outputs, hasFixedHessians } = this.tape;
+    if (!hasFixedHessians || outputs.length === 1 || outputs.length * hessian.length > mostKeptEntries)
+      return this.addAfresh(rows, x, first, multipliers, hessian);
+    const weight = weightsOf(rows).reduce((total, each) => total + each, 0);
+    outputs.forEach((_, piece) => {
+      if (multipliers[first + piece] !== 0)
+        addMultiple(hessian, weight * multipliers[first + piece], this.fixedHessian(piece));
+    });
+  }
+
+  private readonly fixedHessian = memoised((piece: number): Float64Array => {
+    const { tape, dimension, columns } = this;
+    const hessian = new Float64Array(dimension ** 2);
+    const only = Float64Array.from(tape.outputs, (_, output) => Number(output === piece));
+    this.addAfresh(singleRow(new Float64Array(columns.length)), new Float64Array(dimension), 0, only, hessian);
+    return hessian;
+  });
+
+  private addAfresh(
+    rows: Rows,
+    x: Float64Array,
+    first: number,
+    multipliers: Float64Array,
+    hessian: Float64Array,
+  ): void {
     const totals = { values: [], gradients: [], hessian: Array.from(hessian), multipliers: Array.from(multipliers) };
     this.sum(doubleAlgebra, rows, first, totals, (noise) => this.inDoubles(x, noise));
     hessian.set(totals.hessian);

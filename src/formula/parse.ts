@@ -1,143 +1,182 @@
-import { suggestion } from '../support/errors.ts';
+// From the text of a formula to its syntax tree, by recursive descent. From the loosest binding to the tightest:
+//
+//     for … in …      a:b      + -      * / @      -a      a^b      a[i]
+//
+// So -x^2 is -(x^2), and a^b^c is a^(b^c). `for` and `in` are keywords only where a name could not stand.
+
 import { limits } from '../support/limits.ts';
-import { type Graph, isConstant, type MathFunction, type Node, type Term } from './graph.ts';
 import { FormulaError, type Token, tokenize } from './tokenize.ts';
 
-const smooth = ['exp', 'log', 'sqrt'];
-
-/** The functions that may not take a decision variable, each with what to do about it. */
-const rough = new Map<string, string>([
-  ['abs', 'Write g + abs(h) as the two pieces g + h and g - h, or smooth it as sqrt(h^2 + 1e-6).'],
-  ['max', 'Write g + max(h, k) as the two pieces g + h and g + k, or smooth it as log(exp(h) + exp(k)).'],
-  ['min', 'A minimum is not convex; write g - min(h, k) as the two pieces g - h and g - k.'],
-  ['sign', 'It jumps, and pieces must be smooth.'],
-  ['sin', 'It is not convex.'],
-  ['cos', 'It is not convex.'],
-]);
-
-function applyFunction(graph: Graph, token: Token, operands: Node[]): Node {
-  const name = token.text.toLowerCase();
-  const fail = (message: string): never => {
-    throw new FormulaError(message, token.offset);
-  };
-  if (name === 'ln') fail('Write the natural logarithm as log.');
-  if (!smooth.includes(name) && !rough.has(name)) {
-    fail(`There is no function "${token.text}". ${suggestion(name, [...smooth, ...rough.keys()])}`);
-  }
-  const takesMany = name === 'min' || name === 'max';
-  if (takesMany ? operands.length < 2 : operands.length !== 1) {
-    fail(`${name} takes ${takesMany ? 'two or more arguments' : 'one argument'}, not ${operands.length}.`);
-  }
-  if (rough.has(name) && operands.some((operand) => operand.hasVariable)) {
-    const why = name === 'abs' || name === 'max' ? ' Each piece must be smooth; the kinks lie between pieces.' : '';
-    fail(`${name} cannot take a decision variable.${why} ${rough.get(name)}`);
-  }
-  if (takesMany) return operands.reduce((left, right) => graph.call(name, left, right));
-  return name === 'sqrt' ? graph.power(operands[0], 0.5) : graph.call(name as MathFunction, operands[0]);
+/** The characters of the formula from `from` up to `to`. */
+export interface Span {
+  from: number;
+  to: number;
 }
 
-/** What each name stands for. */
-export type Scope = ReadonlyMap<string, Node>;
+export interface Clause {
+  name: string;
+  values: Syntax;
+}
 
-export const isPi = (name: string): boolean => /^(pi|π)$/i.test(name);
+export type Syntax = Span &
+  (
+    | { kind: 'number'; value: number }
+    | { kind: 'name'; name: string }
+    | { kind: 'call'; name: string; operands: Syntax[] }
+    | { kind: 'list'; items: Syntax[] }
+    /** A subscript of null is a colon, which takes everything. */
+    | { kind: 'index'; target: Syntax; subscripts: (Syntax | null)[] }
+    | { kind: 'power'; base: Syntax; exponent: Syntax; at: number }
+    | { kind: 'negation'; operand: Syntax }
+    /** Operator k stands before operand k + 1. */
+    | { kind: 'product'; operands: Syntax[]; operators: Token[] }
+    | { kind: 'sum'; operands: Syntax[]; signs: number[] }
+    | { kind: 'range'; first: Syntax; last: Syntax }
+    | { kind: 'comprehension'; body: Syntax; clauses: Clause[] }
+  );
 
-/** Recursive descent, with the usual precedence: -x^2 is -(x^2), and a^b^c is a^(b^c). */
+export type Of<Kind extends Syntax['kind']> = Syntax & { kind: Kind };
+
+/** A name that no `for` binds, as a value or as a function. */
+export type Use = Of<'name' | 'call'>;
+
+export interface Tree {
+  root: Syntax;
+  /** In the order written. */
+  uses: Use[];
+}
+
+const found = (token: Token): string => (token.kind === 'end' ? 'the formula ends' : `found "${token.text}"`);
+
 class Parser {
   private readonly tokens: Token[];
+  private readonly uses: Use[] = [];
   private position = 0;
   private depth = 0;
 
-  constructor(
-    text: string,
-    private readonly graph: Graph,
-    private readonly scope: Scope,
-  ) {
+  constructor(text: string) {
     this.tokens = tokenize(text);
   }
 
-  formula(): Node {
-    const node = this.sum();
+  formula(): Tree {
+    const root = this.comprehension();
     this.expect('', 'an operator');
-    return node;
+    return { root, uses: this.uses };
   }
 
-  distribution(): { name: string; parameters: (number | number[])[] } {
+  distribution(): Tree {
     const name = this.take();
     if (name.kind !== 'name') this.fail('Write a distribution such as normal(0, 1).', name);
     this.expect('(', `"(" and the parameters, as in normal(0, 1)`);
-    const parameters = this.list(')', () => (this.accept('[') ? this.list(']', () => this.number()) : this.number()));
+    const operands = this.list(')', () => this.comprehension());
+    const root: Syntax = { kind: 'call', name: name.text, operands, from: name.offset, to: this.end };
+    if (this.next.text === 'for')
+      this.fail('For a vector of draws give a vector, as in normal(zeros(n), 1).', this.next);
     this.expect('', 'nothing after the distribution (put arithmetic on it under "let")');
-    return { name: name.text, parameters };
+    return { root, uses: this.uses };
   }
 
-  private number(): number {
-    const first = this.next;
-    const node = this.sum();
-    if (!isConstant(node)) this.fail('A parameter must be a constant. Build dependent noise under "let".', first);
-    return node.numbers[0];
+  private comprehension(): Syntax {
+    const [from, bodyStart] = [this.next.offset, this.uses.length];
+    const body = this.range();
+    if (!this.accept('for')) return body;
+
+    const [ofBody, clauses] = [this.uses.splice(bodyStart), [] as Clause[]];
+    const isFree = (use: Use): boolean => !clauses.some(({ name }) => name === use.name);
+    const ofClauses: Use[][] = [];
+    do {
+      const name = this.take();
+      if (name.kind !== 'name' || !this.accept('in')) this.fail('Write a loop as "for i in 1:n".', name);
+      if (clauses.length === limits.nesting) this.failNesting();
+      const values = this.range();
+      ofClauses.push(this.uses.splice(bodyStart).filter(isFree));
+      clauses.push({ name: name.text, values });
+    } while (this.accept('for'));
+    if (this.next.text === ',' && this.tokens[this.position + 2]?.text === 'in')
+      this.fail('Give each loop its own "for", with no comma between them.', this.next);
+    for (const use of ofBody.filter(isFree).concat(...ofClauses)) this.uses.push(use);
+    return { kind: 'comprehension', body, clauses, from, to: this.end };
   }
 
-  private sum(): Node {
-    const first = this.next;
-    const terms = [this.product(1)];
-    while (this.next.text === '+' || this.next.text === '-')
-      terms.push(this.product(this.take().text === '+' ? 1 : -1));
-    return this.finite(terms.length === 1 ? this.graph.scale(...terms[0]) : this.graph.sum(terms), first);
+  private range(): Syntax {
+    const first = this.chain('sum');
+    if (!this.accept(':')) return first;
+    const last = this.chain('sum');
+    if (this.next.text === ':') this.fail('A range has no step. For 2, 4, … 2n write 2 * (1:n).', this.next);
+    return { kind: 'range', first, last, from: first.from, to: this.end };
   }
 
-  /** Leading constants go to the coefficient, which spares a long polynomial two nodes for each term. */
-  private product(sign: number): Term {
-    let [coefficient, node] = [sign, this.signed()];
-    while (this.next.text === '*' || this.next.text === '/') {
-      const operator = this.take();
-      const right = this.signed();
-      if (operator.text === '/' && isConstant(right) && right.numbers[0] === 0) this.fail('Division by 0.', operator);
-      if (operator.text === '/') node = this.graph.quotient(node, right);
-      else if (isConstant(node) && right.hasVariable) [coefficient, node] = [coefficient * node.numbers[0], right];
-      else node = this.graph.product(node, right);
-      this.finite(node, operator);
-    }
-    return [coefficient, node];
+  /** One node however long it is, so that nothing recurses over the terms of a long polynomial. */
+  private chain(kind: 'sum' | 'product'): Syntax {
+    const [from, symbols] = [this.next.offset, kind === 'sum' ? '+-' : '*/@'];
+    const [operands, operators] = [[] as Syntax[], [] as Token[]];
+    do operands.push(kind === 'sum' ? this.chain('product') : this.signed());
+    while (this.next.kind === 'symbol' && symbols.includes(this.next.text) && operators.push(this.take()));
+    if (operands.length === 1) return operands[0];
+    if (kind === 'product') return { kind, operands, operators, from, to: this.end };
+    return { kind, operands, signs: [1, ...operators.map(({ text }) => (text === '+' ? 1 : -1))], from, to: this.end };
   }
 
-  private signed(): Node {
-    if (this.depth++ > limits.nesting) this.fail(`The formula nests more than ${limits.nesting} deep.`, this.next);
-    const node = this.accept('-')
-      ? this.graph.scale(-1, this.signed())
+  private signed(): Syntax {
+    if (this.depth++ > limits.nesting) this.failNesting();
+    const from = this.next.offset;
+    const syntax: Syntax = this.accept('-')
+      ? { kind: 'negation', operand: this.signed(), from, to: this.end }
       : this.accept('+')
         ? this.signed()
         : this.power();
     this.depth--;
-    return node;
+    return syntax;
   }
 
-  private power(): Node {
-    const base = this.atom();
-    const operator = this.next;
-    if (operator.kind === 'superscript') return this.finite(this.graph.power(base, Number(this.take().text)), operator);
-    return this.accept('^') ? this.finite(this.graph.raise(base, this.signed()), operator) : base;
+  private power(): Syntax {
+    const [from, base] = [this.next.offset, this.indexed()];
+    const { kind, offset: at } = this.next;
+    if (kind !== 'superscript' && !this.accept('^')) return base;
+    const exponent = kind === 'superscript' ? this.number(this.take()) : this.signed();
+    return { kind: 'power', base, exponent, at, from, to: this.end };
   }
 
-  private atom(): Node {
+  private indexed(): Syntax {
+    const from = this.next.offset;
+    let target = this.atom();
+    for (let count = 0; this.accept('['); count++) {
+      if (count > limits.nesting) this.failNesting();
+      const subscripts = this.list(']', () => (this.accept(':') ? null : this.range()));
+      target = { kind: 'index', target, subscripts, from, to: this.end };
+    }
+    return target;
+  }
+
+  private atom(): Syntax {
     const token = this.take();
-    if (token.kind === 'number') return this.finite(this.graph.constant(Number(token.text)), token);
+    if (token.kind === 'number') return this.number(token);
     if (token.kind === 'name') return this.named(token);
+    if (token.text === '[') {
+      const from = this.next.offset;
+      const items = this.list(']', () => this.comprehension());
+      // As in Python, these brackets belong to a comprehension that has none of its own.
+      const isOwn = items.length === 1 && items[0].kind === 'comprehension' && items[0].from === from;
+      return isOwn ? items[0] : { kind: 'list', items, from: token.offset, to: this.end };
+    }
     if (token.text !== '(') this.fail(`Expected a number, a name or "(", but ${found(token)}.`, token);
-    const inner = this.sum();
+    const inner = this.comprehension();
     this.expect(')', '")"');
     return inner;
   }
 
-  private named(token: Token): Node {
-    const known = this.scope.get(token.text) ?? (isPi(token.text) ? this.graph.constant(Math.PI) : undefined);
-    if (this.next.text === '(' && (!known || /^(exp|log|sqrt|abs|sign|min|max|sin|cos)$/.test(token.text))) {
-      this.take();
-      const operands = this.list(')', () => this.sum());
-      return this.finite(applyFunction(this.graph, token, operands), token);
-    }
-    if (known) return known;
-    const advice = token.text === 'e' ? 'Write e^x as exp(x).' : suggestion(token.text, [...this.scope.keys()]);
-    return this.fail(`Unknown name "${token.text}". ${advice}`.trim(), token);
+  private number({ text, offset }: Token): Syntax {
+    return { kind: 'number', value: Number(text), from: offset, to: this.end };
+  }
+
+  private named({ text: name, offset: from }: Token): Syntax {
+    const to = this.end;
+    const use: Use = this.accept('(')
+      ? { kind: 'call', name, operands: [], from, to }
+      : { kind: 'name', name, from, to };
+    this.uses.push(use);
+    if (use.kind === 'call') [use.operands, use.to] = [this.list(')', () => this.comprehension()), this.end];
+    return use;
   }
 
   private list<Item>(closer: string, item: () => Item): Item[] {
@@ -149,13 +188,13 @@ class Parser {
     return items;
   }
 
-  private finite(node: Node, token: Token): Node {
-    if (!node.numbers.every(Number.isFinite)) this.fail('This does not give a finite number.', token);
-    return node;
-  }
-
   private get next(): Token {
     return this.tokens[this.position];
+  }
+
+  /** Of what has been read, with the space after it. */
+  private get end(): number {
+    return this.next.offset;
   }
 
   private take(): Token {
@@ -169,12 +208,16 @@ class Parser {
   private expect(text: string, expected: string): void {
     if (this.accept(text)) return;
     const [before, token] = [this.tokens[this.position - 1], this.next];
+    if (text === ']' && token.kind === 'number') this.fail('Put commas between the components.', token);
     // Not read as a product, because people disagree on what 1/2x means.
-    if (text !== '(' && (token.kind === 'name' || token.kind === 'number' || token.text === '(')) {
-      this.fail(`An operator is missing. To multiply, write ${before.text}*${token.text}.`, token);
-    }
+    if (text !== '(' && (token.kind === 'name' || token.kind === 'number' || token.text === '('))
+      this.fail(missingOperator(before.text, token.text), token);
     const comma = token.text === ',' && before.kind === 'number' ? ' Write decimals with a point.' : '';
     this.fail(`Expected ${expected}, but ${found(token)}.${comma}`, token);
+  }
+
+  private failNesting(): never {
+    this.fail(`The formula nests more than ${limits.nesting} deep.`, this.next);
   }
 
   private fail(message: string, token: Token): never {
@@ -182,11 +225,10 @@ class Parser {
   }
 }
 
-const found = (token: Token): string => (token.kind === 'end' ? 'the formula ends' : `found "${token.text}"`);
+export const missingOperator = (left: string, right: string): string =>
+  `An operator is missing. To multiply, write ${left}*${right}.`;
 
-export const parseFormula = (text: string, graph: Graph, scope: Scope): Node =>
-  new Parser(text, graph, scope).formula();
+export const parseFormula = (text: string): Tree => new Parser(text).formula();
 
-/** Reads `name(parameter, …)`, where a parameter is a constant formula or a list of them. */
-export const parseDistribution = (text: string, graph: Graph, scope: Scope): ReturnType<Parser['distribution']> =>
-  new Parser(text, graph, scope).distribution();
+/** Its root is the call `name(parameter, …)`. */
+export const parseDistribution = (text: string): Tree => new Parser(text).distribution();

@@ -26,6 +26,7 @@ export function rewriter(graph: Graph, replace: (copy: Node) => Node | undefined
 /** The terms of a formula, through any nesting of sums. */
 export function summands(formula: Node): Term[] {
   const isSum = (node: Node): boolean => node.operation === 'sum';
+  if (isSum(formula) && !formula.operands.some(isSum)) return termsOf(formula);
   const coefficients = new Map([[formula, 1]]);
   for (const node of reachable([formula], isSum).filter(isSum).reverse()) {
     const outer = coefficients.get(node) ?? 0;
@@ -55,14 +56,27 @@ export function factorsOf(formula: Node): { scale: number; exponents: Map<Node, 
   return { scale, exponents };
 }
 
-/** The degree of formulas as polynomials in the noise, or in the decision variables; Infinity if one is none. */
-export function degreeIn(input: 'hasNoise' | 'hasVariable'): (formula: Node) => number {
-  return pass<number>((node, of) => {
+/** Of a formula as a polynomial in the noise, or in the decision variables. */
+interface Leading {
+  /** Infinity if it is no polynomial. */
+  degree: number;
+  /** Whether the other kind of input enters the terms of that degree. */
+  isMixed: boolean;
+}
+
+export function polynomialPass(input: 'hasNoise' | 'hasVariable'): (formula: Node) => Leading {
+  const other = input === 'hasNoise' ? 'hasVariable' : 'hasNoise';
+  return pass<Leading>((node, of) => {
     const { operation, operands, numbers } = node;
-    if (!node[input] || operands.length === 0) return Number(node[input]);
-    const degrees = operands.map(of);
-    if (operation === 'sum') return degrees.reduce((most, degree) => Math.max(most, degree));
-    if (operation === 'product' || (operation === 'quotient' && degrees[1] === 0)) return degrees[0] + degrees[1];
-    return operation === 'power' && Number.isInteger(numbers[0]) && numbers[0] > 0 ? numbers[0] * degrees[0] : Infinity;
+    if (!node[input] || operands.length === 0) return { degree: Number(node[input]), isMixed: node[other] };
+    const parts = operands.map(of);
+    if (operation === 'sum') {
+      const degree = parts.reduce((most, part) => Math.max(most, part.degree), 0);
+      return { degree, isMixed: parts.some((part) => part.degree === degree && part.isMixed) };
+    }
+    const isProduct = operation === 'product' || (operation === 'quotient' && parts[1].degree === 0);
+    const isPower = operation === 'power' && Number.isInteger(numbers[0]) && numbers[0] > 0;
+    const degree = isProduct ? parts[0].degree + parts[1].degree : isPower ? numbers[0] * parts[0].degree : Infinity;
+    return { degree, isMixed: parts.some(({ isMixed }) => isMixed) };
   });
 }

@@ -4,7 +4,14 @@
 import { sum } from 'simple-statistics';
 import { groupBy } from '../support/collections.ts';
 import { type Graph, isConstant, type Node, reachable, type Term, termsOf } from './graph.ts';
-import { addPolynomials, degreeOf, multiplyPolynomials, type Polynomial, wholePower } from './polynomial.ts';
+import {
+  addPolynomials,
+  degreeOf,
+  type Monomial,
+  multiplyPolynomials,
+  type Polynomial,
+  wholePower,
+} from './polynomial.ts';
 
 /** Each formula as Σₖ aₖ(ξ)·φₖ(x) plus a remainder. */
 export interface Separation {
@@ -28,6 +35,16 @@ export interface Conditioning {
 
 /** A sum with more random terms than this is one factor, so that its square is not expanded. */
 const mostLooseTerms = 4;
+/** A random term that is shifted by more constants than this is one factor, and its shifts are not. */
+const mostShifts = 4;
+
+/** Names the random part of a formula u(ξ) + c; null for any other. */
+function unshiftedKey(node: Node): string | null {
+  if (node.hasVariable || node.operation !== 'sum' || !node.operands.some(isConstant)) return null;
+  return termsOf(node)
+    .flatMap(([weight, term]) => (isConstant(term) ? [] : [weight, term.id]))
+    .join();
+}
 
 /** The monomials that expansion may make: some for any problem, and more for each operand that was written. */
 const monomialBudget = { fixed: 100_000, perOperand: 4 };
@@ -40,6 +57,7 @@ interface Expansion {
 
 class Expander {
   private readonly expansions = new Map<Node, Expansion>();
+  private readonly oftenShifted: Set<Node>;
   private budget: number;
 
   constructor(
@@ -50,6 +68,8 @@ class Expander {
     const isMixed = (node: Node): boolean => node.hasVariable && node.hasNoise;
     const mixed = reachable(formulas, isMixed).filter(isMixed);
     this.budget = monomialBudget.fixed + monomialBudget.perOperand * sum(mixed.map(({ operands }) => operands.length));
+    const shifts = groupBy(new Set(mixed.flatMap(({ operands }) => operands)), unshiftedKey);
+    this.oftenShifted = new Set([...shifts].flatMap(([key, alike]) => (key && alike.length > mostShifts ? alike : [])));
     for (const node of mixed) this.expansions.set(node, this.expand(node) ?? { monomials: [], remainder: node });
   }
 
@@ -57,6 +77,7 @@ class Expander {
     if (!node.hasNoise) return { monomials: [{ coefficient: node, factors: [] }] };
     const known = this.expansions.get(node);
     if (known) return known;
+    if (this.oftenShifted.has(node)) return this.sum(termsOf(node));
     // With a near 1e8, (x − a)² keeps its digits only as ((x − c) − (a − c))².
     const centre = this.conditioning.centreOf(node);
     const monomials = [{ factors: [this.graph.shift(node, -centre)], coefficient: this.graph.one }];
@@ -84,13 +105,24 @@ class Expander {
     const parts = terms.map(([weight, node]) => ({ weight, ...this.of(node) }));
     const remainders = parts.flatMap(({ weight, remainder }): Term[] => (remainder ? [[weight, remainder]] : []));
     this.budget -= sum(parts.map(({ monomials }) => monomials.length));
-    return {
-      monomials: addPolynomials<Node>(
-        graph,
-        parts.map(({ weight, monomials }) => [weight, monomials]),
-      ),
-      remainder: remainders.length > 0 ? graph.sum(remainders) : undefined,
-    };
+    const monomials = addPolynomials<Node>(
+      graph,
+      parts.map(({ weight, monomials }) => [weight, monomials]),
+    );
+    return remainders.length > 0
+      ? { monomials, remainder: graph.sum(remainders) }
+      : { monomials: this.gathered(monomials) };
+  }
+
+  /** A long g(x) + Σ cₖ·uₖ(ξ), such as a row of A·(x − z), gets one random factor too. */
+  private gathered(monomials: Polynomial<Node>): Polynomial<Node> {
+    const { graph } = this;
+    const random = monomials.filter(({ factors }) => factors.length > 0);
+    const isLoose = ({ factors, coefficient }: Monomial<Node>): boolean =>
+      factors.length === 1 && isConstant(coefficient);
+    if (random.length <= mostLooseTerms || !random.every(isLoose)) return monomials;
+    const factor = graph.sum(random.map(({ factors, coefficient }) => [coefficient.numbers[0], factors[0]]));
+    return [...monomials.filter(({ factors }) => factors.length === 0), { factors: [factor], coefficient: graph.one }];
   }
 
   private product(left: Expansion, right: Expansion): Expansion | undefined {

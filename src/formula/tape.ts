@@ -1,7 +1,7 @@
 import { type Algebra, doubleAlgebra } from './algebra.ts';
 import { type Node, reachable } from './graph.ts';
 import { withoutOverflow } from './logSumExp.ts';
-import { degreeIn } from './passes.ts';
+import { polynomialPass } from './passes.ts';
 
 /** Formulas laid out for evaluation: a node's place in `nodes` is its slot, and operands come first. */
 export class Tape {
@@ -12,6 +12,8 @@ export class Tape {
   readonly differentiable: number[];
   /** True if no formula has a degree above 2 in the decision variables. */
   readonly isQuadratic: boolean;
+  /** True if the noise does not change their Hessians either. */
+  readonly hasFixedHessians: boolean;
 
   constructor(formulas: readonly Node[]) {
     const roots = withoutOverflow(formulas);
@@ -21,8 +23,9 @@ export class Tape {
     this.operands = this.nodes.map((node) => node.operands.map(slotOf));
     this.outputs = roots.map(slotOf);
     this.differentiable = this.nodes.filter((node) => node.hasVariable && node.operands.length > 0).map(slotOf);
-    const degreeOf = degreeIn('hasVariable');
-    this.isQuadratic = roots.every((root) => degreeOf(root) <= 2);
+    const leading = roots.map(polynomialPass('hasVariable'));
+    this.isQuadratic = leading.every(({ degree }) => degree <= 2);
+    this.hasFixedHessians = this.isQuadratic && leading.every(({ degree, isMixed }) => degree < 2 || !isMixed);
   }
 
   /** The value in every slot. `given` supplies the inputs, and may supply any other node. */

@@ -26,7 +26,7 @@ const plainSymbols = new Map(
 /** A number, a superscript, a name or a symbol, and the space after it. */
 const tokenPattern = new RegExp(
   String.raw`(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?)|(⁻?[⁰¹²³⁴-⁹]+)|(${namePattern.source})|` +
-    String.raw`(\*\*|[-+*/^(),[\]−–‐‑×·⋅∙∗÷∕])|[\s\u200b])[\s\u200b]*`,
+    String.raw`(\*\*|[-+*/^@:(),[\]−–‐‑×·⋅∙∗÷∕])|[\s\u200b])[\s\u200b]*`,
   'uy',
 );
 
@@ -38,6 +38,8 @@ export const isName = (text: string): boolean => namePattern.exec(text)?.[0] ===
 function unexpected(character: string): string {
   if (character === '|') return 'Write |a| as abs(a).';
   if (character === '√') return 'Write √a as sqrt(a).';
+  if ("'′".includes(character)) return "Write A' as transpose(A), and x'y as x @ y.";
+  if (character === '.') return 'Operators work by component without a point, and A.T is written transpose(A).';
   if ('=<>≤≥'.includes(character)) return `A formula cannot hold "${character}": it is a value, not an equation.`;
   return `${JSON.stringify(character)} has no meaning in a formula.`;
 }
@@ -61,8 +63,3 @@ export function tokenize(text: string): Token[] {
 /** The formula without the differences of spacing and of pasted symbols. */
 export const plainSpelling = (text: string): string =>
   text.replace(/[\s\u200b]+/g, '').replace(/\*\*|[^ -~]/g, (symbol) => plainSymbols.get(symbol) ?? symbol);
-
-/** The tokens that stand for values, and not for functions. */
-export function namesIn(text: string): Token[] {
-  return tokenize(text).filter((token, index, tokens) => token.kind === 'name' && tokens[index + 1].text !== '(');
-}

@@ -100,10 +100,13 @@ export function findScales(pieces: ModelPieces, solution: Solution): Scales {
   const value = unitOfValue(here, solution, curvatures);
   const accuracy = pieces.inArithmetic ? ofFormulas : ofFunctions;
 
+  const isParabolic = pieces.isQuadratic && multipliers.every((multiplier) => multiplier > negligibleMultiplier);
+
   const moved = (j: number, step: number): Evaluation => evaluateAt(pieces, x.with(j, x[j] + step));
   const rise = (j: number, step: number): number => Math.max(...moved(j, step).values) - solution.value;
   /** The step times the change in the Lagrangian's slope over it, less rounding. */
   function bend(j: number, step: number): number {
+    if (isParabolic && curvatures[j] > 0) return curvatures[j] * step * step;
     const { gradients } = moved(j, step);
     return active.reduce((total, piece, index) => {
       const slope = here.gradients[piece][j];

@@ -40,7 +40,11 @@ function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
   const describe = (piece: number): { place: string; name: string } => kindOf(problem).describePiece(problem, piece);
   if ('groups' in noise) {
     const sources = noise.groups.map(({ columns }) => tableSource(columns));
-    const describeGroup = (group: number): string => `${describe(group).place}: ${describe(group).name}`;
+    const isShared = problem.pieceNames.length > sources.length;
+    const describeGroup = (group: number): string =>
+      `${describe(group).place}: ${isShared ? 'The mean of a piece' : describe(group).name}`;
+    const describeRow = (group: number): string =>
+      isShared ? 'one row of the table' : `one row for ${describe(group).name}`;
     const rangeOf = (column: number): Range =>
       extent(noise.groups.flatMap(({ columns }) => extent(Array.from(columns[column]))));
     return {
@@ -48,8 +52,7 @@ function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
       axes: [],
       population: (kernel) => populationOfGroups(kernel, sources, describeGroup),
       supports: () => indices(sources[0].width).map(rangeOf),
-      outcomes: () =>
-        sources.map((table, group) => outcomesOfTable(table, group, `one row for ${describe(group).name}`)),
+      outcomes: () => sources.map((table, group) => outcomesOfTable(table, group, describeRow(group))),
       tilting: ({ separation }, truth, solution) =>
         separation && tiltingOfGroups(separation, noise.groups, sources, truth, solution),
     };

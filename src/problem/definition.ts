@@ -3,10 +3,24 @@
 import { z } from 'zod';
 import type { PieceFunction, PieceWithDerivatives } from '../formula/plainFunctions.ts';
 import type { Sampler } from '../random/sources.ts';
-import { suggestion } from '../support/errors.ts';
-import { errorAt, type Origin, type Path } from './place.ts';
+import { errorAt, type Origin } from './place.ts';
+import {
+  asFormula,
+  asMap,
+  asText,
+  callable,
+  either,
+  formula,
+  isMapping,
+  jsonOf,
+  listOf,
+  mapping,
+  named,
+  reading,
+  text,
+} from './readers.ts';
 
-/** A problem file's content, as an object. docs/problem-files.md describes each key. */
+/** A problem in scalars. Its fields have one form each, so a program can read them without narrowing. */
 export interface ProblemDefinition {
   /** The version of this format, which is 1. */
   version?: number;
@@ -26,35 +40,28 @@ export interface ProblemDefinition {
   exactTail?: string | number;
 }
 
+/** A number or a formula, or a vector or a matrix of them. */
+export type Entry = string | number | Float64Array | readonly Entry[];
+
+type Column = string | { header: string; equals?: string | number | boolean };
+
+/** All that a problem file may hold, as an object. docs/problem-files.md describes each key. */
+export interface ProblemSpec extends Omit<ProblemDefinition, 'variables' | 'let' | 'data' | 'start' | 'solution'> {
+  variables: readonly string[] | Readonly<Record<string, { size?: number | string } | null>>;
+  /** A key such as `'f(a, b)'` defines a function. */
+  let?: Readonly<Record<string, Entry>>;
+  data?: {
+    file: string;
+    sheet?: string | number;
+    groupBy?: string | readonly string[];
+    columns?: Readonly<Record<string, Column | readonly Column[]>>;
+    missing?: readonly (string | number)[];
+  };
+  start?: Entry;
+  solution?: Entry;
+}
+
 const formatVersion = 1;
-
-export const looseKey = (key: string): string => key.toLowerCase().replace(/[\s_-]/g, '');
-
-const asMap = (value: unknown): unknown =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Map)
-    ? new Map(Object.entries(value))
-    : value;
-
-const text = (error: string): z.ZodType<string> =>
-  z.preprocess((value) => (typeof value === 'number' ? String(value) : value), z.string({ error }));
-
-const listOf = <Item>(item: z.ZodType<Item>, error: string): z.ZodType<Item[]> =>
-  z.preprocess(
-    (value) =>
-      typeof value === 'string' || typeof value === 'number'
-        ? [value]
-        : value instanceof Float64Array
-          ? [...value]
-          : value,
-    z.array(item, { error }).min(1, { error }),
-  );
-
-/** A Map, so that `constructor` and `__proto__` are names like any other. */
-const named = (error: string): z.ZodType<Map<string, string>> =>
-  z.preprocess(asMap, z.map(z.string(), text(error), { error }));
-
-const callable = <Signature>(error: string): z.ZodType<Signature> =>
-  z.custom<Signature>((value) => typeof value === 'function', { error });
 
 const pieceError = 'A piece must be a formula. In YAML, put quotes around one that starts with "- " or "[".';
 
@@ -65,50 +72,115 @@ const pieceFunctions = z.strictObject({
 });
 
 const point = (key: string): z.ZodType<string[]> =>
-  listOf(text('Expected a number.'), `"${key}" must be a list of numbers, such as [1, 2].`);
+  listOf(formula('Expected a number.'), `"${key}" must be a list of numbers, such as [1, 2].`);
+
+const variablesError =
+  '"variables" must list the decision variables, such as [x, y], or map them to sizes, as in "x: { size: 3 }".';
+
+const variable = either(
+  (value) => value === null || ['', 'null', '~'].includes(value as string),
+  reading(() => ({}), z.object({ size: z.undefined().optional() }), { type: 'null' }),
+  mapping(
+    {
+      size: text('"size" must be one whole number, or a formula for it.')
+        .optional()
+        .describe('The number of components.'),
+    },
+    'A variable is described as { size: 3 }, or as {} if it is a scalar.',
+  ),
+);
+
+const columnsError = '"columns" must map names to headers, such as "mass: Body Mass (g)".';
+
+const column = either(
+  isMapping,
+  mapping(
+    {
+      header: text('A column needs its "header".'),
+      equals: reading(
+        (value) => (typeof value === 'boolean' ? String(value) : asText(value)),
+        z.string({ error: '"equals" must be the text of a cell.' }),
+        {
+          type: ['string', 'number', 'boolean'],
+        },
+      )
+        .optional()
+        .describe('The column is 1 where the cell has this text, and 0 elsewhere.'),
+    },
+    columnsError,
+  ),
+  text(columnsError),
+);
 
 const dataShape = {
-  file: text('"data" needs a "file": the path of a CSV file.'),
-  groupBy: text('"groupBy" must be the header of one column.').optional(),
-  columns: named('"columns" must map names to headers, such as "mass: Body Mass (g)".').optional(),
+  file: text('"data" needs a "file": the path of a CSV file.').describe(
+    'Delimited text, also as .gz, or an .xlsx workbook.',
+  ),
+  sheet: text('"sheet" must be the name of one sheet.').optional().describe("The workbook's sheet, by name or number."),
+  groupBy: listOf(text('Expected a header.'), '"groupBy" must be the header of a column, or a list of them.')
+    .optional()
+    .describe('The columns whose labels split the rows into groups. Each group is a piece.'),
+  columns: named(either(Array.isArray, listOf(column, columnsError), column), columnsError)
+    .optional()
+    .describe('Names for headers. A list of headers is a vector.'),
+  missing: listOf(text('Expected the text of a cell.'), '"missing" must list cells, such as ["?", "-99"].', 0)
+    .optional()
+    .describe('The cells that mean "missing", in place of NA, NaN, N/A and #N/A.'),
 };
+
+const letError = '"let" must map names to formulas, such as "r: x^2 + y^2".';
+const randomError = '"random" must map names to distributions, such as "a: normal(0, 1)".';
+
+const piece = reading(
+  (value) => asFormula(value),
+  z.union([z.string(), callable<PieceFunction>(pieceError), pieceFunctions], { error: pieceError }),
+  { type: ['string', 'number', 'array'] },
+);
 
 const shape = {
-  version: text('"version" must be a number.').optional(),
-  description: text('"description" must be text. Put quotes around it.').optional(),
-  variables: listOf(text('Expected a name.'), '"variables" must list the decision variables, such as [x, y].'),
-  random: named('"random" must map names to distributions, such as "a: normal(0, 1)".').optional(),
-  sampler: callable<Sampler>('"sampler" must be a function, in a .ts or .js problem.').optional(),
-  let: named('"let" must map names to formulas, such as "r: x^2 + y^2".').optional(),
-  pieces: listOf(
-    z.union([text(pieceError), callable<PieceFunction>(pieceError), pieceFunctions], { error: pieceError }),
-    '"pieces" must list one or more formulas.',
-  ).optional(),
-  data: z.object(dataShape, { error: '"data" must hold the keys "file" and "groupBy".' }).optional(),
-  loss: text('"loss" must be one formula.').optional(),
-  start: point('start').optional(),
-  solution: point('solution').optional(),
-  exactTail: text('"exactTail" must be a formula in N and epsilon.').optional(),
+  $schema: text('"$schema" must be a path.').optional().describe('Where an editor finds this schema.'),
+  version: text('"version" must be a number.').optional().describe('The version of the format, which is 1.'),
+  description: text('"description" must be text. Put quotes around it.').optional().describe('A sentence for reports.'),
+  variables: either(
+    isMapping,
+    named(variable, variablesError).refine(({ size }) => size > 0, variablesError),
+    listOf(text('Expected a name.'), variablesError),
+  ).describe('The decision variables: a list of names, or a mapping such as x: { size: 3 }.'),
+  random: named(text(randomError), randomError)
+    .optional()
+    .describe('Independent random variables, such as a: normal(0, 1).'),
+  sampler: callable<Sampler>('"sampler" must be a function, in a .ts or .js problem.')
+    .optional()
+    .describe('A function, in a .ts or .js problem only.'),
+  let: named(formula(letError), letError)
+    .optional()
+    .describe('Constants, vectors, matrices, formulas, and functions such as f(a, b).'),
+  pieces: listOf(piece, '"pieces" must list one or more formulas.')
+    .optional()
+    .describe('The convex formulas whose largest expectation is minimised.'),
+  data: mapping(dataShape, '"data" must hold the keys "file" and "groupBy".')
+    .optional()
+    .describe('A table whose rows are the noise.'),
+  loss: text('"loss" must be one formula.')
+    .optional()
+    .describe('The formula that is averaged over each group of rows.'),
+  start: point('start').optional().describe('Where the solver begins; 0 if left out.'),
+  solution: point('solution').optional().describe('The true solution, if it is known.'),
+  exactTail: text('"exactTail" must be a formula in N and epsilon.')
+    .optional()
+    .describe('Prob{d ≥ ε} as a formula in N and epsilon, for comparison.'),
 };
 
-const schema = z.object(shape, { error: 'A problem must be a mapping with keys such as "variables" and "pieces".' });
+const schema = mapping(shape, 'A problem must be a mapping with keys such as "variables" and "pieces".');
 
 export type Checked = z.infer<typeof schema>;
 
-/** Spells the keys as the schema does, refuses unknown ones, and leaves out empty ones. */
-function withKnownKeys(value: unknown, known: string[], path: Path, origin: Origin): unknown {
-  const entries = asMap(value);
-  if (!(entries instanceof Map)) return value;
-  const result = new Map<string, unknown>();
-  for (const [written, entry] of entries as Map<string, unknown>) {
-    const key = known.find((candidate) => looseKey(candidate) === looseKey(written));
-    const place = origin.locate([...path, written], 'key');
-    if (!key) throw errorAt(place, `Unknown key "${written}". ${suggestion(written, known)}`);
-    if (result.has(key)) throw errorAt(place, `"${key}" is given twice.`);
-    result.set(key, key === 'data' ? withKnownKeys(entry, Object.keys(dataShape), [key], origin) : entry);
-  }
-  return Object.fromEntries([...result].filter(([, entry]) => entry !== '' && entry !== null));
-}
+/** What problem.schema.json holds. */
+export const jsonSchema = (): object => ({
+  $schema: 'http://json-schema.org/draft-07/schema#',
+  title: 'A saa-lab problem',
+  ...jsonOf(schema),
+});
 
 export function checkDefinition(definition: unknown, origin: Origin): Checked {
   const entries = asMap(definition);
@@ -119,8 +191,8 @@ export function checkDefinition(definition: unknown, origin: Origin): Checked {
       `This saa-lab reads format version ${formatVersion}, not ${String(version)}. Update saa-lab.`,
     );
   }
-  const result = schema.safeParse(withKnownKeys(definition, Object.keys(shape), [], origin));
+  const result = schema.safeParse(definition);
   if (result.success) return result.data;
-  const [{ path, message }] = result.error.issues;
-  throw errorAt(origin.locate(path), message);
+  const [issue] = result.error.issues;
+  throw errorAt(origin.locate(issue.path, issue.code === 'custom' ? issue.params?.part : undefined), issue.message);
 }

@@ -7,8 +7,9 @@ import { Decimal } from 'decimal.js';
 import type { Power } from '../numerics/pow.ts';
 import { type Reading, spelling } from './bodies/bodyKind.ts';
 import { kindOf } from './bodies/kinds.ts';
+import { readNoise } from './noise.ts';
 import type { Problem, Unidentified } from './problem.ts';
-import { readPoint, readRandom } from './scope.ts';
+import { readPoint } from './variables.ts';
 
 function hashOf(problem: Unidentified, behaviour: unknown, spell = (json: string): string => json): string {
   const { variables, pieceNames, start, solution, exactTail, body } = problem;
@@ -44,13 +45,12 @@ const withShortNumerals = (json: string): string =>
   json.replace(/\d[\d.]{14,}(e[-+]\d+)?/g, (numeral) => String(Number(Number(numeral).toPrecision(12))));
 
 /** The problem with its constants folded by another power function. */
-function readWith(power: Power, problem: Unidentified, { definition, origin, variables }: Reading): Unidentified {
-  const { body } = problem;
+function readWith(power: Power, problem: Unidentified, reading: Reading): Unidentified {
   return {
     ...problem,
-    start: readPoint('start', definition, origin, body.lets, power) ?? problem.start,
-    solution: readPoint('solution', definition, origin, body.lets, power),
-    body: { ...body, random: readRandom(definition, origin, variables, power) },
+    start: readPoint('start', reading, power) ?? problem.start,
+    solution: readPoint('solution', reading, power),
+    body: { ...problem.body, random: readNoise(reading, power).random },
   };
 }
 

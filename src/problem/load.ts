@@ -8,12 +8,14 @@ import { InputError, suggestion } from '../support/errors.ts';
 import { requireWithinLimit } from '../support/limits.ts';
 import { packageRoot } from '../support/paths.ts';
 import { readBody } from './bodies/kinds.ts';
-import { checkDefinition, type Checked, type ProblemDefinition } from './definition.ts';
+import { checkDefinition, type Checked, type ProblemSpec } from './definition.ts';
 import { identify } from './identity.ts';
-import { importDefinition, withDefinition } from './modules.ts';
+import { checkConstants, type Constants, readHeading, readLets } from './lets.ts';
+import { importDefinition, requireDefinition, withDefinition } from './modules.ts';
 import { errorAt, formulaAt, located, type Origin, type Path, placeByPath } from './place.ts';
 import type { Problem, Unidentified } from './problem.ts';
-import { exactTail, readPoint } from './scope.ts';
+import { componentNames, exactTail } from './scope.ts';
+import { readPoint, readVariables, variableNames } from './variables.ts';
 import { readYaml } from './yaml.ts';
 
 function checkNames(definition: Checked, origin: Origin): void {
@@ -22,31 +24,39 @@ function checkNames(definition: Checked, origin: Origin): void {
     const fail = (message: string): never => {
       throw errorAt(origin.locate(path, part), message);
     };
-    if (!isName(name)) fail(`"${name}" cannot be a name. Use letters, digits and _, as in [x1, x2].`);
+    const advice =
+      section === 'variables' && name.includes('[')
+        ? 'Declare a vector as "x: { size: 3 }".'
+        : 'Use letters, digits and _, as in [x1, x2].';
+    if (!isName(name)) fail(`"${name}" cannot be a name. ${advice}`);
     const earlier = seen.get(plainName(name));
     if (earlier) fail(`The name "${name}" is already used in "${earlier}".`);
     seen.set(plainName(name), section);
   };
-  definition.variables.forEach((name, index) => declare(name, 'variables', ['variables', index]));
+  const isList = Array.isArray(definition.variables);
+  variableNames(definition).forEach((name, index) =>
+    declare(name, 'variables', ['variables', isList ? index : name], isList ? undefined : 'key'),
+  );
   for (const name of definition.random?.keys() ?? []) declare(name, 'random', ['random', name], 'key');
   for (const name of definition.data?.columns?.keys() ?? []) declare(name, 'columns', ['data', 'columns', name], 'key');
-  for (const name of definition.let?.keys() ?? []) declare(name, 'let', ['let', name], 'key');
+  for (const key of definition.let?.keys() ?? []) declare(readHeading(key).name, 'let', ['let', key], 'key');
 }
 
-function checkLimits({ variables, pieces, random }: Checked, origin: Origin): void {
+function checkLimits({ pieces, random }: Checked, origin: Origin): void {
   located({ text: '', ...origin.locate([]) }, () => {
-    requireWithinLimit('variables', variables.length, 'The number of variables');
     requireWithinLimit('pieces', pieces?.length ?? 0, 'The number of pieces');
     requireWithinLimit('randomVariables', random?.size ?? 0, 'The number of random variables');
   });
 }
 
 /** Checks everything about a definition that can be checked without solving it. */
-function readProblem(content: unknown, origin: Origin): Problem {
-  const definition = checkDefinition(content, origin);
+function readProblem(content: unknown, origin: Origin, given: Constants = {}): Problem {
+  const [definition, set] = [checkDefinition(content, origin), checkConstants(given)];
   checkLimits(definition, origin);
   checkNames(definition, origin);
-  const reading = { definition, origin, variables: definition.variables.map(plainName) };
+  const lets = readLets(definition, origin, set);
+  const reading = { definition, origin, lets, variables: readVariables(definition, origin, lets) };
+  const variables = reading.variables.flatMap(componentNames);
   const { body, pieceNames, warnings } = readBody(reading);
   const problem: Unidentified = {
     name: origin.name,
@@ -54,10 +64,12 @@ function readProblem(content: unknown, origin: Origin): Problem {
     file: origin.file,
     builtIn: false,
     text: origin.text,
-    variables: reading.variables,
+    variables,
+    declared: reading.variables,
+    set,
     pieceNames,
-    start: readPoint('start', definition, origin, body.lets) ?? reading.variables.map(() => 0),
-    solution: readPoint('solution', definition, origin, body.lets),
+    start: readPoint('start', reading) ?? variables.map(() => 0),
+    solution: readPoint('solution', reading),
     exactTail: definition.exactTail ? formulaAt(origin, ['exactTail'], definition.exactTail) : null,
     warnings: [...(origin.warnings ?? []), ...warnings],
     body,
@@ -66,17 +78,22 @@ function readProblem(content: unknown, origin: Origin): Problem {
   return { ...problem, ...identify(problem, reading) };
 }
 
+export interface ReadOptions {
+  /** Values that replace constants under `let`. */
+  set?: Constants;
+}
+
 /** Checks a problem that has the keys of a problem file. A data file's path is relative to the current folder. */
-export function defineProblem(definition: ProblemDefinition): Problem {
-  const problem = readProblem(definition, {
+export function defineProblem(definition: ProblemSpec, options?: ReadOptions): Problem {
+  const origin: Origin = {
     name: 'problem',
     file: null,
     text: JSON.stringify(definition, (_, value: unknown) => (typeof value === 'function' ? String(value) : value), 2),
     folder: process.cwd(),
     isProgram: true,
     locate: (path) => placeByPath('The problem', path),
-  });
-  return withDefinition(problem, definition);
+  };
+  return withDefinition(readProblem(definition, origin, options?.set), definition);
 }
 
 const builtInFolder = join(packageRoot, 'experiments', 'problems');
@@ -109,27 +126,42 @@ function missing(typed: string, file: string): InputError {
 }
 
 /** Reads a built-in problem, or a YAML, JSON, TypeScript or JavaScript file whose path is relative to `folder`. */
-export async function loadProblem(nameOrPath: string, folder: string = process.cwd()): Promise<Problem> {
+export async function loadProblem(
+  nameOrPath: string,
+  folder: string = process.cwd(),
+  { set }: ReadOptions = {},
+): Promise<Problem> {
   const builtIn = builtIns().get(nameOrPath.toLowerCase());
   const file = builtIn ?? resolve(folder, nameOrPath);
   if (!existsSync(file)) throw missing(nameOrPath, file);
   const label = basename(file);
-  if (/\.(csv|tsv|xlsx?)$/i.test(file)) {
+  if (/\.(csv|tsv|xlsx?|gz)$/i.test(file)) {
     throw new InputError(
       `${label} is a table, not a problem. Name it under "data" in a problem file; "saa-lab init" shows how.`,
     );
   }
   const text = readText(file);
-  if (!isModule(file)) return { ...problemFromText(text, file), builtIn: builtIn !== undefined };
-  return readProblem(await importDefinition(file), {
-    ...originOf(file, text),
-    isProgram: true,
-    locate: (path) => placeByPath(label, path),
-  });
+  if (!isModule(file)) return { ...problemFromText(text, file, set), builtIn: builtIn !== undefined };
+  const origin: Origin = { ...originOf(file, text), isProgram: true, locate: (path) => placeByPath(label, path) };
+  const imported = await importDefinition(file);
+  return readProblem(imported.definition, origin, { ...imported.set, ...set });
 }
 
 /** Reads YAML or JSON text as if it stood in `file`. */
-export function problemFromText(text: string, file: string): Problem {
+export function problemFromText(text: string, file: string, set?: Constants): Problem {
   const { content, ...found } = readYaml(text, basename(file));
-  return readProblem(content, { ...originOf(file, text), ...found });
+  return readProblem(content, { ...originOf(file, text), ...found }, set);
+}
+
+/** A built-in's name or a path from `folder` is loaded. A problem is read again if there are constants to replace. */
+export async function resolveProblem(
+  problem: Problem | string,
+  given: Constants = {},
+  folder?: string,
+): Promise<Problem> {
+  if (typeof problem === 'string') return loadProblem(problem, folder, { set: given });
+  if (Object.keys(checkConstants(given)).length === 0) return problem;
+  const [{ file, text, builtIn }, set] = [problem, { ...problem.set, ...given }];
+  if (file === null) return defineProblem(requireDefinition(problem) as ProblemSpec, { set });
+  return isModule(file) ? loadProblem(file, folder, { set }) : { ...problemFromText(text, file, set), builtIn };
 }

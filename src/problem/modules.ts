@@ -10,11 +10,18 @@ const definitionKey = Symbol.for('saa-lab.definition');
 export const withDefinition = (problem: Problem, definition: object): Problem =>
   Object.defineProperty(problem, definitionKey, { value: definition });
 
-export const definitionOf = (problem: object): object | undefined =>
-  Reflect.get(problem, definitionKey) as object | undefined;
+const definitionOf = (problem: object): object | undefined => Reflect.get(problem, definitionKey) as object | undefined;
+
+export function requireDefinition(problem: object): object {
+  const definition = definitionOf(problem);
+  if (definition) return definition;
+  throw new InputError(
+    'A copy of a problem loses its functions and constants. Pass the object that defineProblem gave.',
+  );
+}
 
 /** The default export of a TypeScript or JavaScript module, in an ES-module or a CommonJS project. */
-export async function importDefinition(file: string): Promise<object> {
+export async function importDefinition(file: string): Promise<{ definition: object; set?: Problem['set'] }> {
   const { tsImport } = await import('tsx/esm/api');
   let exported: unknown;
   try {
@@ -28,5 +35,6 @@ export async function importDefinition(file: string): Promise<object> {
   if (typeof exported !== 'object' || exported === null || Object.keys(exported).length === 0) {
     throw new InputError(`${basename(file)} must export its problem: export default { variables: ['x'], … }.`);
   }
-  return definitionOf(exported) ?? exported;
+  const definition = definitionOf(exported);
+  return definition ? { definition, set: (exported as Problem).set } : { definition: exported };
 }

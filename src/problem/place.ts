@@ -43,14 +43,16 @@ export type Place = Omit<Formula, 'text'>;
 export const describePlace = ({ place, position }: Place): string =>
   position ? `${place}, line ${position.line}, column ${position.column}` : place;
 
-export const errorAt = (place: Place, message: string): InputError =>
-  new InputError(`${describePlace(place)}: ${message}`);
+class PlacedError extends InputError {}
 
-/** Follows the formula through the characters that hold it, past quotes, indents and folded lines. */
+export const errorAt = (place: Place, message: string): InputError =>
+  new PlacedError(`${describePlace(place)}: ${message}`);
+
+/** Follows the formula through the characters that hold it, past quotes, indents, folded lines and the marks of a list. */
 function placeOfCharacter({ text, place, position, written = text }: Formula, offset: number): Place {
   if (!position) return { place: `${place}, column ${offset + 1}` };
   let end = 0;
-  for (const character of text.slice(0, offset + 1).replace(/\s/g, '')) {
+  for (const character of text.slice(0, offset + 1).replace(/\s|[[\],](?=.)/gs, '')) {
     end = written.indexOf(character, end) + 1 || end;
   }
   const lines = written.slice(0, offset < text.length ? Math.max(end - 1, 0) : end).split('\n');
@@ -70,7 +72,7 @@ export function located<Result>(formula: Formula, read: (text: string) => Result
     return read(formula.text);
   } catch (error) {
     if (error instanceof FormulaError) throw errorInFormula(formula, error.offset, error.message);
-    throw isInputError(error) ? errorAt(formula, error.message) : error;
+    throw isInputError(error) && !(error instanceof PlacedError) ? errorAt(formula, error.message) : error;
   }
 }
 

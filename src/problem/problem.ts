@@ -3,7 +3,18 @@ import type { Formula } from './place.ts';
 
 export interface Let {
   name: string;
+  /** Of a function. */
+  parameters?: string[];
   formula: Formula;
+}
+
+/** A name for the next components of x or of ξ. */
+export interface Input {
+  name: string;
+  /** Empty for a scalar. */
+  shape: number[];
+  /** For a vector that is made from fewer or other components u, as mean + factor·(u − centres). */
+  mixing?: { mean: number[]; factor: number[][]; centres: number[] };
 }
 
 /** What every kind of body has. The rest is its kind's own affair. */
@@ -11,7 +22,10 @@ export interface Body {
   kind: string;
   /** In order of use. */
   lets: Let[];
+  /** The independent components of ξ. */
   random: RandomVariable[];
+  /** The names by which the formulas know ξ. */
+  noise: Input[];
   /** True if it holds functions of the running program, which cannot be sent to a worker. */
   needsCallingThread?: boolean;
 }
@@ -21,6 +35,7 @@ export interface Problem {
   /** The built-in's name, or the file's name without its extension. */
   name: string;
   description: string;
+  /** One for each component, such as "x[1]". */
   variables: string[];
   /** "piece 0", "piece 1" and so on, or the groups' labels. */
   pieceNames: string[];
@@ -36,6 +51,10 @@ export interface Problem {
   builtIn: boolean;
   /** @internal The problem file's text, or the definition as JSON. */
   text: string;
+  /** @internal The variables as they were declared. */
+  declared: Input[];
+  /** @internal The constants that were replaced, each by a formula. */
+  set: Record<string, string>;
   /** @internal */
   start: number[];
   /** @internal x* as the file declares it. */
@@ -47,3 +66,12 @@ export interface Problem {
 }
 
 export type Unidentified = Omit<Problem, 'hash' | 'aliases'>;
+
+/** A long value, such as a matrix, is left out of a title. */
+const longestValue = 20;
+
+/** Such as "ball (n = 10)". */
+export function titleOf({ name, set = {} }: Pick<Problem, 'name'> & { set?: Problem['set'] }): string {
+  const changes = Object.entries(set).map(([key, value]) => `${key} = ${value.length > longestValue ? '…' : value}`);
+  return changes.length > 0 ? `${name} (${changes.join(', ')})` : name;
+}

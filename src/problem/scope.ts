@@ -1,106 +1,77 @@
-// The names of a problem, and its formulas parsed among them.
+// The names of a problem, and its formulas expanded among them.
 
+import { type Bound, Expander } from '../formula/expand.ts';
+import type { Source } from '../formula/frame.ts';
+import type { BuiltIn } from '../formula/functions.ts';
 import { Graph, type Node, type Operation, reachable } from '../formula/graph.ts';
-import { parseDistribution, parseFormula, type Scope } from '../formula/parse.ts';
+import { parseFormula } from '../formula/parse.ts';
 import { Tape } from '../formula/tape.ts';
-import { namesIn, plainName } from '../formula/tokenize.ts';
+import { componentsOf, ofShape, type Scalar, shapeOf, sizeOfShape, type Value } from '../formula/values.ts';
 import type { Power } from '../numerics/pow.ts';
 import { listed } from '../output/format.ts';
-import type { RandomVariable } from '../random/distribution.ts';
-import { createDistribution } from '../random/families.ts';
-import type { Checked } from './definition.ts';
-import { errorAt, errorInFormula, type Formula, formulaAt, located, type Origin } from './place.ts';
-import type { Let, Problem } from './problem.ts';
+import { indices } from '../support/collections.ts';
+import { requireWithinLimit } from '../support/limits.ts';
+import { letsUsedBy, treeOf } from './lets.ts';
+import { errorAt, errorInFormula, type Formula, located, type Origin } from './place.ts';
+import type { Input, Let, Problem } from './problem.ts';
 
-/** The `let`s that the formulas use, each after those that it uses itself. */
-export function letsUsedBy(formulas: Formula[], lets: Let[]): Let[] {
-  const byName = new Map(lets.map((definition) => [definition.name, definition]));
-  const [open, ordered] = [new Set<Let>(), new Set<Let>()];
-  const visit = (
-    formula: Formula,
-    owner?: Let,
-  ): { formula: Formula; owner?: Let; names: ReturnType<typeof namesIn> } => ({
-    formula,
-    owner,
-    names: located(formula, namesIn).reverse(),
-  });
-  const stack = formulas.map((formula) => visit(formula)).reverse();
-  for (let top = stack.at(-1); top; top = stack.at(-1)) {
-    const token = top.names.pop();
-    if (!token) {
-      if (top.owner) ordered.add(top.owner);
-      stack.pop();
-      continue;
-    }
-    const used = byName.get(token.text);
-    if (!used || ordered.has(used)) continue;
-    if (open.has(used))
-      throw errorInFormula(top.formula, token.offset, `"${used.name}" is defined in terms of itself.`);
-    open.add(used);
-    stack.push(visit(used.formula, used));
+export const sourceOf = (formula: Formula): Source => ({
+  text: formula.text,
+  error: (offset, message) => errorInFormula(formula, offset, message),
+});
+
+/** Such as "t", "x[1]" or "A[1,2]". */
+export function componentNames({ name, shape }: Input): string[] {
+  const subscripts = (at: number): number[] => (shape.length === 1 ? [at] : [Math.floor(at / shape[1]), at % shape[1]]);
+  return shape.length === 0
+    ? [name]
+    : indices(sizeOfShape(shape)).map(
+        (at) =>
+          `${name}[${subscripts(at)
+            .map((k) => k + 1)
+            .join()}]`,
+      );
+}
+
+/** How many components of x or of ξ an input takes. */
+export const widthOf = ({ shape, mixing }: Input): number => mixing?.centres.length ?? sizeOfShape(shape);
+
+function defineInputs(expander: Expander, inputs: Input[], kind: 'variable' | 'noise'): void {
+  const { scalars } = expander;
+  let next = 0;
+  for (const input of inputs) {
+    const { name, shape, mixing } = input;
+    const own = indices(widthOf(input)).map(() => scalars.graph[kind](next++));
+    const deviations = mixing?.centres.map((centre, k) => scalars.sum([own[k], -centre])) ?? [];
+    const mixed = mixing?.factor.map((row, j) => scalars.sum([mixing.mean[j], ...deviations], [1, ...row]));
+    expander.define(name, mixed ?? ofShape<Scalar>(shape, (at) => own[at]));
   }
-  return [...ordered];
 }
 
-const parseIn = (graph: Graph, scope: Scope, formula: Formula): Node =>
-  located(formula, (text) => parseFormula(text, graph, scope));
-
-/** The `lets` must be in order of use. */
-function createScope(graph: Graph, variables: string[], noise: string[], lets: Let[]): Scope {
-  const scope = new Map([
-    ...variables.map((name, index) => [name, graph.variable(index)] as const),
-    ...noise.map((name, index) => [name, graph.noise(index)] as const),
-  ]);
-  for (const { name, formula } of lets) scope.set(name, parseIn(graph, scope, formula));
-  return scope;
+export interface Names {
+  variables?: Input[];
+  noise?: Input[];
+  /** In order of use. */
+  lets: Let[];
+  functions?: ReadonlyMap<string, BuiltIn>;
 }
 
-/** All of them, in order of use. */
-export function readLets(definition: Checked, origin: Origin): Let[] {
-  const lets = [...(definition.let ?? [])].map(([name, text]) => ({
-    name: plainName(name),
-    formula: formulaAt(origin, ['let', name], text),
-  }));
-  return letsUsedBy(
-    lets.map(({ name, formula }) => ({ ...formula, text: name })),
-    lets,
-  );
+export function expanderOf({ variables = [], noise = [], lets, functions }: Names, power?: Power): Expander {
+  const expander = new Expander(new Graph(power), functions);
+  defineInputs(expander, variables, 'variable');
+  defineInputs(expander, noise, 'noise');
+  for (const { name, parameters, formula } of lets)
+    expander.defineAs(name, parameters, treeOf(formula).root, sourceOf(formula));
+  return expander;
 }
 
-export function readRandom(definition: Checked, origin: Origin, variables: string[], power?: Power): RandomVariable[] {
-  const written = [...(definition.random ?? [])];
-  const graph = new Graph(power);
-  const calls = written.map(([name, text]) => formulaAt(origin, ['random', name], text));
-  const names = written.map(([name]) => plainName(name));
-  const scope = createScope(graph, variables, names, letsUsedBy(calls, readLets(definition, origin)));
-  return calls.map((call, index) =>
-    located(call, (text) => {
-      const { name, parameters } = parseDistribution(text, graph, scope);
-      createDistribution({ name, parameters });
-      return { name: names[index], distribution: { name, parameters } };
-    }),
-  );
-}
+const valueIn = (expander: Expander, formula: Formula): Value =>
+  expander.expand(treeOf(formula).root, sourceOf(formula));
 
-export function readPoint(
-  key: 'start' | 'solution',
-  definition: Checked,
-  origin: Origin,
-  lets: Let[],
-  power?: Power,
-): number[] | null {
-  const { [key]: written, variables } = definition;
-  if (!written) return null;
-  if (written.length !== variables.length) {
-    throw errorAt(
-      origin.locate([key]),
-      `"${key}" needs one number for each variable: ${variables.length}, not ${written.length}.`,
-    );
-  }
-  const graph = new Graph(power);
-  const formulas = written.map((text, index) => formulaAt(origin, [key, index], text));
-  const scope = createScope(graph, [], [], letsUsedBy(formulas, lets));
-  return formulas.map((formula) => parseIn(graph, scope, formula).numbers[0]);
+/** The values of formulas that may use constants alone. */
+export function constantsOf(formulas: Formula[], lets: Let[], power?: Power): Value[] {
+  const expander = expanderOf({ lets: letsUsedBy(formulas, lets) }, power);
+  return formulas.map((formula) => valueIn(expander, formula));
 }
 
 export interface Parsed {
@@ -108,27 +79,41 @@ export interface Parsed {
   formulas: Node[];
 }
 
-/** A problem is parsed to check it and again to build its model, and a large one takes seconds. */
-const parsed = new WeakMap<Formula, Parsed>();
+/** With the place at which each formula was written, and the shape of what was written there. */
+export type Expanded = Parsed & { places: Formula[]; shapes: number[][] };
 
-export function parseAll(written: Formula[], variables: string[], noise: string[], lets: Let[]): Parsed {
-  const known = parsed.get(written[0]);
+/** A problem is expanded to check it and again to build its model, and a large one takes seconds. */
+const expanded = new WeakMap<Formula, Expanded>();
+
+const ofPieces: Bound = ['pieces', 'The number of pieces'];
+
+/** One formula for each component of what was written. */
+export function expandPieces(written: Formula[], names: Names): Expanded {
+  const known = expanded.get(written[0]);
   if (known) return known;
-  const graph = new Graph();
-  const scope = createScope(graph, variables, noise, lets);
-  const result = { graph, formulas: written.map((formula) => parseIn(graph, scope, formula)) };
-  parsed.set(written[0], result);
+  const expander = expanderOf(names);
+  const result: Expanded = { graph: expander.scalars.graph, formulas: [], places: [], shapes: [] };
+  for (const formula of written) {
+    const value = expander.expand(located(formula, parseFormula).root, sourceOf(formula), ofPieces);
+    const components = componentsOf<Scalar>(value);
+    located(formula, () => requireWithinLimit('pieces', result.formulas.length + components.length, ofPieces[1]));
+    result.formulas.push(...components.map((component) => expander.scalars.node(component)));
+    result.places.push(...components.map(() => formula));
+    result.shapes.push(shapeOf(value));
+  }
+  if (result.formulas.length === 0) throw errorAt(written[0], 'This has no components, so there are no pieces.');
+  expanded.set(written[0], result);
   return result;
 }
 
 /** A warning on the variables, and the components of the noise, that no formula uses. */
-export function unusedNames({ formulas }: Parsed, variables: string[], noise: string[], origin: Origin): string[] {
+export function unusedNames({ formulas }: Parsed, variables: Input[], noise: string[], origin: Origin): string[] {
   const nodes = reachable(formulas);
   const unused = (names: string[], operation: Operation): string[] => {
     const used = new Set(nodes.filter((node) => node.operation === operation).map((node) => node.numbers[0]));
     return names.filter((_, index) => !used.has(index));
   };
-  const names = [...unused(variables, 'variable'), ...unused(noise, 'noise')];
+  const names = [...unused(variables.flatMap(componentNames), 'variable'), ...unused(noise, 'noise')];
   return names.length > 0 ? [`${origin.locate([]).place}: no piece depends on ${listed(names, 10)}.`] : [];
 }
 
@@ -140,10 +125,15 @@ export function exactTail(
 ): (size: number, epsilon: number) => number | null {
   const { exactTail: formula, body } = problem;
   if (!formula) return () => null;
-  const graph = new Graph();
-  const lets = body.lets.filter(({ name }) => !tailInputs.includes(name));
-  const scope = new Map([['ε', graph.noise(1)], ...createScope(graph, [], tailInputs, letsUsedBy([formula], lets))]);
-  const tape = new Tape([parseIn(graph, scope, formula)]);
+  const own = body.lets.filter(({ name }) => !tailInputs.includes(name));
+  const alias = { name: 'ε', formula: { ...formula, text: 'epsilon' } };
+  const expander = expanderOf({
+    noise: tailInputs.map((name) => ({ name, shape: [] })),
+    lets: letsUsedBy([formula], [alias, ...own]),
+  });
+  const value = valueIn(expander, formula);
+  if (Array.isArray(value)) throw errorAt(formula, '"exactTail" must be one number, not a vector.');
+  const tape = new Tape([expander.scalars.node(value)]);
   return (size, epsilon) => {
     const [probability] = tape.at([size, epsilon]);
     return probability >= 0 && probability <= 1 ? probability : null;

@@ -1,6 +1,6 @@
 import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, Parser } from 'yaml';
 import { limits } from '../support/limits.ts';
-import { looseKey } from './definition.ts';
+import { looseKey } from './readers.ts';
 import { errorAt, type Origin, type Path, type Place } from './place.ts';
 
 const hints: Record<string, string> = {
@@ -9,14 +9,22 @@ const hints: Record<string, string> = {
   BLOCK_AS_IMPLICIT_KEY: 'Put quotes around text that holds ": ", and check the indentation.',
 };
 
-/** Names keep their case; the keys of the schema, which are never deeper than `data.file`, do not. */
-const pathKey = (path: Path, part?: 'key'): string =>
-  JSON.stringify([
+/** A value that opens with a bracket, and has a subscript or goes on after one closes. */
+const formulaInBrackets = /[-:] +[[{].*(\S\[|\] *[^\s,\]}])/;
+
+/** Names keep their case. The keys of the schema do not: they are at the top, and at these depths under two of them. */
+const keyDepths = new Map(Object.entries({ data: 1, variables: 2 }));
+
+function pathKey(path: Path, part?: 'key'): string {
+  const inner = keyDepths.get(looseKey(String(path[0])));
+  return JSON.stringify([
     part,
-    ...path.map((step, depth) =>
-      depth === 0 || (depth === 1 && looseKey(String(path[0])) === 'data') ? looseKey(String(step)) : step,
-    ),
+    ...path.map((step, depth) => (depth === 0 || depth === inner ? looseKey(String(step)) : step)),
   ]);
+}
+
+/** The entries of a list under "let" are joined into one formula, commas and all. */
+const isInFormula = (path: Path): boolean => path.length > 2 && looseKey(String(path[0])) === 'let';
 
 /** The library builds a document by recursion, so the depth is watched in its parser, which has a stack of its own. */
 function* tokensOf(text: string, lineCounter: LineCounter, placeAt: (offset: number) => Place): Generator<CST.Token> {
@@ -60,13 +68,20 @@ export function readYaml(pasted: string, label: string): { content: unknown } & 
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
   const [document, another] = composer.compose(tokensOf(text, lineCounter, placeAt), true, text.length);
   const [fault] = document.errors;
-  if (fault) throw errorAt(placeAt(fault.pos[0]), hints[fault.code] ?? `${fault.message}.`);
+  if (fault) {
+    const [offset] = fault.pos;
+    const line = text.slice(text.lastIndexOf('\n', offset - 1) + 1, offset + 1);
+    const hint = formulaInBrackets.test(line)
+      ? ' YAML reads [ ] and { } itself, so put quotes around a formula in them.'
+      : '';
+    throw errorAt(placeAt(offset), hints[fault.code] ?? `${fault.message}.${hint}`);
+  }
   if (another) throw errorAt(placeAt(another.range[0]), 'A file holds one problem.');
 
   const places = new Map<string, Place>();
   const anchors = new Map<string, Node>();
   const warnings: string[] = [];
-  const placeOf = (node: Node): Place => placeAt(node.range?.[0] ?? 0, isScalar(node) ? node.range?.[1] : undefined);
+  const placeOf = (node: Node): Place => placeAt(node.range?.[0] ?? 0, isMap(node) ? undefined : node.range?.[1]);
 
   function resolveAlias(written: unknown): unknown {
     if (!isAlias(written)) return written;
@@ -86,11 +101,17 @@ export function readYaml(pasted: string, label: string): { content: unknown } & 
     const node = resolveAlias(written);
     if (!isScalar(node) && !isSeq(node) && !isMap(node)) return '';
     if (node.anchor && node === written) anchors.set(node.anchor, node);
-    places.set(pathKey(path), placeOf(node));
+    // An entry of a matrix is found from the place of the matrix.
+    if (!isInFormula(path)) places.set(pathKey(path), placeOf(node));
     if (isSeq(node)) return node.items.map((item, index) => convert(item, [...path, index], Boolean(node.flow)));
     if (isScalar(node)) {
       const value = String(node.value ?? '');
-      if (inBrackets && node.type === 'PLAIN' && value.split('(').length > value.split(')').length) {
+      if (
+        inBrackets &&
+        !isInFormula(path) &&
+        node.type === 'PLAIN' &&
+        value.split('(').length > value.split(')').length
+      ) {
         throw errorAt(
           placeOf(node),
           `"${value}" lacks a ")". Inside [ ] or { } a comma ends the entry, so put quotes around it.`,

@@ -9,6 +9,7 @@ import type { Distribution, DistributionCall, RandomVariable } from './distribut
 export interface Domain<Value> {
   /** Completes "… must be". */
   description: string;
+  isList?: boolean;
   holds(value: unknown): value is Value;
 }
 
@@ -31,6 +32,7 @@ function numbers(description: string, test: (value: number) => boolean): Domain<
 function listOf(description: string, item: Domain<number>): Domain<number[]> {
   return {
     description,
+    isList: true,
     holds: (value): value is number[] => Array.isArray(value) && value.length > 0 && value.every(item.holds),
   };
 }
@@ -114,12 +116,20 @@ export const families: Readonly<Record<string, Family>> = {
   }),
 };
 
-/** Checks a call such as normal(0, 1), whose name may be in any case, and makes the distribution. */
-export function createDistribution(call: DistributionCall): Distribution {
+/** A name may be written in any case. */
+function familyName(written: string): string {
   const known = Object.keys(families);
-  const name = known.find((candidate) => candidate.toLowerCase() === call.name.toLowerCase());
-  if (name === undefined) throw new InputError(`Unknown distribution "${call.name}". ${suggestion(call.name, known)}`);
+  const name = known.find((candidate) => candidate.toLowerCase() === written.toLowerCase());
+  if (name) return name;
+  throw new InputError(`Unknown distribution "${written}". ${suggestion(written, [...known, 'multivariateNormal'])}`);
+}
 
+export const takesLists = (written: string): boolean =>
+  Object.values(families[familyName(written)].parameters).some(({ isList }) => isList);
+
+/** Checks a call such as normal(0, 1), and makes the distribution. */
+export function createDistribution(call: DistributionCall): Distribution {
+  const name = familyName(call.name);
   const family = families[name];
   const names = Object.keys(family.parameters);
   const usage = `${name}(${names.join(', ')})`;

@@ -6,7 +6,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Figure, Finding, Presentation, Table } from '../output/presentation.ts';
 import { isSameProblem } from '../problem/identity.ts';
-import type { Problem } from '../problem/problem.ts';
+import { setFlags } from '../problem/lets.ts';
+import { type Problem, titleOf } from '../problem/problem.ts';
 import { InputError, isInputError } from '../support/errors.ts';
 import { shellWords, shownPath, version } from '../support/paths.ts';
 import { samplingScheme, type StudyKey } from './checkpoints.ts';
@@ -38,7 +39,15 @@ export interface Manifest {
   command: string;
   experiment: string;
   /** `file` is relative to the result folder, and null for a built-in. */
-  problem: { name: string; description: string; file: string | null; hash: string; aliases?: string[]; text: string };
+  problem: {
+    name: string;
+    description: string;
+    file: string | null;
+    hash: string;
+    aliases?: string[];
+    text: string;
+    set?: Problem['set'];
+  };
   settings: RunIdentity['settings'];
   chosen: StoredSettings;
   shard: Shard | null;
@@ -59,12 +68,22 @@ export function createManifest(
   const file = problem.builtIn ? null : problem.file;
   const problemWord = file ? shownPath(file) : problem.name;
   const share = shard ? ['--shard', `${shard.index}/${shard.count}`] : [];
-  const { name, description, hash, aliases, text } = problem;
+  const { name, description, hash, aliases, text, set } = problem;
   return {
     format: manifestFormat,
     version,
     samplingScheme,
-    command: shellWords(['saa-lab', 'experiment', '--name', experiment, '--problem', problemWord, ...flags, ...share]),
+    command: shellWords([
+      'saa-lab',
+      'experiment',
+      '--name',
+      experiment,
+      '--problem',
+      problemWord,
+      ...setFlags(set),
+      ...flags,
+      ...share,
+    ]),
     experiment,
     problem: {
       name,
@@ -73,6 +92,7 @@ export function createManifest(
       hash,
       ...(aliases.length > 0 && { aliases }),
       text,
+      ...(Object.keys(set).length > 0 && { set }),
     },
     settings,
     chosen: {},
@@ -121,6 +141,7 @@ const schema: z.ZodType<Manifest> = z.object({
     hash: z.string(),
     aliases: z.array(z.string()).optional(),
     text: z.string(),
+    set: z.record(z.string(), z.string()).optional(),
   }),
   settings: z.object({ seed: z.string() }).catchall(setting),
   chosen: z.record(z.string(), setting),
@@ -195,9 +216,8 @@ const settingOf = (settings: StoredSettings, name: string): StoredSettings[strin
 function firstDifference(stored: Manifest, wanted: Manifest, agrees: (name: string) => boolean): string | null {
   if (stored.experiment !== wanted.experiment) return `it is ${stored.experiment}, not ${wanted.experiment}`;
   if (!isSameProblem(stored.problem, wanted.problem)) {
-    return stored.problem.name === wanted.problem.name
-      ? `the problem ${stored.problem.name} or its data has changed`
-      : `its problem is ${stored.problem.name}, not ${wanted.problem.name}`;
+    const [had, now] = [titleOf(stored.problem), titleOf(wanted.problem)];
+    return had === now ? `the problem ${had} or its data has changed` : `its problem is ${had}, not ${now}`;
   }
   if (stored.samplingScheme !== wanted.samplingScheme) return `saa-lab ${stored.version} drew its samples differently`;
   const names = Object.keys({ ...stored.settings, ...wanted.settings });

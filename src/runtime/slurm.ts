@@ -4,6 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { countOf, formatCount } from '../output/format.ts';
+import { setFlags } from '../problem/lets.ts';
 import { InputError, RunError } from '../support/errors.ts';
 import { commandLine, shellWords, shownPath } from '../support/paths.ts';
 import { removeEmptyFolders } from './files.ts';
@@ -92,7 +93,16 @@ function resources({ partition, time, cores }: Submission): string[] {
 function shardLine({ experiment, problem, flags }: RunIdentity, submission: Submission): string {
   const { launcher, force, shards } = submission;
   const problemWord = problem.builtIn || problem.file === null ? problem.name : problem.file;
-  const words = ['experiment', '--name', experiment, '--problem', problemWord, ...flags, ...(force ? ['--force'] : [])];
+  const words = [
+    'experiment',
+    '--name',
+    experiment,
+    '--problem',
+    problemWord,
+    ...setFlags(problem.set),
+    ...flags,
+    ...(force ? ['--force'] : []),
+  ];
   const own = `${shellWords([shardsFolder(submission)])}/"$shard"`;
   return `exec ${shellWords([...launcher, ...words])} --shard "$shard"/${shards} --out ${own} >>${own}.log 2>&1`;
 }

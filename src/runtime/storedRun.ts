@@ -9,7 +9,7 @@ import type { Cell, Figure, Presentation, Table } from '../output/presentation.t
 import type { ReportedRun } from '../output/report/report.ts';
 import { isSameProblem } from '../problem/identity.ts';
 import { builtIns, loadProblem, problemFromText } from '../problem/load.ts';
-import type { Problem } from '../problem/problem.ts';
+import { type Problem, titleOf } from '../problem/problem.ts';
 import { InputError, isInputError } from '../support/errors.ts';
 import { shownPath, userFolder } from '../support/paths.ts';
 import { readJson } from './files.ts';
@@ -54,7 +54,12 @@ export function readPresentation(folder: string, { results, shard }: Manifest): 
 export function readRun(folder: string): ReportedRun {
   const manifest = finishedManifest(folder);
   const { experiment, problem, command } = manifest;
-  return { experiment, problem, command, presentation: readPresentation(folder, manifest) };
+  return {
+    experiment,
+    problem: { ...problem, name: titleOf(problem) },
+    command,
+    presentation: readPresentation(folder, manifest),
+  };
 }
 
 export interface RecordedProblem {
@@ -93,18 +98,20 @@ async function firstMatch(
 
 /** The problem of a recorded run: from its file if that is unchanged, else from the manifest. `typed` overrides both. */
 export async function recordedProblem(manifest: Manifest, folder: string, typed?: string): Promise<RecordedProblem> {
-  const { name, file, text } = manifest.problem;
+  const { name, file, text, set } = manifest.problem;
   if (typed !== undefined) {
-    const problem = await loadProblem(typed, userFolder());
+    const problem = await loadProblem(typed, userFolder(), { set });
     return { problem, change: isSameProblem(problem, manifest.problem) ? null : changeIn(problem.file ?? typed, text) };
   }
 
   const places = placesOf(manifest.problem, folder);
-  const unchanged = await firstMatch(manifest.problem, file === null ? [name] : places.filter(existsSync), loadProblem);
+  const unchanged = await firstMatch(manifest.problem, file === null ? [name] : places.filter(existsSync), (place) =>
+    loadProblem(place, undefined, { set }),
+  );
   if (unchanged) return { problem: unchanged, change: null };
 
   const change = changeIn(places.find(existsSync) ?? places[0], text);
-  const restored = await firstMatch(manifest.problem, places, (place) => problemFromText(text, place));
+  const restored = await firstMatch(manifest.problem, places, (place) => problemFromText(text, place, set));
   if (restored) return { problem: restored, change: `${change} The manifest's copy of it is used.` };
   throw new InputError(
     `${change} The recorded problem cannot be rebuilt. Restore its files, or name the problem to use with --problem.`,

@@ -27,7 +27,11 @@ export function connectedGroups<Item>(items: readonly Item[], keysOf: (item: Ite
 }
 
 /** 0, 1, … length − 1. */
-export const indices = (length: number): number[] => Array.from({ length }, (_, index) => index);
+export function indices(length: number): number[] {
+  const all: number[] = [];
+  for (let index = 0; index + 1 <= length; index++) all.push(index);
+  return all;
+}
 
 /** Without repeats, in ascending order. */
 export const distinct = (numbers: readonly number[]): number[] =>

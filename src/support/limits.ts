@@ -7,6 +7,9 @@ export const limits = {
   randomVariables: 1_000,
   formulaLength: 2_000_000,
   nesting: 200,
+  components: 2_000_000,
+  expandedOperations: 2_000_000,
+  expansionSteps: 200_000_000,
   fileBytes: 256 * 2 ** 20,
   dataRows: 5_000_000,
   size: 100_000_000,
@@ -18,9 +21,11 @@ export const limits = {
   digits: 1_000,
 } as const;
 
-export function requireWithinLimit(limit: keyof typeof limits, value: number, what: string): void {
-  if (value <= limits[limit]) return;
-  throw new InputError(
-    `${what} is ${value.toLocaleString('en-US')}; the limit is ${limits[limit].toLocaleString('en-US')}.`,
-  );
+export type Limit = keyof typeof limits;
+
+export const pastLimit = (limit: Limit, value: number, what: string): string =>
+  `${what} is ${value.toLocaleString('en-US')}; the limit is ${limits[limit].toLocaleString('en-US')}.`;
+
+export function requireWithinLimit(limit: Limit, value: number, what: string): void {
+  if (!(value <= limits[limit])) throw new InputError(pastLimit(limit, value, what));
 }

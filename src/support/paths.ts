@@ -44,3 +44,6 @@ export function shellWords(words: readonly string[]): string {
 export function commandLine(command: string, words: string[]): string {
   return `${isRunByNpm() ? `npm run ${command} --` : `npx saa-lab ${command}`} ${shellWords(words)}`;
 }
+
+/** The JSON Schema of problem files. */
+export const schemaFile = join(packageRoot, 'problem.schema.json');

@@ -23,7 +23,7 @@ function save(content: string | Uint8Array) {
 
 function read(content: string | Uint8Array, headers = ['x', 'Cost €'], groupBy: string | null = 'site') {
   const wanted = headers.map((header, index) => ({ name: `column${index}`, header }));
-  const { groups, ...rest } = readGroups(save(content), groupBy ?? undefined, wanted);
+  const { groups, ...rest } = readGroups(save(content), wanted, { groupBy: groupBy ? [groupBy] : [] });
   return { groups: groups.map(({ label, columns }) => [label, ...columns.map((column) => [...column])]), ...rest };
 }
 
@@ -162,7 +162,7 @@ describe('refusals name the cause and the place', () => {
     ['site,x\na,NA\n', /no complete row: "x" has no values/],
     [' \n', /is empty/],
     [`site,x\n${Array.from({ length: 5001 }, (_, k) => `g${k},1`).join('\n')}`, /number of groups.*limit is 5,000/],
-    [Buffer.from('PK\x03\x04abc'), /spreadsheet.*CSV/],
+    [Buffer.from('PK\x03\x04abc'), /workbook: its zip archive is damaged/],
     [Buffer.from([0x89, 0x50, 0x4e, 0x47, 0, 0, 1, 2, 3]), /binary/],
   ])('case %#', (content, message) => {
     expect(() => read(content, ['x'])).toThrow(
@@ -228,7 +228,9 @@ describe('properties', () => {
 
 test('a million rows', () => {
   const rows = Array.from({ length: 1e6 }, (_, k) => `${'ab'[k % 2]},${k}.5`);
-  const { groups } = readGroups(save(`site,x\n${rows.join('\n')}`), 'site', [{ name: 'x', header: 'x' }]);
+  const { groups } = readGroups(save(`site,x\n${rows.join('\n')}`), [{ name: 'x', header: 'x' }], {
+    groupBy: ['site'],
+  });
   expect(groups.map(({ columns: [x] }) => [x.length, x.at(-1)])).toEqual([
     [5e5, 999998.5],
     [5e5, 999999.5],

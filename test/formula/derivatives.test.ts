@@ -3,12 +3,12 @@ import { compile } from 'mathjs';
 import { describe, expect, it } from 'vitest';
 import { compileFormulas, compileSums } from '../../src/formula/compile.ts';
 import { Graph } from '../../src/formula/graph.ts';
-import { parseFormula } from '../../src/formula/parse.ts';
 import { separate } from '../../src/formula/separate.ts';
 import { Tape } from '../../src/formula/tape.ts';
 import { FormulaError } from '../../src/formula/tokenize.ts';
 import { singleRow } from '../../src/numerics/rows.ts';
 import { indices } from '../../src/support/collections.ts';
+import { formulaIn } from './formulaIn.ts';
 import { randomFormula } from './randomFormula.ts';
 
 const x = Float64Array.of(0.7, 1.3);
@@ -47,7 +47,7 @@ const cases = fc.sample(randomFormula, { seed: 4, numRuns: 800 }).flatMap((text)
     Object.entries({ x: graph.variable(0), y: graph.variable(1), a: graph.noise(0), b: graph.noise(1) }),
   );
   try {
-    const node = parseFormula(text, graph, scope);
+    const node = formulaIn(text, graph, scope);
     const expected = differences(text, 1e-4);
     const isTame =
       Number.isFinite(new Tape([node]).at(noise.data, x)[0]) && gap(differences(text, 2e-4), expected) < 1e-6;
@@ -94,7 +94,7 @@ describe('derivatives of random formulas agree with finite differences', () => {
 it.each([0, 800, -800])('log-sum-exp keeps its value and derivatives when its terms are moved by %d', (shift) => {
   const graph = new Graph();
   const scope = new Map(Object.entries({ x: graph.variable(0), y: graph.variable(1), a: graph.noise(0) }));
-  const node = parseFormula(`log(exp(x + a + ${shift}) + 3 * exp(2 * y + ${shift}))`, graph, scope);
+  const node = formulaIn(`log(exp(x + a + ${shift}) + 3 * exp(2 * y + ${shift}))`, graph, scope);
   const total = Math.exp(1.8) + 3 * Math.exp(2.6);
   const p = Math.exp(1.8) / total;
   const exact = [shift + Math.log(total), p, 2 * (1 - p), p * (1 - p), -2 * p * (1 - p), 4 * p * (1 - p)];

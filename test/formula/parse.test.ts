@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { evaluate } from 'mathjs';
 import { describe, expect, it } from 'vitest';
 import { Graph } from '../../src/formula/graph.ts';
-import { parseFormula } from '../../src/formula/parse.ts';
 import { Tape } from '../../src/formula/tape.ts';
 import { FormulaError } from '../../src/formula/tokenize.ts';
+import { formulaIn } from './formulaIn.ts';
 import { randomFormula } from './randomFormula.ts';
 
 const point = { x: 0.7, y: 1.3, a: 1.1, b: 0.6 };
@@ -14,7 +14,7 @@ function valueOf(text) {
   const scope = new Map(
     Object.entries({ x: graph.variable(0), y: graph.variable(1), a: graph.noise(0), b: graph.noise(1) }),
   );
-  return new Tape([parseFormula(text, graph, scope)]).at([point.a, point.b], [point.x, point.y])[0];
+  return new Tape([formulaIn(text, graph, scope)]).at([point.a, point.b], [point.x, point.y])[0];
 }
 
 /** True if the two could be compared: mathjs goes on into the complex plane, and reads some text in its own way. */

@@ -3,10 +3,10 @@ import { describe, expect, it } from 'vitest';
 import { rangePass } from '../../src/formula/analysis/range.ts';
 import { Tails } from '../../src/formula/analysis/tails.ts';
 import { Graph } from '../../src/formula/graph.ts';
-import { parseFormula } from '../../src/formula/parse.ts';
 import { Tape } from '../../src/formula/tape.ts';
 import { Axis } from '../../src/random/axis.ts';
 import { families } from '../../src/random/families.ts';
+import { formulaIn } from './formulaIn.ts';
 import { laws, knownFormula } from './knownTails.ts';
 import { randomFormula } from './randomFormula.ts';
 
@@ -17,7 +17,7 @@ function verdicts(text, ...written) {
     return new Axis({ name: 'abcd'[k], distribution: { name, parameters: JSON.parse(`[${parameters}]`) } });
   });
   const tails = new Tails(axes);
-  const formula = parseFormula(text, tails.graph, new Map(axes.map(({ name }, k) => [name, tails.graph.noise(k)])));
+  const formula = formulaIn(text, tails.graph, new Map(axes.map(({ name }, k) => [name, tails.graph.noise(k)])));
   return [tails.hasMean(formula).verdict, tails.isLight(formula).verdict];
 }
 
@@ -104,7 +104,7 @@ it('a range holds every value of its formula', () => {
     const [a, b] = [graph.noise(0), graph.noise(1)];
     const formula = (() => {
       try {
-        return parseFormula(text, graph, new Map(Object.entries({ x: a, y: b, a, b })));
+        return formulaIn(text, graph, new Map(Object.entries({ x: a, y: b, a, b })));
       } catch {
         return a;
       }

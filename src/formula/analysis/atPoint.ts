@@ -89,6 +89,13 @@ export class PiecesAtPoint {
     const formulas = new Derivatives(remainders.tape, remainders.supports, formulaAlgebra(graph)).at(
       remainders.tape.nodes.map(this.fixing(x)),
     );
+    // Pieces often differ in their levels alone, and a slope can have as many terms as a matrix.
+    const known = new Map<string, Node>();
+    function slopeOf(terms: Term[]): Node {
+      const key = terms.map(([weight, { id }]) => `${weight} ${id}`).join();
+      if (!known.has(key)) known.set(key, collected(graph, terms));
+      return known.get(key) as Node;
+    }
     let output = 0;
     return separation.coefficients.map((byFeature, piece) => {
       const own = remainders.tape.outputs[piece];
@@ -102,15 +109,7 @@ export class PiecesAtPoint {
       const byVariable = [...groupBy(slopes, ([j]) => j)];
       return {
         value: collected(graph, value),
-        slopes: new Map(
-          byVariable.map(([j, parts]) => [
-            j,
-            collected(
-              graph,
-              parts.map(([, term]) => term),
-            ),
-          ]),
-        ),
+        slopes: new Map(byVariable.map(([j, parts]) => [j, slopeOf(parts.map(([, term]) => term))])),
       };
     });
   }

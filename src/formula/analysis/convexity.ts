@@ -5,7 +5,7 @@ import { isSemidefinite } from '../../numerics/modifiedCholesky.ts';
 import { doubleAlgebra } from '../algebra.ts';
 import { Derivatives, supportsOf } from '../derivatives.ts';
 import { type Node, reachable, type Term } from '../graph.ts';
-import { pass, summands } from '../passes.ts';
+import { polynomialPass, summands } from '../passes.ts';
 import { Tape } from '../tape.ts';
 import { curvaturePass } from './curvature.ts';
 import { singularOperand } from './noise.ts';
@@ -13,26 +13,6 @@ import { anyNumber, type Range, rangePass, signOf } from './range.ts';
 
 /** Of an eigenvalue, once each variable is scaled to unit curvature. It lets x² + 0.2·x·y + 0.01·y² pass as written. */
 const roundingAllowance = 1e-12;
-
-/** The degree in x, and whether the noise enters the terms of that degree. */
-function polynomialPass(): (node: Node) => { degree: number; isRandom: boolean } {
-  return pass((node, of) => {
-    const { operation, numbers, hasVariable, hasNoise } = node;
-    if (!hasVariable || operation === 'variable') return { degree: Number(hasVariable), isRandom: hasNoise };
-    const parts = node.operands.map(of);
-    if (operation === 'sum') {
-      const degree = parts.reduce((most, part) => Math.max(most, part.degree), 0);
-      return { degree, isRandom: parts.some((part) => part.degree === degree && part.isRandom) };
-    }
-    const isSquare = operation === 'power' && numbers[0] === 2;
-    const degree = isSquare
-      ? 2 * parts[0].degree
-      : operation === 'product'
-        ? parts[0].degree + parts[1].degree
-        : Infinity;
-    return { degree, isRandom: parts.some(({ isRandom }) => isRandom) };
-  });
-}
 
 function isConvexQuadratic(terms: Term[], dimension: number): boolean {
   const tape = new Tape(terms.map(([, term]) => term));
@@ -73,13 +53,13 @@ export function firstUnproved(formulas: Node[], dimension: number, supports: Ran
     operation === 'product' && operands.every((factor) => signOf(within(factor)) !== 0);
   const curvature = curvaturePass(within);
   const isConvex = ([coefficient, term]: Term): boolean => curvature(term)[coefficient > 0 ? 'isConvex' : 'isConcave'];
-  const polynomial = polynomialPass();
+  const polynomial = polynomialPass('hasVariable');
 
   function isProved(formula: Node): boolean {
     const keepsDomainConvex = ([side, node]: Term): boolean => isImplied([side, node]) || isConvex([-side, node]);
     if (sides.size > 0 && !boundaries([formula]).every(keepsDomainConvex)) return false;
     const curved = summands(formula).filter(([, term]) => polynomial(term).degree > 1);
-    const isQuadratic = ([, term]: Term): boolean => polynomial(term).degree === 2 && !polynomial(term).isRandom;
+    const isQuadratic = ([, term]: Term): boolean => polynomial(term).degree === 2 && !polynomial(term).isMixed;
     const quadratic = curved.filter(isQuadratic);
     return (
       curved.every((term) => isQuadratic(term) || isConvex(term)) &&

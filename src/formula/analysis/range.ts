@@ -30,8 +30,17 @@ function addBounds(left: number, right: number, otherwise: number): number {
 const hull = (...values: number[]): Range => [Math.min(...values), Math.max(...values)];
 
 /** An infinite bound is never reached, so 0 times it is 0. */
-const multiply = (left: Range, right: Range): Range =>
-  hull(...left.flatMap((a) => right.map((b) => (a === 0 || b === 0 ? 0 : a * b))));
+const times = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);
+
+function multiply(left: Range, right: Range): Range {
+  const [a, b, c, d] = [
+    times(left[0], right[0]),
+    times(left[0], right[1]),
+    times(left[1], right[0]),
+    times(left[1], right[1]),
+  ];
+  return [Math.min(a, b, c, d), Math.max(a, b, c, d)];
+}
 
 const nonNegative = ([low, high]: Range): Range => [Math.max(low, 0), Math.max(high, 0)];
 

@@ -2,11 +2,14 @@
 
 import { Matrix } from 'ml-matrix';
 import { sum } from 'simple-statistics';
-import { compileFormulas } from '../../formula/compile.ts';
-import { type Graph, noiseOf } from '../../formula/graph.ts';
+import { doubleAlgebra } from '../../formula/algebra.ts';
+import { Derivatives, supportsOf } from '../../formula/derivatives.ts';
+import { type Graph, type Node, noiseOf } from '../../formula/graph.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import type { Separation } from '../../formula/separate.ts';
-import { readRow, type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
+import { inputs, Tape } from '../../formula/tape.ts';
+import { readRow, type Rows, weightOf } from '../../numerics/rows.ts';
+import { addMultiple, clear } from '../../numerics/vectors.ts';
 import { type Axis, typicalObservation } from '../../random/axis.ts';
 import { firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
@@ -96,40 +99,59 @@ export function covarianceByRule(kernel: Kernel, axes: Axis[], claim: Claim, poi
 function featureEffects({ graph, features, coefficients }: Separated, point: KktPoint): number[][] {
   const { x, active } = point;
   const zero = graph.constant(0);
+  const tape = new Tape(
+    features.flatMap((_, feature) => active.map((piece) => coefficients[piece].get(feature) ?? zero)),
+  );
+  const supports = supportsOf(tape);
+  const { values, gradients } = new Derivatives(tape, supports, doubleAlgebra).at(
+    tape.values(doubleAlgebra, inputs(x, [])),
+  );
+  const effect = firstOrder({ count: active.length, dimension: x.length });
   return features.map((_, feature) => {
-    const formulas = active.map((piece) => coefficients[piece].get(feature) ?? zero);
-    const effect = firstOrder({ count: active.length, dimension: x.length });
-    const functions = compileFormulas(formulas, x.length, [], true);
-    functions.addValues(singleRow(new Float64Array(0)), Float64Array.from(x), 0, effect.values, effect.gradients);
+    clear(effect.gradients);
+    tape.outputs.slice(feature * active.length, (feature + 1) * active.length).forEach((slot, piece) => {
+      effect.values[piece] = values[slot];
+      supports[slot].forEach((j, k) => (effect.gradients[piece * x.length + j] = gradients[slot][k]));
+    });
     return conditionsOf(effect, { ...point, active: indices(active.length) });
   });
 }
 
 type Separated = Separation & { graph: Graph };
 
+/** Beyond this many, the pairs of features take longer than a rule does. */
+const mostPairedFeatures = 400;
+
 /**
- * For pieces that separate: Cov(T) = Σₖ Σₗ Cov(aₖ, aₗ)·Tₖ·Tₗᵀ, with the features' covariances from their moments.
+ * For pieces that separate: Cov(T) = Σₖ Σₗ Cov(aₖ, aₗ)·Tₖ·Tₗᵀ, with the features' covariances from their moments. An affine
+ * feature first hands its effect to its variables, which are independent. Null if there are too many other features.
  *
  * @throws NoExpectation
  */
-export function covarianceOfFeatures(separation: Separated, moments: Moments, point: KktPoint): Covariance {
+export function covarianceOfFeatures(separation: Separated, moments: Moments, point: KktPoint): Covariance | null {
   const { graph, features } = separation;
-  const moving = featureEffects(separation, point)
-    .map((effect, k) => ({
-      effect,
-      inputs: noiseOf(features[k]),
-      centred: graph.shift(features[k], -moments.expectation(features[k])),
-    }))
-    .filter(({ effect }) => effect.some((entry) => entry !== 0));
   const length = conditionCount(point);
-  if (moving.length === 0) return Matrix.zeros(length, length).to2DArray();
+  const effects = new Map<Node, Float64Array>();
+  featureEffects(separation, point).forEach((effect, k) => {
+    if (effect.every((entry) => entry === 0)) return;
+    for (const [feature, weight] of moments.affineForm(features[k])?.weights ?? [[features[k], 1]]) {
+      if (!effects.has(feature)) effects.set(feature, new Float64Array(length));
+      addMultiple(effects.get(feature) as Float64Array, weight, Float64Array.from(effect));
+    }
+  });
+  if (effects.size === 0) return Matrix.zeros(length, length).to2DArray();
+  if ([...effects.keys()].filter(({ operation }) => operation !== 'noise').length > mostPairedFeatures) return null;
 
+  const moving = [...effects.keys()].map((feature) => ({
+    used: noiseOf(feature),
+    centred: graph.shift(feature, -moments.expectation(feature)),
+  }));
   const between = moving.map((left) =>
     moving.map((right) => {
-      const areDependent = left.inputs.some((input) => right.inputs.includes(input));
+      const areDependent = left.used.some((input) => right.used.includes(input));
       return areDependent ? moments.expectation(graph.product(left.centred, right.centred)) : 0;
     }),
   );
-  const effects = new Matrix(moving.map(({ effect }) => effect));
-  return effects.transpose().mmul(new Matrix(between)).mmul(effects).to2DArray();
+  const byFeature = new Matrix([...effects.values()]);
+  return byFeature.transpose().mmul(new Matrix(between)).mmul(byFeature).to2DArray();
 }

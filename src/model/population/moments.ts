@@ -2,6 +2,7 @@
 // whatever else it holds. Independent factors multiply: powers of a variable have exact moments, and the rest a rule.
 
 import { type Graph, type Node, noiseOf, reachable } from '../../formula/graph.ts';
+import { polynomialPass } from '../../formula/passes.ts';
 import {
   addPolynomials,
   degreeOf,
@@ -110,6 +111,7 @@ export class Moments {
   /** Those that have been needed so far. */
   readonly methods = new Set<ExpectationMethod>();
   private readonly polynomials: Polynomials;
+  private readonly leading = polynomialPass('hasNoise');
   /** The variants, and then the best value. */
   private readonly integrals: (formula: Node) => number[] = memoised((formula) => this.integrate(formula));
 
@@ -127,6 +129,8 @@ export class Moments {
    * @throws NoExpectation
    */
   expectation(formula: Node, variant = variantCount): number {
+    const quick = this.ofAffineProduct(formula);
+    if (Number.isFinite(quick)) return quick;
     try {
       let total = 0;
       for (const { coefficient, factors } of this.polynomials.of(formula)) {
@@ -142,6 +146,32 @@ export class Moments {
       if (error instanceof NoExpectation && error.isInfinite) return this.integrals(formula)[variant];
       throw error;
     }
+  }
+
+  /** A formula that is affine in the random variables, as its mean and its weight on each; null for any other. */
+  affineForm(formula: Node): { mean: number; weights: Map<Node, number> } | null {
+    if (this.leading(formula).degree > 1) return null;
+    const monomials = this.polynomials.of(formula);
+    return {
+      mean: monomials.find(({ factors }) => factors.length === 0)?.coefficient ?? 0,
+      weights: new Map(
+        monomials.flatMap(({ coefficient, factors }) => factors.map((factor) => [factor, coefficient] as const)),
+      ),
+    };
+  }
+
+  /** E[uv] for affine u and v, without the n² cross terms whose means are 0. Not finite for any other formula. */
+  private ofAffineProduct({ operation, operands, numbers }: Node): number {
+    const isSquare = operation === 'power' && numbers[0] === 2;
+    const [u, v = u] = isSquare || operation === 'product' ? operands.map((operand) => this.affineForm(operand)) : [];
+    if (!u || !v) return NaN;
+    let total = u.mean * v.mean;
+    for (const input of new Set([...u.weights.keys(), ...v.weights.keys()])) {
+      const variance = this.axes[input.numbers[0]].distribution.centralMoment(2);
+      total += (u.weights.get(input) ?? 0) * (v.weights.get(input) ?? 0) * variance;
+    }
+    if (Number.isFinite(total)) this.methods.add('exact moments');
+    return total;
   }
 
   private ofGroup(factors: Node[], variant: number): number {

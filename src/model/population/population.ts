@@ -76,14 +76,14 @@ export function populationOfGroups(
         `${describeGroup(group)} is not a finite number. Look for a log, root or division that some row breaks.`,
       );
     }
-    return partsOf(kernel, means, rows, group).map((part): Integral => ({
+    return partsOf(kernel, means, rows, group * kernel.count).map((part): Integral => ({
       ...part,
       rule: { method: 'finite sums', rows: part.rows, cruder: [] },
     }));
   });
   const strata = tables.map(({ rows }) => rows);
   return {
-    ...assemble(kernel.dimension, tables.length, integrals),
+    ...assemble(kernel.dimension, tables.length * kernel.count, integrals),
     covariance: (point) => covarianceOverRows(kernel, strata, point),
     tails: () => tailsOfFiniteNoise,
   };

@@ -25,9 +25,6 @@ type Separated = NonNullable<Kernel['separation']>;
 /** Rows in a rule. Functions get fewer than formulas, since finite differences visit each row many times. */
 const budget = { rule: 300_000, allRules: 1_000_000, functions: 20_000 };
 
-/** Beyond this many, the pairs of features take longer than a rule does. */
-const mostPairedFeatures = 400;
-
 const hasFewOutcomes = ({ axes }: Noise): boolean => axes.every(({ distribution }) => distribution.ends.length === 0);
 
 export function populationOfVariables(kernel: Kernel, noise: Noise): Population {
@@ -61,8 +58,8 @@ function ofFormulas(kernel: Kernel, written: Separated, noise: Noise): Populatio
 
   function covariance(point: KktPoint): Covariance {
     try {
-      if (!hasRemainder && separation.features.length <= mostPairedFeatures)
-        return covarianceOfFeatures(separation, moments, point);
+      const exact = hasRemainder ? null : covarianceOfFeatures(separation, moments, point);
+      if (exact) return exact;
     } catch (error) {
       // Features without a variance may cancel, so the whole is judged.
       if (!(error instanceof NoExpectation)) throw error;

@@ -37,7 +37,7 @@ export function tiltingOfGroups(
   const cost = costOf(formulas);
   const blocks = groups.map(({ label, rowNumbers }, group): Block => {
     const { rows } = tables[group];
-    const terms = { functions, first: group, count: 1, width, cost };
+    const terms = { functions, first: group * formulas.length, count: formulas.length, width, cost };
     const lawOn = (kept: Rows): BlockLaw =>
       lawOfRows(
         terms,
@@ -52,8 +52,12 @@ export function tiltingOfGroups(
           ],
         }),
       );
-    // Against another piece, a row's value counts as well as its gradient.
-    const fewer = thinned(terms, rows, { x: solution.x, active: [group, -1], multipliers: [1, 0] });
+    // Against another group, a row's value counts as well as its gradient.
+    const fewer = thinned(
+      terms,
+      rows,
+      groups.length > 1 ? { x: solution.x, active: [group, -1], multipliers: [1, 0] } : solution,
+    );
     const fine = lawOn(rows);
     return {
       ...terms,

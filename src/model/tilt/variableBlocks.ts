@@ -3,7 +3,7 @@
 import { extent } from 'simple-statistics';
 import { compileFormulas } from '../../formula/compile.ts';
 import { Graph, isConstant, type Node, noiseOf, type Term } from '../../formula/graph.ts';
-import { degreeIn, rewriter, summands } from '../../formula/passes.ts';
+import { polynomialPass, rewriter, summands } from '../../formula/passes.ts';
 import type { Separation } from '../../formula/separate.ts';
 import { type Rows, singleRow } from '../../numerics/rows.ts';
 import type { Axis } from '../../random/axis.ts';
@@ -51,8 +51,8 @@ function normalDegree(members: PieceTerm[], axes: Axis[]): number {
   const isNormal = members.every(
     ({ inputs }) => inputs.length > 0 && inputs.every((input) => axes[input].distribution.isNormal),
   );
-  const degreeOf = degreeIn('hasNoise');
-  return isNormal ? members.reduce((most, { term }) => Math.max(most, degreeOf(term[1])), 0) : Infinity;
+  const leading = polynomialPass('hasNoise');
+  return isNormal ? members.reduce((most, { term }) => Math.max(most, leading(term[1]).degree), 0) : Infinity;
 }
 
 function blockOf(graph: Graph, members: PieceTerm[], axes: Axis[], solution: KktPoint): VariableBlock {

@@ -1,17 +1,21 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Group } from '../../data/groups.ts';
 import type { PieceWithDerivatives } from '../../formula/plainFunctions.ts';
 import { plainSpelling } from '../../formula/tokenize.ts';
+import { sizeOfShape } from '../../formula/values.ts';
+import { countOf, listed } from '../../output/format.ts';
 import type { RandomVariable } from '../../random/distribution.ts';
+import { describeVariable } from '../../random/families.ts';
 import type { Sampler } from '../../random/sources.ts';
 import { indices } from '../../support/collections.ts';
 import type { Checked } from '../definition.ts';
-import { errorAt, type Formula, type Origin } from '../place.ts';
-import type { Body, Let, Unidentified } from '../problem.ts';
-import type { Parsed } from '../scope.ts';
+import { errorAt, type Formula, formulaAt, type Origin } from '../place.ts';
+import type { Body, Input, Let, Unidentified } from '../problem.ts';
+import { type Parsed, widthOf } from '../scope.ts';
 
 /** A problem's mathematics, in terms that no longer say how it was written. It is all that a model is built from. */
 export interface Ingredients {
-  /** The fᵢ(x, ξ). With groups there is one, which makes a piece for each group. */
+  /** The fᵢ(x, ξ). With several groups there is one, which makes a piece for each group. */
   integrand: Parsed | { functions: PieceWithDerivatives[] };
   /** The law of ξ. */
   noise: { variables: RandomVariable[] } | { groups: Group[] } | { sampler: Sampler };
@@ -20,7 +24,9 @@ export interface Ingredients {
 export interface Reading {
   definition: Checked;
   origin: Origin;
-  variables: string[];
+  variables: Input[];
+  /** All of them, in the order written. */
+  lets: Let[];
 }
 
 export type WithBody<Own> = Unidentified & { body: Own };
@@ -48,8 +54,34 @@ export function refuseKey({ definition, origin }: Reading, key: keyof Checked, m
   if (definition[key] !== undefined) throw errorAt(origin.locate([key], 'key'), message);
 }
 
+export function readFormulas(reading: Reading): Formula[] {
+  const { pieces = [] } = reading.definition;
+  const texts = pieces.filter((piece) => typeof piece === 'string');
+  if (texts.length < pieces.length) refuseKey(reading, 'pieces', 'The pieces must be all formulas or all functions.');
+  refuseKey(reading, 'sampler', 'A sampler serves pieces that are functions. Formulas take their noise from "random".');
+  return texts.map((text, index) => formulaAt(reading.origin, ['pieces', index], text));
+}
+
 export const spelling = ({ text }: Formula): string => plainSpelling(text);
-export const spelledLets = (lets: Let[]): unknown[] => lets.map(({ name, formula }) => [name, spelling(formula)]);
-export const spelledNoise = (random: RandomVariable[]): unknown[] =>
-  random.map(({ name, distribution }) => [name, distribution.name.toLowerCase(), distribution.parameters]);
+export const spelledLets = (lets: Let[]): unknown[] =>
+  lets.map(({ name, parameters, formula }) => [name, ...(parameters ? [parameters] : []), spelling(formula)]);
+export const spelledNoise = ({ random, noise }: Body): unknown[] => [
+  ...random.map(({ name, distribution }) => [name, distribution.name.toLowerCase(), distribution.parameters]),
+  ...noise.filter(({ mixing }) => mixing),
+];
+
+/** A vector is one entry, unless its components have laws of their own. */
+export function describeRandom({ random, noise }: Body): string {
+  let next = 0;
+  const entries = noise.flatMap((input) => {
+    const [own, { name, shape, mixing }] = [random.slice(next, (next += widthOf(input))), input];
+    const count = countOf(sizeOfShape(shape), 'component');
+    if (mixing) return `${name} ~ multivariateNormal (${count}, rank ${own.length})`;
+    const areAlike =
+      own.length > 1 && own.every(({ distribution }) => isDeepStrictEqual(distribution, own[0].distribution));
+    return areAlike ? `${describeVariable({ ...own[0], name })} (${count})` : own.map(describeVariable);
+  });
+  return listed(entries, mostListed);
+}
+
 export const numberedPieces = (count: number): string[] => indices(count).map((piece) => `piece ${piece}`);

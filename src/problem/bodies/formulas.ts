@@ -1,15 +1,15 @@
 // Pieces that are formulas in the variables and in independent random variables.
 
-import { listed } from '../../output/format.ts';
-import { describeVariable } from '../../random/families.ts';
-import { describePlace, type Formula, formulaAt } from '../place.ts';
-import type { Body } from '../problem.ts';
-import { parseAll, type Parsed, readLets, readRandom, unusedNames } from '../scope.ts';
+import { withUsed } from '../lets.ts';
+import { readNoise } from '../noise.ts';
+import { describePlace, type Formula } from '../place.ts';
+import type { Body, Input } from '../problem.ts';
+import { type Expanded, expandPieces, unusedNames } from '../scope.ts';
 import {
   type BodyKind,
-  mostListed,
+  describeRandom,
   numberedPieces,
-  refuseKey,
+  readFormulas,
   spelledLets,
   spelledNoise,
   spelling,
@@ -19,41 +19,32 @@ interface FormulaBody extends Body {
   pieces: Formula[];
 }
 
-const noiseNames = ({ random }: Body): string[] => random.map(({ name }) => name);
-const parse = (body: FormulaBody, variables: string[]): Parsed =>
-  parseAll(body.pieces, variables, noiseNames(body), body.lets);
+const expand = (body: FormulaBody, variables: Input[]): Expanded => expandPieces(body.pieces, { ...body, variables });
 
 export const formulaKind: BodyKind<FormulaBody> = {
   matches: ({ pieces = [] }) => pieces.some((piece) => typeof piece === 'string'),
 
   read(reading) {
-    const { definition, origin, variables } = reading;
-    const { pieces: written = [] } = definition;
-    const lets = readLets(definition, origin);
-    const random = readRandom(definition, origin, variables);
-    const texts = written.filter((piece) => typeof piece === 'string');
-    if (texts.length < written.length)
-      refuseKey(reading, 'pieces', 'The pieces must be all formulas or all functions.');
-    refuseKey(
-      reading,
-      'sampler',
-      'A sampler serves pieces that are functions. Formulas take their noise from "random".',
+    const { origin, variables, lets } = reading;
+    const body = { kind: 'formulas', lets: withUsed(lets, lets), ...readNoise(reading), pieces: readFormulas(reading) };
+    const expanded = expand(body, variables);
+    const warnings = unusedNames(
+      expanded,
+      variables,
+      body.random.map(({ name }) => name),
+      origin,
     );
-
-    const pieces = texts.map((text, index) => formulaAt(origin, ['pieces', index], text));
-    const body = { kind: 'formulas', lets, random, pieces };
-    const warnings = unusedNames(parse(body, variables), variables, noiseNames(body), origin);
-    return { body, pieceNames: numberedPieces(pieces.length), warnings };
+    return { body, pieceNames: numberedPieces(expanded.formulas.length), warnings };
   },
 
-  identity: ({ lets, pieces, random }) => [spelledLets(lets), pieces.map(spelling), spelledNoise(random)],
+  identity: (body) => [spelledLets(body.lets), body.pieces.map(spelling), spelledNoise(body)],
 
-  ingredients: async ({ body, variables }) => ({
-    integrand: parse(body, variables),
-    noise: { variables: body.random },
+  ingredients: async ({ body, declared }) => ({ integrand: expand(body, declared), noise: { variables: body.random } }),
+
+  describePiece: ({ body, declared }, piece) => ({
+    place: describePlace(expand(body, declared).places[piece]),
+    name: `Piece ${piece}`,
   }),
 
-  describePiece: ({ body }, piece) => ({ place: describePlace(body.pieces[piece]), name: `Piece ${piece}` }),
-
-  describeNoise: ({ random }) => [['Noise', listed(random.map(describeVariable), mostListed) || 'none']],
+  describeNoise: (body) => [['Noise', describeRandom(body) || 'none']],
 };

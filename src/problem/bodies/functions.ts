@@ -3,18 +3,18 @@
 import { FunctionPieces, type PieceWithDerivatives } from '../../formula/plainFunctions.ts';
 import { usualStep } from '../../numerics/finiteDifferences.ts';
 import { createRows, type Rows } from '../../numerics/rows.ts';
-import { countOf, listed } from '../../output/format.ts';
+import { countOf } from '../../output/format.ts';
 import type { RandomVariable } from '../../random/distribution.ts';
-import { createDistribution, describeVariable } from '../../random/families.ts';
+import { createDistribution } from '../../random/families.ts';
 import { independentSource, type Sampler, samplerSource } from '../../random/sources.ts';
 import { createStream } from '../../random/stream.ts';
 import { InputError, isInputError } from '../../support/errors.ts';
 import type { ProblemDefinition } from '../definition.ts';
-import { definitionOf, importDefinition } from '../modules.ts';
+import { importDefinition, requireDefinition } from '../modules.ts';
+import { mixerOf, readNoise } from '../noise.ts';
 import { located } from '../place.ts';
 import type { Body } from '../problem.ts';
-import { readRandom } from '../scope.ts';
-import { type BodyKind, mostListed, numberedPieces, refuseKey, spelledNoise } from './bodyKind.ts';
+import { type BodyKind, describeRandom, numberedPieces, refuseKey, spelledNoise } from './bodyKind.ts';
 
 /** Functions cannot be sent to a worker, so each thread imports them from their module. */
 interface FunctionBody extends Body {
@@ -28,15 +28,20 @@ export interface UserFunctions {
 }
 
 /** Takes the functions out of a definition that has been checked, whose keys may be in any case. */
-function userFunctions(definition: object): UserFunctions {
+function userFunctions(definition: object, { noise }: Body): UserFunctions {
   const entries = Object.entries(definition).map(([key, value]) => [key.toLowerCase(), value]);
-  const { pieces = [], sampler } = Object.fromEntries(entries) as ProblemDefinition;
-  return {
-    pieces: pieces.flatMap((piece) =>
-      typeof piece === 'function' ? [{ value: piece }] : typeof piece === 'object' ? [piece] : [],
-    ),
-    sampler,
-  };
+  const { pieces: written = [], sampler } = Object.fromEntries(entries) as ProblemDefinition;
+  const pieces = written.flatMap((piece) =>
+    typeof piece === 'function' ? [{ value: piece }] : typeof piece === 'object' ? [piece] : [],
+  );
+  const mix = mixerOf(noise);
+  if (!mix) return { pieces, sampler };
+  const mixed = ({ value, gradient, hessian }: PieceWithDerivatives): PieceWithDerivatives => ({
+    value: (x, xi) => value(x, mix(xi)),
+    gradient: gradient && ((x, xi) => gradient(x, mix(xi))),
+    hessian: hessian && ((x, xi) => hessian(x, mix(xi))),
+  });
+  return { pieces: pieces.map(mixed), sampler };
 }
 
 /**
@@ -126,37 +131,43 @@ export const functionKind: BodyKind<FunctionBody> = {
   matches: ({ pieces }) => pieces !== undefined,
 
   read(reading) {
-    const { definition, origin, variables } = reading;
-    const random = readRandom(definition, origin, variables);
+    const { definition, origin } = reading;
+    const { random, noise } = readNoise(reading);
     if (random.length > 0) refuseKey(reading, 'sampler', 'Give "random" or "sampler", not both.');
     return {
-      body: { kind: 'functions', lets: [], random, module: origin.file, needsCallingThread: origin.file === null },
+      body: {
+        kind: 'functions',
+        lets: [],
+        random,
+        noise,
+        module: origin.file,
+        needsCallingThread: origin.file === null,
+      },
       pieceNames: numberedPieces(definition.pieces?.length ?? 0),
       warnings: [],
     };
   },
 
-  identity: ({ random }) => [spelledNoise(random)],
+  identity: (body) => [spelledNoise(body)],
 
   behaviour: ({ body, start }, { definition, origin }) => [
     origin.text,
-    located({ text: '', ...origin.locate([]) }, () => checkFunctions(userFunctions(definition), body.random, start)),
+    located({ text: '', ...origin.locate([]) }, () =>
+      checkFunctions(userFunctions(definition, body), body.random, start),
+    ),
   ],
 
   async ingredients(problem) {
     const { module, random } = problem.body;
-    const definition = module === null ? definitionOf(problem) : await importDefinition(module);
-    if (!definition) {
-      throw new InputError('A copy of a problem loses its functions. Pass the object that defineProblem gave.');
-    }
-    const { pieces, sampler } = userFunctions(definition);
+    const definition = module === null ? requireDefinition(problem) : (await importDefinition(module)).definition;
+    const { pieces, sampler } = userFunctions(definition, problem.body);
     return { integrand: { functions: pieces }, noise: sampler ? { sampler } : { variables: random } };
   },
 
   describePiece: ({ name }, piece) => ({ place: name, name: `Piece ${piece}` }),
 
-  describeNoise({ random }, draws) {
+  describeNoise(body, draws) {
     const sampled = draws > 0 ? `${countOf(draws, 'number')} from the sampler` : 'none';
-    return [['Noise', listed(random.map(describeVariable), mostListed) || sampled]];
+    return [['Noise', describeRandom(body) || sampled]];
   },
 };

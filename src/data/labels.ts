@@ -1,0 +1,122 @@
+// Columns of text: the labels that make groups, and those that `equals` turns into 1 and 0.
+
+import { InputError, suggestion } from '../support/errors.ts';
+import { excerpt, folded } from './layout.ts';
+import { isErrorValue, type MissingCells } from './missing.ts';
+import { readNumber } from './numbers.ts';
+import type { TextRecord } from './records.ts';
+
+/** Two labels with one stem may be meant to differ, so they only get a warning. */
+function stemOf(label: string): string {
+  const reading = readNumber(label);
+  return reading
+    ? String(reading.value)
+    : folded(label)
+        .normalize('NFD')
+        .replace(/[\u0300-\u036f]|[.,;:]$/g, '');
+}
+
+const placeholder = /^(?:\?+|-+|\.|null)$/i;
+
+/** Numbers the labels of a column in order of appearance. Those that differ only in case or spaces are one. */
+export class Labels {
+  /** The first spelling of each. */
+  readonly labels: string[] = [];
+  readonly warnings: string[] = [];
+  private readonly bySpelling = new Map<string, number>();
+  private readonly byFolded = new Map<string, number>();
+  private readonly byStem = new Map<string, string>();
+  private readonly doubted = new Set<string>();
+
+  /** @param sought If given, only this label matters, and it is the first. */
+  constructor(
+    private readonly file: string,
+    readonly place: number,
+    private readonly missing: MissingCells,
+    private readonly sought?: string,
+  ) {
+    if (sought !== undefined) this.admit(sought, 0);
+  }
+
+  /** Null where the label is missing. */
+  indexIn(record: TextRecord): number | null {
+    const label = record.cells[this.place];
+    if (label === this.sought) return 0;
+    return this.isMissing(label, record) ? null : (this.bySpelling.get(label) ?? this.admit(label, record.row));
+  }
+
+  private isMissing(label: string, { row, cells, quoted }: TextRecord): boolean {
+    if (isErrorValue(label)) return true;
+    if (!this.missing.has(label)) return false;
+    if (label === '' || this.missing.isListed) return true;
+    // R and pandas quote text and leave a missing value bare. Where every cell is quoted, that shows nothing.
+    if (quoted.includes(this.place) && quoted.length < cells.filter(Boolean).length) return false;
+    if (!this.doubted.has(label)) {
+      this.doubted.add(label);
+      this.warnings.push(
+        `${this.file}, row ${row}: the label "${label}" is read as missing, and its rows are skipped. If it is a label ` +
+          'like any other, list the cells that do mean missing under "data", as in missing: [""].',
+      );
+    }
+    return true;
+  }
+
+  private admit(label: string, row: number): number {
+    const warn = (text: string, about?: string): void => {
+      if (this.sought === undefined || about === this.sought)
+        this.warnings.push(`${this.file}, row ${row}: "${excerpt(label)}" ${text}.`);
+    };
+    const [key, noun] = [folded(label), this.sought === undefined ? 'group' : 'label'];
+    let index = this.byFolded.get(key);
+    if (index === undefined) {
+      index = this.labels.push(label) - 1;
+      this.byFolded.set(key, index);
+      const similar = this.byStem.get(stemOf(label));
+      if (similar === undefined) this.byStem.set(stemOf(label), label);
+      else warn(`is read as another ${noun} than "${excerpt(similar)}"`, similar);
+      if (placeholder.test(label) && !this.missing.isListed && label !== this.sought)
+        warn(
+          `is read as a ${noun}. If it means missing, list it under "data", as in missing: ["${label}"]`,
+          this.sought,
+        );
+    } else {
+      warn(
+        `is read as the ${noun} "${excerpt(this.labels[index])}", as they differ only in case or spaces`,
+        this.labels[index],
+      );
+    }
+    this.bySpelling.set(label, index);
+    return index;
+  }
+}
+
+/** 1 where a cell has the text, and otherwise 0. */
+export class IndicatorColumn {
+  /** NaN where a cell is missing. */
+  readonly values: number[] = [];
+  private readonly labels: Labels;
+
+  constructor(
+    readonly header: string,
+    private readonly file: string,
+    place: number,
+    missing: MissingCells,
+    equals: string,
+  ) {
+    this.labels = new Labels(file, place, missing, equals.trim());
+  }
+
+  add(record: TextRecord): void {
+    const index = this.labels.indexIn(record);
+    this.values.push(index === null ? NaN : Number(index === 0));
+  }
+
+  /** Returns the warnings. */
+  settle(): string[] {
+    const [sought, ...others] = this.labels.labels;
+    if (this.values.includes(1)) return this.labels.warnings;
+    throw new InputError(
+      `${this.file}, column "${excerpt(this.header)}": no cell equals "${excerpt(sought)}". ${suggestion(sought, others.slice(0, 100).map(excerpt))}`,
+    );
+  }
+}

@@ -1,0 +1,180 @@
+// The functions that every formula knows, and the product of matrices.
+
+import { indices } from '../support/collections.ts';
+import { limits, pastLimit } from '../support/limits.ts';
+import type { MathFunction } from './graph.ts';
+import {
+  byComponent,
+  componentsOf,
+  describeOperand,
+  describeOperands,
+  hasVariable,
+  ofShape,
+  type Scalar,
+  type Scalars,
+  shapeOf,
+  type Site,
+  sizeOfShape,
+  type Value,
+} from './values.ts';
+
+/** A Euclidean norm, whose root is put off: its square is smooth, and it is not. */
+export class Norm {
+  constructor(
+    readonly square: Scalar,
+    /** Throws the error for a use that needs the root. */
+    readonly refuse: () => never,
+  ) {}
+}
+
+export interface Call extends Site {
+  scalars: Scalars;
+  /** True if the one operand is a comprehension. */
+  readonly isOverItems: boolean;
+}
+
+export interface BuiltIn {
+  /** The fewest and the most operands. */
+  arity: [number, number];
+  apply(call: Call, operands: Value[]): Value | Norm;
+}
+
+export function requireRoom(site: Site, components: number): void {
+  if (components > limits.components) site.fail(pastLimit('components', components, 'The number of components'));
+  site.spend(components);
+}
+
+const isMatrix = (value: Value): value is Scalar[][] => Array.isArray(value) && Array.isArray(value[0]);
+const transposed = (rows: Scalar[][]): Scalar[][] => rows[0].map((_, column) => rows.map((row) => row[column]));
+
+/** As NumPy's `@`: a vector is a row on the left and a column on the right. */
+export function matrixProduct(site: Site, scalars: Scalars, operands: Value[]): Value {
+  const [left, right] = operands;
+  if (!Array.isArray(left) || !Array.isArray(right))
+    site.fail(`${describeOperands(site, operands, 0, 1)}. Multiply by a scalar with *.`);
+  if (shapeOf(left).at(-1) !== right.length) site.fail(`${describeOperands(site, operands, 0, 1)}.`);
+  const rows = isMatrix(left) ? left : [left as Scalar[]];
+  const columns = isMatrix(right) ? transposed(right) : [right as Scalar[]];
+  requireRoom(site, rows.length * columns.length);
+  site.spend(rows.length * columns.length * right.length);
+  const shape = [...shapeOf(left).slice(0, -1), ...shapeOf(right).slice(1)];
+  return ofShape(shape, (at) => scalars.dot(rows[Math.floor(at / columns.length)], columns[at % columns.length]));
+}
+
+const unary = (apply: (call: Call, operand: Scalar) => Scalar): BuiltIn => ({
+  arity: [1, 1],
+  apply: (call, operands) => byComponent(call, operands, ([operand]) => apply(call, operand)),
+});
+
+const smooth = (name: MathFunction): BuiltIn => unary(({ scalars }, operand) => scalars.call(name, [operand]));
+
+const kinked = 'Each piece must be smooth; the kinks lie between pieces.';
+
+/** What to do about each function that may not take a decision variable. */
+const adviceOnRough = {
+  abs: `${kinked} Write g + abs(h) as the two pieces g + h and g - h, or smooth it as sqrt(h^2 + 1e-6).`,
+  max: `${kinked} Write g + max(h, k) as the two pieces g + h and g + k, or smooth it as log(exp(h) + exp(k)).`,
+  min: 'A minimum is not convex; write g - min(h, k) as the two pieces g - h and g - k.',
+  sign: 'It jumps, and pieces must be smooth.',
+  sin: 'It is not convex.',
+  cos: 'It is not convex.',
+};
+type Rough = keyof typeof adviceOnRough;
+
+function callRough(call: Call, name: Rough, operands: Scalar[]): Scalar {
+  if (operands.some(hasVariable)) call.fail(`${name} cannot take a decision variable. ${adviceOnRough[name]}`);
+  return call.scalars.call(name, operands);
+}
+
+const rough = (name: Rough): BuiltIn => unary((call, operand) => callRough(call, name, [operand]));
+
+/** Combines the items of a comprehension by component, and otherwise all the components of the one operand. */
+function reduce(call: Call, operand: Value, combine: (scalars: Scalar[]) => Scalar): Value {
+  call.spend(sizeOfShape(shapeOf(operand)));
+  return call.isOverItems && isMatrix(operand) ? transposed(operand).map(combine) : combine(componentsOf(operand));
+}
+
+const extreme = (name: 'min' | 'max'): BuiltIn => ({
+  arity: [1, Infinity],
+  apply(call, operands) {
+    const combine = (items: Scalar[]): Scalar => items.reduce((left, right) => callRough(call, name, [left, right]));
+    if (operands.length > 1) return byComponent(call, operands, combine);
+    if (!Array.isArray(operands[0])) call.fail(`${name} takes two or more arguments, or a vector.`);
+    if (componentsOf(operands[0]).length === 0)
+      call.fail(`${describeOperand(call, operands, 0)}, so it has no ${name}.`);
+    return reduce(call, operands[0], combine);
+  },
+});
+
+const filled = (entry: number): BuiltIn => ({
+  arity: [1, 2],
+  apply(call, operands) {
+    const shape = operands.map((length, k) =>
+      typeof length === 'number' && Number.isInteger(length) && length >= 0
+        ? length
+        : call.fail(`A size must be a whole number, and ${call.nameOf(k)} is not.`),
+    );
+    requireRoom(call, Math.max(shape[0], sizeOfShape(shape)));
+    return ofShape(shape, () => entry);
+  },
+});
+
+const notSmooth =
+  'The norm of decision variables is not smooth at 0. Write its square, norm(v)^2, or smooth it as sqrt(norm(v)^2 + 1e-6).';
+
+export const builtIns: ReadonlyMap<string, BuiltIn> = new Map(
+  Object.entries<BuiltIn>({
+    exp: smooth('exp'),
+    log: smooth('log'),
+    sqrt: unary(({ scalars }, operand) => scalars.raise(operand, 0.5)),
+    abs: rough('abs'),
+    max: extreme('max'),
+    min: extreme('min'),
+    sign: rough('sign'),
+    sin: rough('sin'),
+    cos: rough('cos'),
+    sum: { arity: [1, 1], apply: (call, [operand]) => reduce(call, operand, (terms) => call.scalars.sum(terms)) },
+    dot: { arity: [2, 2], apply: (call, operands) => matrixProduct(call, call.scalars, operands) },
+    norm: {
+      arity: [1, 1],
+      apply(call, [operand]) {
+        const { scalars } = call;
+        const squares = byComponent(call, [operand], ([component]) => scalars.raise(component, 2));
+        return new Norm(scalars.sum(componentsOf(squares)), () => call.fail(notSmooth));
+      },
+    },
+    zeros: filled(0),
+    ones: filled(1),
+    transpose: {
+      arity: [1, 1],
+      apply(call, [operand]) {
+        call.spend(sizeOfShape(shapeOf(operand)));
+        return isMatrix(operand) ? transposed(operand) : operand;
+      },
+    },
+    diag: {
+      arity: [1, 1],
+      apply(call, operands) {
+        const [operand] = operands;
+        if (!Array.isArray(operand))
+          return call.fail(`${describeOperand(call, operands, 0)}, and diag takes a vector.`);
+        if (isMatrix(operand)) return indices(Math.min(...shapeOf(operand))).map((k) => operand[k][k]);
+        requireRoom(call, operand.length ** 2);
+        return operand.map((entry, row) => operand.map((_, column) => (row === column ? entry : 0)));
+      },
+    },
+  }),
+);
+
+/** For names that other languages have. */
+export const adviceOnUnknown: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    ln: 'Write the natural logarithm as log.',
+    range: 'Write the numbers from 1 to n as 1:n.',
+    eye: 'Write the identity matrix as diag(ones(n)).',
+    sum_squares: 'Write a sum of squares as norm(v)^2.',
+    quad_form: 'Write a quadratic form as x @ A @ x.',
+    mean: 'Write the mean of n components as sum(v) / n. Write no expectation: each piece is averaged over the noise.',
+    standardize: 'standardize applies to the columns of a table, in the pieces or the loss of a problem with "data".',
+  }),
+);

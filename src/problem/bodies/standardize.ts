@@ -1,0 +1,43 @@
+// standardize(column): less its mean, over its standard deviation with the divisor n, both of all the rows that were kept.
+
+import { sum } from 'simple-statistics';
+import type { Group } from '../../data/groups.ts';
+import { compileSums } from '../../formula/compile.ts';
+import { type BuiltIn, builtIns, type Call } from '../../formula/functions.ts';
+import type { Node } from '../../formula/graph.ts';
+import { Tape } from '../../formula/tape.ts';
+import { byComponent, type Scalar } from '../../formula/values.ts';
+import { tableSource } from '../../random/sources.ts';
+import { memoised, once } from '../../support/collections.ts';
+
+/** The built-in functions, and `standardize` over these rows. */
+export function functionsOver(groups: Group[]): ReadonlyMap<string, BuiltIn> {
+  const tables = once(() => groups.map(({ columns }) => tableSource(columns).rows));
+  const meanOf = memoised((formula: Node): number => {
+    const [total, add] = [new Float64Array(1), compileSums([formula])];
+    const count = sum(tables().map((rows) => rows.count));
+    for (const rows of tables()) add({ ...rows, scale: 1 / count }, total);
+    return total[0];
+  });
+
+  function standardize(call: Call, column: Scalar): Scalar {
+    const { graph } = call.scalars;
+    if (typeof column === 'number' || column.hasVariable)
+      return call.fail(
+        `standardize takes columns of the table, or formulas of them alone, and ${call.nameOf(0)} is neither.`,
+      );
+    // From the first row, so that a column of one value has no spread at all.
+    const [first] = new Tape([column]).at(groups[0].columns.map((values) => values[0]));
+    const deviation = graph.shift(column, -(first + meanOf(graph.shift(column, -first))));
+    const sd = Math.sqrt(meanOf(graph.power(deviation, 2)));
+    if (sd === 0)
+      call.fail(`${call.nameOf(0)} has a column with one value in every row, which cannot be standardized.`);
+    if (!Number.isFinite(sd)) call.fail(`${call.nameOf(0)} is not a finite number in every row.`);
+    return graph.quotient(deviation, graph.constant(sd));
+  }
+
+  return new Map(builtIns).set('standardize', {
+    arity: [1, 1],
+    apply: (call, operands) => byComponent(call, operands, ([column]) => standardize(call, column)),
+  });
+}

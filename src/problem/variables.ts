@@ -1,0 +1,52 @@
+// The decision variables, and the points that a problem gives for them.
+
+import { plainName } from '../formula/tokenize.ts';
+import { componentsOf } from '../formula/values.ts';
+import type { Power } from '../numerics/pow.ts';
+import { sum } from 'simple-statistics';
+import { requireWithinLimit } from '../support/limits.ts';
+import type { Reading } from './bodies/bodyKind.ts';
+import type { Checked } from './definition.ts';
+import { errorAt, formulaAt, located, type Origin } from './place.ts';
+import type { Input, Let } from './problem.ts';
+import { constantsOf, widthOf } from './scope.ts';
+
+export const variableNames = ({ variables }: Checked): string[] =>
+  Array.isArray(variables) ? variables : [...variables.keys()];
+
+export function readVariables(definition: Checked, origin: Origin, lets: Let[]): Input[] {
+  const { variables } = definition;
+  const inputs = variableNames(definition).map((name): Input => {
+    const written = Array.isArray(variables) ? undefined : variables.get(name)?.size;
+    if (written === undefined) return { name: plainName(name), shape: [] };
+    const formula = formulaAt(origin, ['variables', name, 'size'], written);
+    const [size] = constantsOf([formula], lets);
+    if (typeof size !== 'number' || !Number.isInteger(size) || size < 1)
+      throw errorAt(
+        formula,
+        `The size of ${name} must be a whole number from 1 up, not ${Array.isArray(size) ? 'a vector' : size}.`,
+      );
+    return { name: plainName(name), shape: [size] };
+  });
+  located({ text: '', ...origin.locate([]) }, () =>
+    requireWithinLimit('variables', sum(inputs.map(widthOf)), 'The number of variables'),
+  );
+  return inputs;
+}
+
+/** Vectors among the entries are joined. */
+export function readPoint(
+  key: 'start' | 'solution',
+  { definition, origin, variables, lets }: Reading,
+  power?: Power,
+): number[] | null {
+  const formulas = definition[key]?.map((text, index) => formulaAt(origin, [key, index], text));
+  if (!formulas) return null;
+  const point = constantsOf(formulas, lets, power).flatMap(componentsOf) as number[];
+  const dimension = sum(variables.map(widthOf));
+  if (point.length === dimension) return point;
+  throw errorAt(
+    origin.locate([key]),
+    `"${key}" needs one number for each variable: ${dimension}, not ${point.length}.`,
+  );
+}

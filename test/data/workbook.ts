@@ -1,0 +1,30 @@
+import { strToU8, zipSync } from 'fflate';
+
+const spreadsheet = 'http://schemas.openxmlformats.org/spreadsheetml/2006/main';
+const relationships = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
+
+function cellOf(value, address) {
+  if (value === null) return '';
+  if (typeof value === 'number') return `<c r="${address}"><v>${value}</v></c>`;
+  if (typeof value === 'boolean') return `<c r="${address}" t="b"><v>${Number(value)}</v></c>`;
+  if (value.startsWith('#')) return `<c r="${address}" t="e"><v>${value}</v></c>`;
+  return `<c r="${address}" t="inlineStr"><is><t>${value}</t></is></c>`;
+}
+
+/** The least .xlsx file with these sheets, each a list of rows. */
+export function workbook(sheets) {
+  const each = (write) => Object.keys(sheets).map(write).join('');
+  const rowOf = (row, k) =>
+    `<row r="${k + 1}">${row.map((value, j) => cellOf(value, `${'ABCDEFGH'[j]}${k + 1}`)).join('')}</row>`;
+  const parts = {
+    'xl/workbook.xml': `<workbook xmlns="${spreadsheet}" xmlns:r="${relationships}"><sheets>${each((name, k) => `<sheet name="${name}" sheetId="${k + 1}" r:id="r${k}"/>`)}</sheets></workbook>`,
+    'xl/_rels/workbook.xml.rels': `<Relationships>${each((_, k) => `<Relationship Id="r${k}" Type="${relationships}/worksheet" Target="worksheets/s${k}.xml"/>`)}</Relationships>`,
+    ...Object.fromEntries(
+      Object.values(sheets).map((rows, k) => [
+        `xl/worksheets/s${k}.xml`,
+        `<worksheet xmlns="${spreadsheet}"><sheetData>${rows.map(rowOf).join('')}</sheetData></worksheet>`,
+      ]),
+    ),
+  };
+  return Buffer.from(zipSync(Object.fromEntries(Object.entries(parts).map(([name, text]) => [name, strToU8(text)]))));
+}
