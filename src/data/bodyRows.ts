@@ -3,7 +3,7 @@
 
 import { InputError } from '../support/errors.ts';
 import { requireWithinLimit } from '../support/limits.ts';
-import { excerpt, type Layout, widthOf } from './layout.ts';
+import { excerpt, type Layout, misplacedCell, widthOf } from './layout.ts';
 import { isErrorValue, type MissingCells } from './missing.ts';
 import { isNumber } from './numbers.ts';
 import { isGap, type TextRecord } from './records.ts';
@@ -21,6 +21,13 @@ const spoiltNumber = /^[^\p{L}\d([]*(?:(?!1\/\D)\d|inf(?:inity)?$|∞)/iu;
 const noteMark = /^(?:[#*†©]|\(\d+ rows?\)|(?:sources?|notes?|copyright)\b)/i;
 
 const shown = ({ cells }: TextRecord): string => excerpt(cells.filter(Boolean).join(' '));
+
+/** Whether there is a blank line between two rows. */
+const isSetOff = ({ row }: TextRecord, above: TextRecord): boolean =>
+  row > above.row + 1 && row > above.row + above.cells.join().split('\n').length;
+
+/** A last block of up to this many rows, after the only blank line in a table, may well sum it up. */
+const longestSummary = 8;
 
 function isUnits({ preview: [first, ...later] }: Layout, { numbers, missing }: Use): boolean {
   const words = first.cells.flatMap((cell, place) =>
@@ -40,10 +47,9 @@ function opensFooter({ preview, header }: Layout, { numbers }: Use, record: Text
   if (noteMark.test(first)) return true;
   const isKnown = preview.some(({ row, cells }) => row < record.row && cells.includes(first));
   const isSentence = others.length === 0 && header.cells.length > 1 && /\p{L}\S* +\S/u.test(first);
-  const isSetOff = record.row > above.row + above.cells.join().split('\n').length;
   const hasValues =
     record.cells.length === header.cells.length && numbers.some((place) => spoiltNumber.test(record.cells[place]));
-  return !isKnown && !isNumber(first) && !hasValues && (isSetOff || isSentence);
+  return !isKnown && !isNumber(first) && !hasValues && (isSetOff(record, above) || isSentence);
 }
 
 function ragged({ sheet, header, delimiter }: Layout, { row, cells }: TextRecord): InputError {
@@ -61,6 +67,7 @@ function ragged({ sheet, header, delimiter }: Layout, { row, cells }: TextRecord
 function faultFinder(layout: Layout, { twins }: Use): (record: TextRecord) => InputError | null {
   const { sheet, header } = layout;
   const width = widthOf(header);
+  const misplaced = misplacedCell(layout);
   let padded: TextRecord | undefined;
   let lastCellCanBeEmpty = false;
 
@@ -81,6 +88,12 @@ function faultFinder(layout: Layout, { twins }: Use): (record: TextRecord) => In
     }
     // An extra empty cell is harmless padding, unless it can be a row's own last cell pushed out by a stray delimiter.
     if (padded && lastCellCanBeEmpty) return ragged(layout, padded);
+    if (misplaced(record) >= 0) {
+      return new InputError(
+        `${sheet.name}, row ${row}: "${excerpt(cells[misplaced(record)])}" stands under another header than the spaces give it. ` +
+          'Put quotes around a cell or a header that holds a space, and write NA in a blank cell; or save the table as CSV.',
+      );
+    }
     for (const [first, ...others] of twins) {
       const other = others.find((place) => cells[place] !== cells[first]);
       if (other === undefined) continue;
@@ -103,6 +116,7 @@ export function readBody(layout: Layout, use: Use, take: (record: TextRecord) =>
     cells.slice(header.cells.length).every((cell) => cell === '') &&
     use.numbers.every((place) => isNumber(cells[place]) || use.missing.has(cells[place]) || isErrorValue(cells[place]));
   let [count, above] = [0, units ?? header];
+  const blocks: { first: TextRecord; rowsAbove: number }[] = [];
   let footer: { first: TextRecord; fault: unknown } | undefined;
 
   for (const record of sheet.records(delimiter)) {
@@ -117,13 +131,20 @@ export function readBody(layout: Layout, use: Use, take: (record: TextRecord) =>
       const fault = faultOf(record);
       if (fault) throw fault;
       take(record);
+      if (count > 1 && isSetOff(record, above)) blocks.push({ first: record, rowsAbove: count - 1 });
     } catch (fault) {
       if (count === 1 || isData(record) || !opensFooter(layout, use, record, above)) throw fault;
       footer = { first: record, fault };
     }
     above = record;
   }
+  const isSummary = blocks.length === 1 && count - blocks[0].rowsAbove <= Math.min(longestSummary, blocks[0].rowsAbove);
   return [
+    ...(isSummary
+      ? [
+          `${sheet.name}, row ${blocks[0].first.row}: "${shown(blocks[0].first)}" follows a blank row, and is read as data. If it sums up other rows or is a note, remove it.`,
+        ]
+      : []),
     ...(units ? [`${sheet.name}, row ${units.row}: "${shown(units)}" is taken for units, and skipped.`] : []),
     ...(footer
       ? [

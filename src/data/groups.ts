@@ -34,7 +34,7 @@ export interface TableOptions {
 }
 
 const mostWarnings = 10;
-const summaryWord = /^(?:(?:(?:grand |sub-?)?totals?|sum|average|copyright):?$|(?:sources?|notes?):|©)/i;
+const summaryWord = /^(?:(?:grand |sub-?)?totals?\b|(?:sum|average|mean|median|copyright):?$|(?:sources?|notes?):|©)/i;
 
 /** One group for each combination of labels that occurs, in order of appearance. */
 class Grouping {
@@ -103,7 +103,11 @@ export function readGroups(
       return;
     }
     members.push(index);
-    const word = [...ofLabels.map(([place]) => cells[place]), cells[0]].find((cell) => summaryWord.test(cell));
+    const word = [...ofLabels.map(([place]) => cells[place]), cells.find(Boolean) ?? ''].find((cell) =>
+      summaryWord.test(cell),
+    );
+    if (places.length > 0 && places.every(([place]) => cells[place] === layout.header.cells[place]))
+      summaries.push(`${file}, row ${row}: it repeats the header, and is read as data. Remove it.`);
     if (word)
       summaries.push(
         `${file}, row ${row}: "${word}" is read as data. If it sums up other rows or is a note, remove it.`,
@@ -127,6 +131,7 @@ export function readGroups(
     ...layout.warnings,
     ...ofBody,
     ...[...skipped].map(([cause, rows]) => skippedWarning(file, cause, rows, count)),
+    ...(skippedRows > 0 && layout.sheet.caveat ? [layout.sheet.caveat] : []),
     ...columns.flatMap((column) => atMostAFew(column.settle(witnesses, layout.delimiter))),
     ...atMostAFew(
       found

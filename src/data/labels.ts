@@ -49,16 +49,17 @@ export class Labels {
     if (isErrorValue(label)) return true;
     if (!this.missing.has(label)) return false;
     if (label === '' || this.missing.isListed) return true;
-    // R and pandas quote text and leave a missing value bare. Where every cell is quoted, that shows nothing.
-    if (quoted.includes(this.place) && quoted.length < cells.filter(Boolean).length) return false;
-    if (!this.doubted.has(label)) {
-      this.doubted.add(label);
-      this.warnings.push(
-        `${this.file}, row ${row}: the label "${label}" is read as missing, and its rows are skipped. If it is a label ` +
-          'like any other, list the cells that do mean missing under "data", as in missing: [""].',
-      );
-    }
-    return true;
+    // R quotes text and leaves a missing value bare. Where every cell is quoted, that shows nothing.
+    const isLabel =
+      quoted.includes(this.place) && quoted.length < cells.filter(Boolean).length && !/nan|#/i.test(label);
+    const advice = isLabel
+      ? `is kept, since it is in quotes. If it means missing, say so under "data", as in missing: ["${label}"]`
+      : 'is read as missing, and its rows are skipped. If it is a label like any other, list the cells that do mean ' +
+        'missing under "data", as in missing: [""]';
+    if (!this.doubted.has(label + advice))
+      this.warnings.push(`${this.file}, row ${row}: the label "${label}" ${advice}.`);
+    this.doubted.add(label + advice);
+    return !isLabel;
   }
 
   private admit(label: string, row: number): number {

@@ -1,6 +1,7 @@
 // Where a table lies in a file: its sheet, its delimiter, its header and its columns.
 
 import { InputError, suggestion } from '../support/errors.ts';
+import { isNumber } from './numbers.ts';
 import { isGap, type TextRecord } from './records.ts';
 import type { Sheet } from './sheet.ts';
 
@@ -55,7 +56,26 @@ function withRowNames(layout: Layout): Layout {
     `${sheet.name}, row ${header.row}: the header is one cell shorter than the rows, so their first cells are read as ` +
     'row names. If it is the last header that is missing, add it.';
   const isPlain = delimiter !== ',' && preview.every(({ quoted }) => quoted[0] === 0);
-  return { ...layout, header: { ...header, cells: ['', ...header.cells] }, warnings: isPlain ? [] : [warning] };
+  const spans: TextRecord['spans'] = header.spans && [[NaN, NaN], ...header.spans];
+  return { ...layout, header: { ...header, cells: ['', ...header.cells], spans }, warnings: isPlain ? [] : [warning] };
+}
+
+const sharesEdge = (left: readonly number[], right: readonly number[]): boolean =>
+  left[0] === right[0] || left[1] === right[1];
+
+/**
+ * Among aligned columns, a blank cell or a space within one can leave a row with the right number of cells, in the wrong
+ * places. This gives the first cell of a row that lines up with another header than its own, or −1.
+ */
+export function misplacedCell({ header: { spans: headings = [] }, preview }: Layout): (record: TextRecord) => number {
+  const below = preview.flatMap(({ spans = [] }) => spans);
+  const isPadded = [headings, ...preview.map(({ spans = [] }) => spans)].some((spans) =>
+    spans.some(([start], k) => start > (k > 0 ? spans[k - 1][1] + 1 : 0)),
+  );
+  const linesUp = (span: readonly number[]): boolean => headings.some((heading) => sharesEdge(span, heading));
+  if (!isPadded || 2 * below.filter(linesUp).length <= below.length) return () => -1;
+  return ({ spans = [] }) =>
+    spans.findIndex((span, k) => k < headings.length && !sharesEdge(span, headings[k]) && linesUp(span));
 }
 
 /** The share of the first rows that have a cell under each header and none beside. */
@@ -85,7 +105,8 @@ function candidatesIn(sheet: Sheet, keys: Set<string>): Layout[] {
     const opening = firstRecords(sheet, delimiter);
     return opening.flatMap((written, index) => {
       // NumPy's savetxt writes its header as a comment.
-      const header = { ...written, cells: written.cells.slice(Number(isGap(delimiter) && written.cells[0] === '#')) };
+      const first = Number(isGap(delimiter) && written.cells[0] === '#');
+      const header = { ...written, cells: written.cells.slice(first), spans: written.spans?.slice(first) };
       const matches = new Set(header.cells.map(folded).filter((key) => keys.has(key))).size;
       const layout = withRowNames({
         sheet,
@@ -123,10 +144,15 @@ function layoutIn(sheet: Sheet, keys: Set<string>): Layout | undefined {
 
 /** In the first of the sheets that has the most of the wanted headers. */
 export function findLayout(sheets: Sheet[], wanted: readonly string[]): Layout {
-  const layouts = sheets.flatMap((sheet) => layoutIn(sheet, new Set(wanted.map(folded))) ?? []);
+  const keys = new Set(wanted.map(folded));
+  const layouts = sheets.flatMap((sheet) => layoutIn(sheet, keys) ?? []);
   if (layouts.length === 0) throw new InputError(`${sheets[0].name} is empty. It needs a header and at least one row.`);
-  const most = Math.max(...layouts.map(({ matches }) => matches));
-  const [first, second] = layouts.filter(({ matches }) => matches === most);
+  // A sheet that explains the columns names them too, but has no numbers under them.
+  const hasNumbers = ({ header, preview }: Layout): boolean =>
+    preview.some(({ cells }) => header.cells.some((cell, k) => keys.has(folded(cell)) && isNumber(cells[k] ?? '')));
+  const scoreOf = (layout: Layout): number => 2 * layout.matches + Number(hasNumbers(layout));
+  const most = Math.max(...layouts.map(scoreOf));
+  const [first, second] = layouts.filter((layout) => scoreOf(layout) === most);
   if (!second) return first;
   const warning = `${first.sheet.name} is read, though other sheets have these columns too. Choose one with "sheet" under "data".`;
   return { ...first, warnings: [...first.warnings, warning] };

@@ -5,6 +5,7 @@ import { excerpt } from './layout.ts';
 import { isErrorValue, type MissingCells } from './missing.ts';
 import { type DecimalMark, readNumber, truthOf } from './numbers.ts';
 import type { TextRecord } from './records.ts';
+import { uncalculated } from './workbook.ts';
 
 /** A cell that shows which decimal mark is in use. */
 export interface Witness {
@@ -37,6 +38,11 @@ export class NumberColumn {
     if (this.missing.has(cell) || isErrorValue(cell)) return void this.values.push(NaN);
     const reading = typeof exact === 'number' ? { value: exact, mark: null, ambiguous: false } : readNumber(cell);
     const truth = reading ? undefined : truthOf(cell);
+    if (cell === uncalculated) {
+      throw new InputError(
+        `${this.describe(row)}: its formula has never been calculated. Open the workbook in a spreadsheet, and save it.`,
+      );
+    }
     if (!reading && truth === undefined) {
       throw new InputError(
         `${this.describe(row)}: "${excerpt(cell)}" is not a finite number. Write a plain number, or NA to skip the row. ` +
@@ -78,6 +84,11 @@ export class NumberColumn {
       if (witness?.mark === mark) return [];
       if (witness) {
         for (const index of indices) this.values[index] = Math.round(1000 * this.values[index]);
+        const listed = indices.map((index) => this.values[index]).find((value) => this.missing.has(String(value)));
+        if (listed !== undefined)
+          throw new InputError(
+            `${this.file}, column "${excerpt(this.header)}": ${listed} is written with a "${mark}". List it so under "missing".`,
+          );
         return this.witness
           ? []
           : [`${this.describe(row)}: "${cell}" is read as ${whole}, because ${testimony(witness)}.`];

@@ -9,6 +9,8 @@ export interface TextRecord {
   quoted: number[];
   /** In a workbook, the cells as they are stored. A number there has no spelling to be misread. */
   stored?: unknown[];
+  /** Between spaces, where each cell starts and ends in its line. */
+  spans?: [number, number][];
 }
 
 /** As delimiters: any run of spaces, and a run too long to lie within a cell. */
@@ -26,8 +28,9 @@ export const isGap = (delimiter: string): boolean => Object.hasOwn(cellPatterns,
 export function* spacedRecords(text: string, gap: string): Generator<TextRecord> {
   for (let [position, row] = [0, 1]; position < text.length; row++) {
     const end = (text.indexOf('\n', position) + 1 || text.length + 1) - 1;
-    const record: TextRecord = { row, cells: [], strayQuote: false, quoted: [] };
-    for (const [whole, quoted] of text.slice(position, end).matchAll(cellPatterns[gap])) {
+    const record: TextRecord = { row, cells: [], strayQuote: false, quoted: [], spans: [] };
+    for (const { 0: whole, 1: quoted, index } of text.slice(position, end).matchAll(cellPatterns[gap])) {
+      record.spans?.push([index, index + whole.length]);
       if (quoted !== undefined) record.quoted.push(record.cells.length);
       else if (whole.startsWith('"')) record.strayQuote = true;
       record.cells.push((quoted?.replace(/["\\]"/g, '"') ?? whole).trim());

@@ -13,6 +13,8 @@ export interface Sheet {
   name: string;
   /** Those that may part its cells. */
   delimiters: string[];
+  /** Why cells that look filled may be empty. */
+  caveat?: string;
   records(delimiter: string): Iterable<TextRecord>;
 }
 

@@ -3,7 +3,7 @@
 
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
-import { InputError, suggestion } from '../support/errors.ts';
+import { InputError, isInputError, suggestion } from '../support/errors.ts';
 import { limits } from '../support/limits.ts';
 import type { TextRecord } from './records.ts';
 import type { Sheet } from './sheet.ts';
@@ -16,19 +16,47 @@ export const tooLargeUnpacked = (file: string): InputError =>
 const unreadable = (file: string, why: string): InputError =>
   new InputError(`${file} cannot be read as an .xlsx workbook: ${why}. Save it again as .xlsx, or as "CSV UTF-8".`);
 
-/** The library unpacks no more of an entry than the archive says that it holds. */
-function requireModestWorkbook(bytes: Buffer, file: string): void {
+/** Stands for the value of a formula that has none yet. */
+export const uncalculated = '(uncalculated)';
+
+const formulaCell = /<c ([^>]*[^/>])>(?:<f[^>]*\/>|<f[^>]*>[^<]*<\/f>)(?:<v ?\/>|<v>([^<]*)<\/v>)?<\/c>/g;
+const tallMerge = /<mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")/;
+
+/** Makes text of what the library would read as empty or as 0: errors, and formulas that a program wrote and none ran. */
+function withTextForFaults(sheet: string, wasCalculated: boolean): string {
+  const isBlank =
+    !wasCalculated && [...sheet.matchAll(formulaCell)].every(([, , value = '']) => ['', '0'].includes(value));
+  const asText = (_: string, attributes: string): string =>
+    `<c ${attributes.replace(/\bt="\w+"/, '')} t="str"><v>${uncalculated}</v></c>`;
+  return (isBlank ? sheet.replace(formulaCell, asText) : sheet).replace(/(<c [^>]*\bt=)"e"/g, '$1"str"');
+}
+
+/** No more of an entry is unpacked than the archive says that it holds. */
+function unpacked(bytes: Buffer, file: string): Map<string, string> {
   const { unzipSync } = require('fflate') as typeof import('fflate');
-  const entries: import('fflate').UnzipFileInfo[] = [];
-  try {
-    unzipSync(bytes, { filter: (entry) => entries.push(entry) < 0 });
-  } catch {
-    throw unreadable(file, 'its zip archive is damaged');
+  let total = 0;
+  function filter({ name, originalSize }: import('fflate').UnzipFileInfo): boolean {
+    if ((total += originalSize) > limits.fileBytes) throw tooLargeUnpacked(file);
+    return /\.(xml|rels)$/.test(name);
   }
-  if (!entries.some(({ name }) => name === 'xl/workbook.xml'))
-    throw unreadable(file, 'it is a zip archive of something else');
-  if (entries.reduce((total, { originalSize }) => total + originalSize, 0) > limits.fileBytes)
-    throw tooLargeUnpacked(file);
+  try {
+    return new Map(
+      Object.entries(unzipSync(bytes, { filter })).map(([name, part]) => [name, Buffer.from(part).toString()]),
+    );
+  } catch (error) {
+    throw isInputError(error) ? error : unreadable(file, 'its zip archive is damaged');
+  }
+}
+
+function prepared(parts: Map<string, string>, file: string): Uint8Array {
+  const book = parts.get('xl/workbook.xml');
+  if (book === undefined) throw unreadable(file, 'it is a zip archive of something else');
+  const wasCalculated = !/fullCalcOnLoad="(1|true)"/.test(book);
+  const entries = [...parts].map(([name, text]) => [
+    name,
+    Buffer.from(name.includes('worksheets/') ? withTextForFaults(text, wasCalculated) : text),
+  ]);
+  return (require('fflate') as typeof import('fflate')).zipSync(Object.fromEntries(entries), { level: 0 });
 }
 
 /** Takes the library's path as its argument and a workbook as its input, and prints the sheets as JSON. */
@@ -41,11 +69,11 @@ const reader = `
 
 interface StoredSheet {
   sheet: string;
-  /** An error such as #DIV/0! is null, and a date is ISO text. */
-  data: (string | number | boolean | null)[][];
+  /** A date is ISO text. A chart has none. */
+  data?: (string | number | boolean | null)[][];
 }
 
-function storedSheets(bytes: Buffer, file: string): StoredSheet[] {
+function storedSheets(bytes: Uint8Array, file: string): StoredSheet[] {
   const words = ['--input-type=commonjs', '--eval', reader, require.resolve('read-excel-file/universal')];
   const { stdout, status, error } = spawnSync(process.execPath, words, { input: bytes, maxBuffer: limits.fileBytes });
   if (error && (error as NodeJS.ErrnoException).code !== 'ENOBUFS') throw unreadable(file, error.message);
@@ -55,7 +83,7 @@ function storedSheets(bytes: Buffer, file: string): StoredSheet[] {
   return result;
 }
 
-function* recordsOf({ data }: StoredSheet): Generator<TextRecord> {
+function* recordsOf({ data = [] }: StoredSheet): Generator<TextRecord> {
   for (const [index, stored] of data.entries()) {
     const cells = stored.map((value) => String(value ?? '').replace(/T00:00:00\.000Z$/, ''));
     if (cells.some((cell) => cell !== '')) yield { row: index + 1, cells, stored, strayQuote: false, quoted: [] };
@@ -64,8 +92,9 @@ function* recordsOf({ data }: StoredSheet): Generator<TextRecord> {
 
 /** `wanted` is a sheet's name in any case, or else its number. */
 export function readWorkbook(bytes: Buffer, file: string, wanted?: string): Sheet[] {
-  requireModestWorkbook(bytes, file);
-  const all = storedSheets(bytes, file);
+  const parts = unpacked(bytes, file);
+  const all = storedSheets(prepared(parts, file), file);
+  const merged = `${file} has merged cells, whose value stands in their first row alone. Unmerge them, and fill it down.`;
   const named =
     all.find(({ sheet }) => sheet.trim().toLowerCase() === wanted?.trim().toLowerCase()) ?? all[Number(wanted) - 1];
   if (wanted !== undefined && !named) {
@@ -79,6 +108,7 @@ export function readWorkbook(bytes: Buffer, file: string, wanted?: string): Shee
   return (named ? [named] : all).map((stored) => ({
     name: all.length > 1 ? `${file}, sheet "${stored.sheet}"` : file,
     delimiters: [''],
+    caveat: [...parts.values()].some((text) => tallMerge.test(text)) ? merged : undefined,
     records: () => recordsOf(stored),
   }));
 }

@@ -68,7 +68,8 @@ export class WrittenSite implements Call {
   ) {}
 
   get isOverItems(): boolean {
-    return 'clauses' in this.operands[0];
+    const [only] = this.operands;
+    return 'clauses' in only && !only.isBracketed;
   }
 
   nameOf(operand: number): string {

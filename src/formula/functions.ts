@@ -29,7 +29,7 @@ export class Norm {
 
 export interface Call extends Site {
   scalars: Scalars;
-  /** True if the one operand is a comprehension. */
+  /** True if the one operand is a comprehension with no square brackets. */
   readonly isOverItems: boolean;
 }
 
@@ -171,6 +171,7 @@ export const adviceOnUnknown: ReadonlyMap<string, string> = new Map(
   Object.entries({
     ln: 'Write the natural logarithm as log.',
     range: 'Write the numbers from 1 to n as 1:n.',
+    inv: 'There is no inverse. Give the inverted matrix itself.',
     eye: 'Write the identity matrix as diag(ones(n)).',
     sum_squares: 'Write a sum of squares as norm(v)^2.',
     quad_form: 'Write a quadratic form as x @ A @ x.',

@@ -32,7 +32,7 @@ export type Syntax = Span &
     | { kind: 'product'; operands: Syntax[]; operators: Token[] }
     | { kind: 'sum'; operands: Syntax[]; signs: number[] }
     | { kind: 'range'; first: Syntax; last: Syntax }
-    | { kind: 'comprehension'; body: Syntax; clauses: Clause[] }
+    | { kind: 'comprehension'; body: Syntax; clauses: Clause[]; isBracketed?: boolean }
   );
 
 export type Of<Kind extends Syntax['kind']> = Syntax & { kind: Kind };
@@ -47,6 +47,8 @@ export interface Tree {
 }
 
 const found = (token: Token): string => (token.kind === 'end' ? 'the formula ends' : `found "${token.text}"`);
+
+const bothEnds = 'Give both ends of a range, as in x[2:n]. Both belong to it.';
 
 class Parser {
   private readonly tokens: Token[];
@@ -101,6 +103,7 @@ class Parser {
   private range(): Syntax {
     const first = this.chain('sum');
     if (!this.accept(':')) return first;
+    if (this.next.text === ']') this.fail(bothEnds, this.next);
     const last = this.chain('sum');
     if (this.next.text === ':') this.fail('A range has no step. For 2, 4, … 2n write 2 * (1:n).', this.next);
     return { kind: 'range', first, last, from: first.from, to: this.end };
@@ -142,10 +145,16 @@ class Parser {
     let target = this.atom();
     for (let count = 0; this.accept('['); count++) {
       if (count > limits.nesting) this.failNesting();
-      const subscripts = this.list(']', () => (this.accept(':') ? null : this.range()));
+      const subscripts = this.list(']', () => this.subscript());
       target = { kind: 'index', target, subscripts, from, to: this.end };
     }
     return target;
+  }
+
+  private subscript(): Syntax | null {
+    const isWhole = this.accept(':');
+    if (isWhole && !',]'.includes(this.next.text)) this.fail(bothEnds, this.next);
+    return isWhole ? null : this.range();
   }
 
   private atom(): Syntax {
@@ -156,8 +165,10 @@ class Parser {
       const from = this.next.offset;
       const items = this.list(']', () => this.comprehension());
       // As in Python, these brackets belong to a comprehension that has none of its own.
-      const isOwn = items.length === 1 && items[0].kind === 'comprehension' && items[0].from === from;
-      return isOwn ? items[0] : { kind: 'list', items, from: token.offset, to: this.end };
+      const [only] = items;
+      return items.length === 1 && only.kind === 'comprehension' && only.from === from
+        ? { ...only, isBracketed: true }
+        : { kind: 'list', items, from: token.offset, to: this.end };
     }
     if (token.text !== '(') this.fail(`Expected a number, a name or "(", but ${found(token)}.`, token);
     const inner = this.comprehension();
@@ -212,7 +223,8 @@ class Parser {
     // Not read as a product, because people disagree on what 1/2x means.
     if (text !== '(' && (token.kind === 'name' || token.kind === 'number' || token.text === '('))
       this.fail(missingOperator(before.text, token.text), token);
-    const comma = token.text === ',' && before.kind === 'number' ? ' Write decimals with a point.' : '';
+    const comma =
+      token.text === ',' && before.kind === 'number' ? ' Write decimals with a point, and a vector as [1, 2].' : '';
     this.fail(`Expected ${expected}, but ${found(token)}.${comma}`, token);
   }
 

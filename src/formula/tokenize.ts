@@ -39,7 +39,8 @@ function unexpected(character: string): string {
   if (character === '|') return 'Write |a| as abs(a).';
   if (character === '√') return 'Write √a as sqrt(a).';
   if ("'′".includes(character)) return "Write A' as transpose(A), and x'y as x @ y.";
-  if (character === '.') return 'Operators work by component without a point, and A.T is written transpose(A).';
+  if (character === '.')
+    return 'A point belongs in a number alone. Write * for .*, sum for np.sum, and transpose(A) for A.T.';
   if ('=<>≤≥'.includes(character)) return `A formula cannot hold "${character}": it is a value, not an equation.`;
   return `${JSON.stringify(character)} has no meaning in a formula.`;
 }

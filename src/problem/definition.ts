@@ -128,7 +128,7 @@ const dataShape = {
     .describe('The cells that mean "missing", in place of NA, NaN, N/A and #N/A.'),
 };
 
-const letError = '"let" must map names to formulas, such as "r: x^2 + y^2".';
+const letError = '"let" must map names to formulas, such as "r: x^2 + y^2". Put quotes around one that holds ": ".';
 const randomError = '"random" must map names to distributions, such as "a: normal(0, 1)".';
 
 const piece = reading(

@@ -6,9 +6,17 @@ import type { Problem } from './problem.ts';
 /** A registered symbol, because a user's module may load its own copy of the library. */
 const definitionKey = Symbol.for('saa-lab.definition');
 
+/** `structuredClone` refuses functions. */
+function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (value instanceof Float64Array) return value.slice();
+  if (typeof value !== 'object' || value === null || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, copyOf(entry)]));
+}
+
 /** Hidden from copying, so that the problem stays plain data. */
 export const withDefinition = (problem: Problem, definition: object): Problem =>
-  Object.defineProperty(problem, definitionKey, { value: definition });
+  Object.defineProperty(problem, definitionKey, { value: copyOf(definition) });
 
 const definitionOf = (problem: object): object | undefined => Reflect.get(problem, definitionKey) as object | undefined;
 

@@ -121,7 +121,8 @@ function familyName(written: string): string {
   const known = Object.keys(families);
   const name = known.find((candidate) => candidate.toLowerCase() === written.toLowerCase());
   if (name) return name;
-  throw new InputError(`Unknown distribution "${written}". ${suggestion(written, [...known, 'multivariateNormal'])}`);
+  const meant = written.replace(/^mv_?n\w*/i, 'multivariateNormal');
+  throw new InputError(`Unknown distribution "${written}". ${suggestion(meant, [...known, 'multivariateNormal'])}`);
 }
 
 export const takesLists = (written: string): boolean =>

@@ -164,7 +164,6 @@ function shortage(points: readonly TailPoint[], usable: number): string {
   const sparse = points.filter((point) => !isResolved(point)).length;
   const saturated = points.length - sparse - usable;
   const need = `too little data: a verdict needs ${sizesForRate} sizes at which at least ${resolvingCount} replications, but not all, reach ε, and there ${usable === 1 ? 'is' : 'are'} ${usable}`;
-  if (points.length === 0) return need;
   if (points.length < sizesForRate && sparse + saturated === 0) return `${need}; add sizes`;
   if (saturated > sparse) return `${need}; use larger sizes or a larger ε`;
   return `${need}; use ${points[0].size > 1 ? 'smaller sizes, ' : ''}a smaller ε or more replications`;

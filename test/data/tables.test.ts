@@ -52,7 +52,16 @@ describe('a table reads the same', () => {
     ['with row names', '"g" "y"\n"1" "A" 2\n"2" "A" 5\n"7" "B" 4.5\n'],
     ['compressed', gzipSync(clean)],
     ['in a workbook', workbook({ one: [['A title'], [], ...cells.map((row) => [null, ...row])] })],
-    ['in the one sheet that has it', workbook({ notes: [['Read me']], data: cells })],
+    [
+      'in the one sheet that has it',
+      workbook({
+        notes: [
+          ['g', 'y'],
+          ['the group', 'its mass'],
+        ],
+        data: cells,
+      }),
+    ],
   ])('%s', (_, content) => expect(read(content)).toEqual([usual]));
 
   test.each([
@@ -74,7 +83,7 @@ describe('a table reads the same', () => {
       }),
       'sheet "old" is read',
     ],
-    [workbook({ one: [...cells, ['B', '#DIV/0!']] }), 'skipped 1 of 4'],
+    [workbook({ one: [...cells, ['#REF!', '#DIV/0!']] }), 'skipped 1 of 4 rows for the error'],
   ])('with a warning: case %#', (content, text) => {
     const [groups, ...warnings] = read(content);
     expect([groups, warnings]).toEqual([usual, expect.arrayContaining([warning(text)])]);
@@ -89,6 +98,10 @@ test.each([
   [`${clean}\nC,<5\n`, {}, 'not a finite number'],
   [`${clean}\nAnnual figures\ng,y\nA,70\n`, {}, 'row 6: it has 1 cell'],
   ['g y\nA 2\nNew York 5\nB 1\n', {}, 'a cell that holds a space'],
+  ['     y     x  body g\n0 -1.5  10.5       7\n1  2.5 -20.5       8\n', {}, 'stands under another header'],
+  ['a     y     x     g\n5.5   1.5   10    Rome\n      2.5   20    New York\n6.5   3.5   30    Oslo\n', {}, 'row 3'],
+  ['g,y\nA,"1,200.5"\nA,"-9,999"\n', { missing: ['-9999'] }, '-9999 is written with a ","'],
+  [workbook({ data: [...cells, ['B', '=B2*2']] }), {}, 'row 5, column "y": its formula has never been calculated'],
   ['g,y\nA,yes\nA,5\n', {}, '"5" does not go with "yes"'],
   ['g,y,y\nA,1,1\nA,2,3\n', {}, 'differ in row 3'],
   [`${clean}B,?\n`, {}, '"missing" lists other cells'],
@@ -119,10 +132,24 @@ test("a workbook's numbers are exact, whatever its text implies", () => {
   for (const sheet of ['Data', '2']) expect(read(book, { sheet })).toEqual([{ 1: [1.234, 2.5], true: [0.1 + 0.2] }]);
 });
 
+test.each([
+  `${clean}\n,11.5\n`,
+  'n,y\n1,2\n2,3\nTotal 2020,5\n',
+  workbook({
+    one: [
+      [null, null, 'y'],
+      [null, null, 2],
+      [null, 'Mean', 2],
+    ],
+  }),
+])('a row that may sum up the others gets a warning: case %#', (content) =>
+  expect(read(content, { groupBy: [] })).toContainEqual(warning('If it sums up other rows')),
+);
+
 describe('labels', () => {
   test('NA is one where quotes or "missing" say so', () => {
     const kept = [{ NA: [1], EU: [2] }];
-    expect(read('g,y\n"NA",1\n"EU",2\n')).toEqual(kept);
+    expect(read('g,y\n"NA",1\n"EU",2\n')).toEqual([...kept, warning('is kept, since it is in quotes')]);
     expect(read('g,y\nNA,1\nEU,2\n', { missing: [] })).toEqual(kept);
     for (const text of ['g,y\nNA,1\nEU,2\n', '"g","y"\n"NA","1"\n"EU","2"\n'])
       expect(read(text)).toEqual([{ EU: [2] }, warning('skipped 1 of 2'), warning('missing: [""]')]);

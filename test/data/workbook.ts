@@ -7,6 +7,7 @@ function cellOf(value, address) {
   if (value === null) return '';
   if (typeof value === 'number') return `<c r="${address}"><v>${value}</v></c>`;
   if (typeof value === 'boolean') return `<c r="${address}" t="b"><v>${Number(value)}</v></c>`;
+  if (value.startsWith('=')) return `<c r="${address}"><f>${value.slice(1)}</f><v>0</v></c>`;
   if (value.startsWith('#')) return `<c r="${address}" t="e"><v>${value}</v></c>`;
   return `<c r="${address}" t="inlineStr"><is><t>${value}</t></is></c>`;
 }
@@ -17,7 +18,7 @@ export function workbook(sheets) {
   const rowOf = (row, k) =>
     `<row r="${k + 1}">${row.map((value, j) => cellOf(value, `${'ABCDEFGH'[j]}${k + 1}`)).join('')}</row>`;
   const parts = {
-    'xl/workbook.xml': `<workbook xmlns="${spreadsheet}" xmlns:r="${relationships}"><sheets>${each((name, k) => `<sheet name="${name}" sheetId="${k + 1}" r:id="r${k}"/>`)}</sheets></workbook>`,
+    'xl/workbook.xml': `<workbook xmlns="${spreadsheet}" xmlns:r="${relationships}"><sheets>${each((name, k) => `<sheet name="${name}" sheetId="${k + 1}" r:id="r${k}"/>`)}</sheets><calcPr fullCalcOnLoad="1"/></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${each((_, k) => `<Relationship Id="r${k}" Type="${relationships}/worksheet" Target="worksheets/s${k}.xml"/>`)}</Relationships>`,
     ...Object.fromEntries(
       Object.values(sheets).map((rows, k) => [

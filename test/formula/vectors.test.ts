@@ -137,6 +137,7 @@ describe('a vector formula', () => {
     ['[(i for i in 1:2)]', [[1, 2]]],
     ['sum(row for row in A)', [3, 2.25, -0.5]],
     ['sum(A)', 4.75],
+    ['sum([row for row in A])', 4.75],
     ['sum(i for i in 1:0)', 0],
     ['max(z) - min(A)', 3.1],
     ['max(z, 1)', [1.1, 1, 1]],

@@ -249,6 +249,13 @@ describe('set', () => {
     expect(() => fromYaml(text.replace('let:', 'let:\n  r: x[1]'), set)).toThrow(message),
   );
 
+  it('is blind to later changes of the definition', async () => {
+    const definition = { variables: ['x'], let: { a: 1, b: 1 }, pieces: ['(x - a * b)^2'] };
+    const problem = defineProblem(definition);
+    definition.let.a = 5;
+    expect((await solve(problem, { set: { b: 4 } })).x).toEqual([4]);
+  });
+
   it('is recorded, and followed by a repeat and a merge', async () => {
     const home = scratchFolder();
     writeFileSync(join(home, 'ball.yaml'), text);
