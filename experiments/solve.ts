@@ -7,7 +7,7 @@ import { replicationSample } from '../src/model/sample/replications.ts';
 import { type ReadOptions, resolveProblem } from '../src/problem/load.ts';
 import type { Problem } from '../src/problem/problem.ts';
 import type { Solution } from '../src/solver/solution.ts';
-import { solve } from '../src/solver/vuSolver.ts';
+import { solve } from '../src/solver/solve.ts';
 import { InputError, suggestion } from '../src/support/errors.ts';
 import { checkSetting, defaultSettings, requireStartFits } from './settings.ts';
 import { wholeNumber } from './valueKinds.ts';
@@ -54,7 +54,7 @@ export function solveModel(
     throw new InputError(`${problem.name} has no randomness, so --size does not apply.`);
   }
   const minimiser = solveTrueProblem(problem, model, start);
-  if (sample === null) {
+  if (sample === null || minimiser.status === 'infeasible') {
     const bend = minimiser.status === 'optimal' ? bendAround(problem, model, minimiser) : null;
     if (bend !== null) warn(`This may be only a local minimum, since ${bend}.`);
     const population = model.population();
@@ -66,7 +66,7 @@ export function solveModel(
 
   // Where the minimiser is not unique the start decides, so it is the one that the experiments use.
   const isWarm = start === undefined && minimiser.status === 'optimal';
-  const from = isWarm ? findTrueSolution(problem, model, minimiser).trueSolution : { x: start ?? problem.start };
+  const from = isWarm ? findTrueSolution(problem, model, minimiser).trueSolution : { x: start ?? model.start };
   const { pieces } = replicationSample(model, sample.seed, sample.size, sample.replication);
   const solution = solve(pieces, from);
   if (!Number.isFinite(solution.value) && solution.status === 'stalled') model.requireFeasible(sample.size);

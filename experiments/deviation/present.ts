@@ -146,7 +146,7 @@ function bandFigure({ deviation: rows, slope }: DeviationRows, { problem }: Labe
 
 /** For two variables, the first replications at the least size, the greatest, and the one nearest their geometric mean. */
 function cloudFigures({ rows, tallies, trueProblem }: DeviationResult, labels: Labels): PlannedFigure[] {
-  const { outline, lengths } = trueProblem;
+  const { outline, lengths, feasible } = trueProblem;
   if (outline === null) return [];
   const sizes = rows.deviation.map(({ N }) => N);
   const [least, greatest] = [sizes[0], sizes[sizes.length - 1]];
@@ -161,7 +161,8 @@ function cloudFigures({ rows, tallies, trueProblem }: DeviationResult, labels: L
     {
       name: 'cloud',
       caption: 'The solution sets X_N of the first replications, and the true solution set X*.',
-      chart: () => cloudChart(outline, clouds, variables, `${labels.problem}: the first replications at each N`),
+      chart: () =>
+        cloudChart(outline, clouds, variables, `${labels.problem}: the first replications at each N`, feasible),
     },
   ];
 }

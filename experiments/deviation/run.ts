@@ -1,10 +1,15 @@
+import { quantile } from 'simple-statistics';
 import { forSolversChoice } from '../../src/asymptotics/rate/exactRate.ts';
 import { type DeviationTally, deviationTask } from '../../src/estimators/deviation.ts';
 import { countedTail, replicationBatch } from '../../src/estimators/exceedance.ts';
+import { feasibleOutline } from '../../src/geometry/feasibleOutline.ts';
+import type { Optimum } from '../../src/geometry/optimum.ts';
 import { outline } from '../../src/geometry/shape.ts';
 import { leastResolvable } from '../../src/geometry/trueSolution.ts';
+import { absolute, difference } from '../../src/numerics/vectors.ts';
 import type { Outline } from '../../src/output/charts/cloudChart.ts';
 import type { DeviationRow } from '../../src/output/rows.ts';
+import type { FeasibleSet } from '../../src/solver/pieces.ts';
 import type { MonteCarloExperiment } from '../experiment.ts';
 import { leftOpen } from '../settings.ts';
 import { fitTails, type TailResult, type TailRows } from '../shared/tailRows.ts';
@@ -31,7 +36,27 @@ export interface DeviationResult extends TailResult<DeviationRows> {
     lengths: number[];
     /** X* as a shape, if there are two variables. */
     outline: Outline | null;
+    /** The corners of the feasible set around the clouds, if there are constraints too. */
+    feasible: number[][] | null;
   };
+}
+
+/** No window of the chart reaches farther than this many times the sets in it do, or a length where they coincide. */
+const windowReach = 30;
+
+function feasibleAround(feasible: FeasibleSet, { x, scales, error }: Optimum, sets: Outline[]): number[][] {
+  const offsets = sets.flatMap(({ vertices }) => vertices.map((vertex) => absolute(difference(vertex, x))));
+  const reaches = x.map((_, j) =>
+    quantile(
+      offsets.map((offset) => offset[j]),
+      0.999,
+    ),
+  );
+  return feasibleOutline(
+    feasible,
+    x,
+    reaches.map((reach, j) => windowReach * (reach > windowReach * error ? reach : scales.lengths[j])),
+  );
 }
 
 /** Theorem 2: find all minimisers X_N of many SAA problems at each N, and watch their deviation from X* fall. */
@@ -57,6 +82,7 @@ export const deviation: MonteCarloExperiment<DeviationResult> = {
     );
     const tails = fitTails(countedTail(sizes, epsilon, tallies), analysis, exactRates, settings.confidence, exact);
     const { set, error, scales } = trueSolution;
+    const shape = model.dimension === 2 ? outline(set, model.population().pieces) : null;
     return {
       rows: { deviation: rows, ...tails, slope },
       chosen: leftOpen(settings, { sizes, replications, epsilon }),
@@ -72,7 +98,11 @@ export const deviation: MonteCarloExperiment<DeviationResult> = {
         leastResolvable: leastResolvable(trueSolution),
         noLimitLawReason,
         lengths: scales.lengths,
-        outline: model.dimension === 2 ? outline(set, model.population().pieces) : null,
+        outline: shape,
+        feasible:
+          shape && model.feasible
+            ? feasibleAround(model.feasible, trueSolution, [shape, ...tallies.flatMap(({ cloud }) => cloud)])
+            : null,
       },
     };
   },

@@ -2,6 +2,7 @@
 
 import type { ExactRate } from '../../src/asymptotics/rate/exactRate.ts';
 import type { TiltedLaw } from '../../src/model/tilt/tilt.ts';
+import type { Model } from '../../src/model/model.ts';
 import type { Problem } from '../../src/problem/problem.ts';
 import { indices } from '../../src/support/collections.ts';
 
@@ -20,16 +21,27 @@ export type MissRow = {
 
 const multiplierDigits = 6;
 
-export function missRows({ epsilon, misses }: ExactRate, { variables, pieceNames }: Problem): MissRow[] {
-  return misses.map(({ rate, error, distance, x, active, multipliers }) => {
-    const order = indices(active.length).sort((left, right) => active[left] - active[right]);
+export function missRows(
+  { epsilon, misses }: ExactRate,
+  { variables, pieceNames }: Problem,
+  { feasible }: Model,
+): MissRow[] {
+  return misses.map(({ rate, error, distance, x, active, multipliers, constraints = [] }) => {
+    const level = [
+      ...indices(active.length)
+        .sort((left, right) => active[left] - active[right])
+        .map((k) => ({ name: pieceNames[active[k]], multiplier: multipliers[k] })),
+      ...constraints
+        .toSorted((left, right) => left.index - right.index)
+        .map(({ index, multiplier }) => ({ name: feasible?.constraints[index].text, multiplier })),
+    ];
     return {
       epsilon,
       rate,
       error,
       distance,
-      active: order.map((k) => pieceNames[active[k]]).join('; '),
-      multipliers: order.map((k) => Number(multipliers[k].toPrecision(multiplierDigits))).join('; '),
+      active: level.map(({ name }) => name).join('; '),
+      multipliers: level.map(({ multiplier }) => Number(multiplier.toPrecision(multiplierDigits))).join('; '),
       ...Object.fromEntries(variables.map((name, j) => [`x_${name}`, x[j]])),
     };
   });

@@ -68,7 +68,7 @@ export const exactRate: DirectExperiment<ExactRateResult> = {
         rate: rates.map(({ epsilon, rate, error, status, reason }) => {
           return { epsilon, rate, error, rate_predicted: predictedRate(analysis, epsilon), status, reason };
         }),
-        misses: rates.flatMap((rate) => missRows(rate, problem)),
+        misses: rates.flatMap((rate) => missRows(rate, problem, model)),
         tilts: likeliest.flatMap((law) => tiltRows(law.epsilon, law)),
         weights: likeliest.flatMap((law) => weightRows(law.epsilon, law)),
       },

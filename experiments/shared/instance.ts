@@ -2,13 +2,13 @@
 
 import { requireConvex } from '../../src/geometry/convexPieces.ts';
 import { locateOptimum } from '../../src/geometry/optimum.ts';
-import { findTrueSolution, solveTrueProblem } from '../../src/geometry/trueSolution.ts';
+import { findTrueSolution, requireMinimiser, solveTrueProblem } from '../../src/geometry/trueSolution.ts';
 import type { Model } from '../../src/model/model.ts';
 import { replicationSample } from '../../src/model/sample/replications.ts';
 import { doubles } from '../../src/numerics/precise/precision.ts';
 import { formatCount } from '../../src/output/format.ts';
-import type { Problem } from '../../src/problem/problem.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { type Problem, titleOf } from '../../src/problem/problem.ts';
+import { solve } from '../../src/solver/solve.ts';
 import { InputError } from '../../src/support/errors.ts';
 import { affordableDigits } from '../../src/vu/affordableDigits.ts';
 import { type Instance, instanceAt, isRefinable } from '../../src/vu/instance.ts';
@@ -39,6 +39,8 @@ export interface InstanceResult<Rows> extends Result<Rows & { hypotheses: Hypoth
   setDescription: string;
   /** Such as "with 200 digits". */
   arithmetic: string;
+  /** The constraints that are active at x̄. With any, the theorems do not apply, and nothing is run. */
+  activeConstraints: string[];
 }
 
 /** A deterministic problem as it is, or else the SAA problem of the first replication at `size`. */
@@ -51,14 +53,15 @@ export function chooseInstance(
     if (settings.size !== undefined)
       throw new InputError(`${problem.name} has no randomness to sample. Leave out "size".`);
     const { trueSolution } = findTrueSolution(problem, model, solveTrueProblem(problem, model));
-    return { instance: instanceAt(model.population().pieces, trueSolution), label: problem.name, chosen: {} };
+    return { instance: instanceAt(model.population().pieces, trueSolution), label: titleOf(problem), chosen: {} };
   }
 
   const { size = defaultSize } = settings;
-  const label = `${problem.name}, N = ${formatCount(size)}`;
+  const label = `${titleOf(problem)}, N = ${formatCount(size)}`;
   const { pieces } = replicationSample(model, settings.seed, size, 0);
-  const solution = solve(pieces, { x: problem.start });
-  requireConvex(problem, model, pieces, [problem.start, solution.x]);
+  const solution = solve(pieces, { x: model.start });
+  if (solution.status === 'infeasible') requireMinimiser(problem, solution);
+  requireConvex(problem, model, pieces, [model.start, solution.x]);
   if (solution.status !== 'optimal') {
     throw new InputError(
       solution.status === 'unbounded'
@@ -109,3 +112,5 @@ export function hypothesesRow({
     unique,
   };
 }
+
+export const activeConstraints = ({ solution }: Instance): string[] => solution.constraints.map(({ text }) => text);

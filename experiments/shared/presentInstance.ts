@@ -1,4 +1,5 @@
-import type { Table } from '../../src/output/presentation.ts';
+import { listed } from '../../src/output/format.ts';
+import type { Finding, Table } from '../../src/output/presentation.ts';
 import type { HypothesesRow, InstanceResult } from './instance.ts';
 
 export function hypothesesTable({ rows: { hypotheses }, label }: InstanceResult<unknown>): Table {
@@ -9,4 +10,15 @@ export function hypothesesTable({ rows: { hypotheses }, label }: InstanceResult<
 
 export function dependentGradients({ active_pieces: count, dim_V }: HypothesesRow): string {
   return `Assumption 4 fails: ${count} pieces are active at x̄, but the differences of their gradients have rank ${dim_V} in doubles, not ${count - 1}`;
+}
+
+/** The findings on these claims where a constraint is active; null where none is. */
+export function constrainedFindings(activeConstraints: string[], claims: string[]): Finding[] | null {
+  if (activeConstraints.length === 0) return null;
+  const active = listed(
+    activeConstraints.map((text) => `"${text}"`),
+    5,
+  );
+  const sentence = `The theorem is for a problem without constraints, and ${active} ${activeConstraints.length > 1 ? 'are' : 'is'} active at x̄.`;
+  return claims.map((claim) => ({ claim, verdict: 'not applicable', sentence }));
 }

@@ -5,7 +5,7 @@ import { ratioColumns, type RatioRow } from '../../src/output/rows.ts';
 import type { Algorithm7Trace, Ending, Run } from '../../src/vu/convergence.ts';
 import type { Labels } from '../experiment.ts';
 import type { HypothesesRow } from '../shared/instance.ts';
-import { dependentGradients, hypothesesTable } from '../shared/presentInstance.ts';
+import { constrainedFindings, dependentGradients, hypothesesTable } from '../shared/presentInstance.ts';
 import type { SuperlinearResult } from './run.ts';
 
 const failures: Partial<Record<Ending, string>> = {
@@ -190,7 +190,7 @@ const baselinesNote = (limit: number): string =>
 
 export function present(result: SuperlinearResult, { variables }: Labels): Draft {
   return {
-    findings: [superlinearFinding(result)],
+    findings: constrainedFindings(result.activeConstraints, ['Theorem 8']) ?? [superlinearFinding(result)],
     notes: result.rows.ratios.length > 0 ? [baselinesNote(result.mostIterations)] : [],
     tables: [hypothesesTable(result), ...convergenceTables(result, variables)],
     figures: convergenceFigures(result),

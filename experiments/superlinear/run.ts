@@ -16,7 +16,14 @@ import {
 import { frameInDoubles, refinedFrame } from '../../src/vu/frame.ts';
 import { nearbyStarts } from '../../src/vu/nearbyStarts.ts';
 import type { DirectExperiment } from '../experiment.ts';
-import { arithmeticOf, chooseDigits, chooseInstance, hypothesesRow, type InstanceResult } from '../shared/instance.ts';
+import {
+  activeConstraints,
+  arithmeticOf,
+  chooseDigits,
+  chooseInstance,
+  hypothesesRow,
+  type InstanceResult,
+} from '../shared/instance.ts';
 import { present } from './present.ts';
 
 export interface SuperlinearResult extends InstanceResult<{ ratios: RatioRow[] }> {
@@ -55,7 +62,9 @@ export const superlinear: DirectExperiment<SuperlinearResult> = {
     const traces = frame ? await traceAlgorithm7(frame, starts, (done) => pause('Algorithm 7', done)) : [];
 
     const runs: Run[] = traces.map((trace, index) => ({ method: 'algorithm7', start: index + 1, ...trace }));
-    for (const [done, method] of instance.unique ? methodsInDoubles.entries() : []) {
+    for (const [done, method] of instance.unique && activeConstraints(instance).length === 0
+      ? methodsInDoubles.entries()
+      : []) {
       await pause('Other methods', done / methodsInDoubles.length);
       runs.push(
         ...starts.map((x, index) => ({ method, start: index + 1, ...traceInDoubles(method, instance, frame, x) })),
@@ -67,6 +76,7 @@ export const superlinear: DirectExperiment<SuperlinearResult> = {
       chosen: { ...chosen, digits },
       notes,
       label,
+      activeConstraints: activeConstraints(instance),
       setDescription: describeSet(instance.solution),
       arithmetic: arithmeticOf(digits),
       solution: instance.solution.x,

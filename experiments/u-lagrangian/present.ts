@@ -5,7 +5,7 @@ import { formatNumber } from '../../src/output/format.ts';
 import type { Draft, Finding, PlannedFigure, Table } from '../../src/output/presentation.ts';
 import type { Expansion, Quantity } from '../../src/vu/uLagrangian.ts';
 import type { Labels } from '../experiment.ts';
-import { dependentGradients, hypothesesTable } from '../shared/presentInstance.ts';
+import { constrainedFindings, dependentGradients, hypothesesTable } from '../shared/presentInstance.ts';
 import type { ULagrangianResult } from './run.ts';
 import type { ExpansionRow, SlopeRow } from './slopes.ts';
 
@@ -120,14 +120,14 @@ export function present(result: ULagrangianResult, { variables }: Labels): Draft
   if (contours) {
     figures.push({
       name: 'contours',
-      caption:
-        'Level curves, the track, U and V. Each step of Algorithm 7 goes along V to the track, and then along U.',
+      caption: `Level curves, the track, U and V. Each step of Algorithm 7 goes along V to the track, and then along U.${contours.feasible ? ' The feasible set is shaded.' : ''}`,
       chart: () => contourChart(contours, variables, { title: 'The level curves of f around x̄', subtitle: label }),
     });
   }
   const manyMinimisers = `x̄ is one of many minimisers, as far as doubles can tell: the solution set is ${setDescription}.`;
   return {
-    findings: decompositionFindings(result),
+    findings:
+      constrainedFindings(result.activeConstraints, ['Theorem 5', 'Theorem 6']) ?? decompositionFindings(result),
     notes: rows.hypotheses[0].unique ? [] : [manyMinimisers],
     tables: [
       hypothesesTable(result),

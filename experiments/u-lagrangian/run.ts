@@ -6,7 +6,14 @@ import { contourPicture, profile } from '../../src/vu/landscape.ts';
 import { nearbyStarts } from '../../src/vu/nearbyStarts.ts';
 import { distanceCount, expandAround, type Expansion } from '../../src/vu/uLagrangian.ts';
 import type { DirectExperiment } from '../experiment.ts';
-import { arithmeticOf, chooseDigits, chooseInstance, hypothesesRow, type InstanceResult } from '../shared/instance.ts';
+import {
+  activeConstraints,
+  arithmeticOf,
+  chooseDigits,
+  chooseInstance,
+  hypothesesRow,
+  type InstanceResult,
+} from '../shared/instance.ts';
 import { present } from './present.ts';
 import { type ExpansionRow, expansionRows, type SlopeRow, slopeRows } from './slopes.ts';
 
@@ -50,6 +57,7 @@ export const uLagrangian: DirectExperiment<ULagrangianResult> = {
       chosen: { ...chosen, digits },
       notes: refined ? notes : unrefined,
       label,
+      activeConstraints: activeConstraints(instance),
       setDescription: describeSet(instance.solution),
       arithmetic: arithmeticOf(frame?.real.digits ?? digits),
       expansions,

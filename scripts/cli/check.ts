@@ -41,6 +41,17 @@ function solutionLines({ pieceNames }: Problem, model: Model, analysis: Analysis
         mostListed,
       ),
     ],
+    ...(model.feasible
+      ? [
+          [
+            'Active constraints',
+            listed(
+              minimiser.constraints.map(({ text, multiplier }) => `${text} (λ = ${formatNumber(multiplier)})`),
+              mostListed,
+            ) || 'none',
+          ] satisfies Line,
+        ]
+      : []),
   ];
 }
 
@@ -71,7 +82,13 @@ function assumptionLines(model: Model, analysis: Analysis): Line[] {
       'Assumption 4',
       `${judge(regularity.independent, 'the active gradients are dependent')} (dim V = ${minimiser.dimV}, dim U = ${minimiser.dimU})`,
     ],
-    ['Positive multipliers', judge(regularity.positiveMultipliers, 'an active piece has the multiplier 0')],
+    [
+      'Positive multipliers',
+      judge(
+        regularity.positiveMultipliers && !regularity.bindsWeakly,
+        `an active ${regularity.bindsWeakly ? 'constraint' : 'piece'} has the multiplier 0`,
+      ),
+    ],
     ['H ≻ 0', judge(regularity.positiveDefinite && span.length === 0, 'f has no curvature along some direction of U')],
     ...(model.drawsPerObservation > 0 ? ofNoise : []),
   ];
@@ -87,6 +104,9 @@ export async function runCheck(nameOrPath: string, set?: Problem['set']): Promis
     section(description ? `${name}: ${description}` : name, [
       ['Variables', `${formatCount(variables.length)} (${listed(variables, mostListed)})`],
       ['Pieces', formatCount(model.pieceCount)],
+      ...(model.feasible
+        ? [['Constraints', `${formatCount(model.feasible.constraints.length)}, bounds included`] satisfies Line]
+        : []),
       ...kindOf(problem).describeNoise(problem.body, model.drawsPerObservation),
     ]),
   );

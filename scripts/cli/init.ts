@@ -32,6 +32,10 @@ pieces:
   - (east + 1)^2 + north^2
   - east^2 + (north - 2)^2
 
+# Convex inequalities and affine equalities, with no noise. A bound can also be written as x: { min: 0 }.
+# constraints:
+#   - x + y <= 1
+
 # Where the solver begins; 0 if left out.
 start: [1, 1]
 

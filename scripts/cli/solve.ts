@@ -1,6 +1,7 @@
 import { defaultSettings, parseSettings } from '../../experiments/settings.ts';
 import { solveModel, type SolveOptions } from '../../experiments/solve.ts';
 import { parseNumber } from '../../experiments/valueKinds.ts';
+import { describeConflict } from '../../src/geometry/trueSolution.ts';
 import { buildModel } from '../../src/model/buildModel.ts';
 import { countOf, formatCount } from '../../src/output/format.ts';
 import { loadProblem } from '../../src/problem/load.ts';
@@ -20,7 +21,8 @@ function block(title: string, rows: readonly (readonly [string, string])[]): str
 
 /** A solution and its certificate, for the terminal. */
 function solutionText({ variables, pieceNames }: Problem, solution: Solution): string {
-  const { status, reason, x, value, active, multipliers, dimV, dimU, residual } = solution;
+  const { status, reason, x, value, active, multipliers, dimV, dimU, residual, constraints } = solution;
+  if (status === 'infeasible') return describeConflict(solution);
   if (status === 'unbounded') {
     return 'There is no minimiser: the maximum falls without limit, or towards a value that it never takes.';
   }
@@ -37,6 +39,14 @@ function solutionText({ variables, pieceNames }: Problem, solution: Solution): s
       'Active pieces and their multipliers',
       active.map((piece, index) => [pieceNames[piece], digits(multipliers[index], 6)]),
     ),
+    ...(constraints.length > 0
+      ? [
+          block(
+            'Active constraints and their multipliers',
+            constraints.map(({ text, multiplier }) => [text, digits(multiplier, 6)]),
+          ),
+        ]
+      : []),
     `\nValue ${digits(value)}, residual ${digits(residual, 2)}, dim V = ${dimV}, dim U = ${dimU}`,
   ].join('\n');
 }

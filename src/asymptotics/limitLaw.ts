@@ -5,7 +5,8 @@
 //     [ M   A ] [ δx ]
 //     [ Aᵀ  0 ] [ δα ]  =  −w,
 //
-// so δx = −S·w for a sensitivity matrix S, and the law has the covariance S·Cov(w)·Sᵀ.
+// so δx = −S·w for a sensitivity matrix S, and the law has the covariance S·Cov(w)·Sᵀ. An active constraint adds its
+// gradient to A and its curvature to M, and has no error.
 
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { Optimum } from '../geometry/optimum.ts';
@@ -19,7 +20,7 @@ import { doubles } from '../numerics/precise/precision.ts';
 import { perpendicularPart } from '../numerics/qr.ts';
 import { difference, norm, scaled } from '../numerics/vectors.ts';
 import { evaluateAt, hessianAt, type Pieces } from '../solver/pieces.ts';
-import { allMultipliers } from '../solver/solution.ts';
+import { stackOf } from '../solver/stack.ts';
 import { indices } from '../support/collections.ts';
 
 /** A spread below this many times the error of x* is the image of that error, and not of the noise. */
@@ -35,9 +36,11 @@ export interface LimitLaw {
 
 function failedHypothesis(
   { set }: Optimum,
-  { independent, positiveMultipliers, positiveDefinite }: Regularity,
+  { independent, positiveMultipliers, positiveDefinite, bindsWeakly }: Regularity,
 ): string | null {
   if (set.span.length > 0) return 'X* is not a single point';
+  if (bindsWeakly)
+    return 'an active constraint has the multiplier 0 at x*, so x_N is now on it and now off it, and the limit is not normal';
   if (!independent) return 'the active gradients at x* are affinely dependent, so Assumption 4 fails';
   if (!positiveMultipliers) return 'an active piece has the multiplier 0 at x*, so the active set never settles';
   if (!positiveDefinite) return 'the curvature H at x* is singular, so x_N need not approach it like 1/√N';
@@ -45,14 +48,19 @@ function failedHypothesis(
 }
 
 /** S. It is found in the problem's own units, and movement along the lineality space of X* is left out. */
-function sensitivity(pieces: Pieces, optimum: Optimum): Matrix {
+function sensitivity(pieces: Pieces, optimum: Optimum, binding: number[]): Matrix {
   const { x, active, set, scales } = optimum;
   const { lengths, value } = scales;
-  const { gradients } = evaluateAt(pieces, x);
-  const M = hessianAt(pieces, x, allMultipliers(optimum, pieces.count));
+  const stack = stackOf(pieces);
+  const { gradients } = evaluateAt(stack.rows, x);
+  const M = hessianAt(stack.rows, x, stack.weightsOf(optimum));
   const [first, ...others] = active;
   const A = others.map((piece) => difference(gradients[piece], gradients[first]).map((entry, j) => entry * lengths[j]));
-  const constraints = [...A.map((column) => scaled(column, 1 / norm(column))), ...inLengths(set.lineality, scales)];
+  const normals = binding.map((index) => gradients[pieces.count + index].map((entry, j) => entry * lengths[j]));
+  const constraints = [
+    ...[...A, ...normals].map((column) => scaled(column, 1 / norm(column))),
+    ...inLengths(set.lineality, scales),
+  ];
   const scaledM = M.map((row, j) => row.map((entry, k) => (entry * lengths[j] * lengths[k]) / value));
   const factors = kktFactors(new Vectors(doubles), scaledM, constraints);
 
@@ -83,7 +91,7 @@ export function limitLaw(model: Model, trueSolution: Optimum, regularity: Regula
   if (typeof noise === 'string') return noise;
 
   const lawOf = (response: Matrix): Matrix => response.mmul(new Matrix(noise)).mmul(response.transpose());
-  const response = sensitivity(population.pieces, trueSolution);
+  const response = sensitivity(population.pieces, trueSolution, regularity.binding);
   const product = lawOf(response);
   const covariance = Matrix.add(product, product.transpose()).div(2);
   const { realEigenvalues } = new EigenvalueDecomposition(covariance, { assumeSymmetric: true });
@@ -99,7 +107,10 @@ export function limitLaw(model: Model, trueSolution: Optimum, regularity: Regula
   const magnified = Matrix.abs(response).mmul(Matrix.columnVector(noise.map((row, j) => Math.sqrt(Math.abs(row[j])))));
   if (precision * magnified.max() ** 2 > largest) return 'the problem is too badly conditioned to compute it';
   const isMoved = (variant: Pieces): boolean =>
-    !(Math.abs(lawOf(sensitivity(variant, trueSolution)).trace() / product.trace() - 1) <= lawError.most);
+    !(
+      Math.abs(lawOf(sensitivity(variant, trueSolution, regularity.binding)).trace() / product.trace() - 1) <=
+      lawError.most
+    );
   if (population.method === 'quadrature' && population.variants().some(isMoved)) {
     return 'the curvature at x* lies in a peak too narrow to integrate';
   }

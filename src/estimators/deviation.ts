@@ -1,9 +1,9 @@
 // Plain Monte Carlo for the deviation D(X_N, X*), and for the optimality gap and the bias of the optimal value.
 
-import { Curvature } from '../geometry/curvature.ts';
 import { deviationFrom, distanceTo, hasExactDeviation } from '../geometry/distance.ts';
+import { Minimisers } from '../geometry/minimisers.ts';
 import { outline } from '../geometry/shape.ts';
-import { singlePoint, solutionSet } from '../geometry/solutionSet.ts';
+import { singlePoint } from '../geometry/solutionSet.ts';
 import { sharedLineality } from '../geometry/trueSolution.ts';
 import type { Sample } from '../model/model.ts';
 import { replications, replicationsPerChunk } from '../model/sample/replications.ts';
@@ -101,7 +101,7 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
     const solver = new SampleSolver(pieces, trueSolution);
     // D is the same all along a line that X* and X_N share, so X_N need not be followed there.
     const lineality = sharedLineality(trueSolution, model);
-    const curvature = new Curvature(pieces, trueSolution.scales, lineality);
+    const minimisers = new Minimisers(pieces, trueSolution.x, trueSolution.scales, lineality);
     const distance = distanceTo(trueSolution, model);
     const deviation = deviationFrom(trueSolution.set, () => model.population().pieces, trueSolution.scales);
     const values = optimalValues(study, sample);
@@ -130,9 +130,7 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
           sums.gap.add(gap);
         } else if (gap !== null) counts.infiniteGaps++;
 
-        const set = curvature.isolates(x, multipliers)
-          ? null
-          : solutionSet(pieces, [...x], multipliers, curvature.flatness(x, multipliers), trueSolution.scales);
+        const set = minimisers.isolates(x, multipliers) ? null : minimisers.around(x, solver.value, multipliers);
         if (model.dimension === 2 && index < cloudSize) {
           const drawn = set ?? singlePoint([...x]);
           cloud.push({ index, ...outline({ ...drawn, lineality: [...drawn.lineality, ...lineality] }, pieces) });

@@ -91,12 +91,12 @@ export class Expander {
     return this.rooted(this.result(syntax, frame));
   }
 
-  private rooted(result: Result): Value {
+  rooted(result: Result): Value {
     if (!(result instanceof Norm)) return result;
     return hasVariable(result.square) ? result.refuse() : this.scalars.raise(result.square, 0.5);
   }
 
-  private result(syntax: Syntax, frame: Frame): Result {
+  result(syntax: Syntax, frame: Frame): Result {
     if (this.depth++ > levelsPerBracket * limits.nesting) fail(frame, syntax.from, 'The functions nest too deeply.');
     this.budget.steps += stepsPerComponent;
     const result = this.byKind(syntax, frame);
@@ -126,6 +126,14 @@ export class Expander {
         return this.sum(syntax, [syntax], [1], frame);
       case 'sum':
         return this.sum(syntax, syntax.operands, [...syntax.signs], frame);
+      case 'relation': {
+        const [{ text, offset }] = syntax.operators;
+        return fail(
+          frame,
+          offset,
+          `A formula cannot hold "${text}": it is a value, not an equation. List that under "constraints".`,
+        );
+      }
       case 'range':
         return this.range(syntax, frame);
       case 'comprehension':
@@ -281,15 +289,14 @@ export class Expander {
   }
 
   private comprehension(syntax: Of<'comprehension'>, frame: Frame, bound = anyComprehension): Value {
-    const { body, clauses } = syntax;
     const items: Value[] = [];
-    const run = (rest: Clause[], inner: Frame): void => {
-      if (rest.length === 0) items.push(this.value(body, inner));
-      else this.loop(rest[0], inner, bound, (next) => run(rest.slice(1), next));
-    };
-    run(clauses, frame);
+    this.loops(syntax.clauses, frame, bound, (inner) => items.push(this.value(syntax.body, inner)));
     const site = this.site(syntax.from, [], frame);
     return stacked(Object.assign(site, { nameOf: (k: number) => `term ${k + 1}` }), items);
+  }
+
+  loops([first, ...rest]: Clause[], frame: Frame, bound: Bound, turn: (frame: Frame) => void): void {
+    this.loop(first, frame, bound, rest.length === 0 ? turn : (inner) => this.loops(rest, inner, bound, turn));
   }
 
   /** A loop that would go past a limit is refused by its length, or else by the cost of its second turn. */

@@ -32,9 +32,16 @@ export function localsOf({ locals }: Frame): Local[] {
   return all;
 }
 
+/** Such as "i = 3", for each local that is a number. */
+export const bindingsOf = (frame: Frame): string[] =>
+  localsOf(frame).flatMap(({ name, value }) => (typeof value === 'number' ? `${name} = ${value}` : []));
+
+export const textOf = ({ source }: Frame, { from, to }: Span): string =>
+  source.text.slice(from, to).replace(/\s+/g, ' ').trim();
+
 /** The message says which turn of a loop, or which call, met the fault. */
 export function fail(frame: Frame, offset: number, message: string): never {
-  const numbers = localsOf(frame).flatMap(({ name, value }) => (typeof value === 'number' ? `${name} = ${value}` : []));
+  const numbers = bindingsOf(frame);
   throw frame.source.error(offset, numbers.length > 0 ? `${message} Here ${numbers.join(', ')}.` : message);
 }
 
@@ -73,8 +80,7 @@ export class WrittenSite implements Call {
   }
 
   nameOf(operand: number): string {
-    const { from, to } = this.operands[operand];
-    const text = this.frame.source.text.slice(from, to).replace(/\s+/g, ' ').trim();
+    const text = textOf(this.frame, this.operands[operand]);
     return text.length > longestName ? `${text.slice(0, longestName)}…` : text;
   }
 

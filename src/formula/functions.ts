@@ -120,7 +120,7 @@ const filled = (entry: number): BuiltIn => ({
 });
 
 const notSmooth =
-  'The norm of decision variables is not smooth at 0. Write its square, norm(v)^2, or smooth it as sqrt(norm(v)^2 + 1e-6).';
+  'The norm of decision variables is not smooth at 0. Write its square, norm(v)^2, bound it by a constant, as in norm(v) <= 1, or smooth it as sqrt(norm(v)^2 + 1e-6).';
 
 export const builtIns: ReadonlyMap<string, BuiltIn> = new Map(
   Object.entries<BuiltIn>({

@@ -1,6 +1,6 @@
 // From the text of a formula to its syntax tree, by recursive descent. From the loosest binding to the tightest:
 //
-//     for … in …      a:b      + -      * / @      -a      a^b      a[i]
+//     for … in …      <= >= ==      a:b      + -      * / @      -a      a^b      a[i]
 //
 // So -x^2 is -(x^2), and a^b^c is a^(b^c). `for` and `in` are keywords only where a name could not stand.
 
@@ -30,6 +30,7 @@ export type Syntax = Span &
     | { kind: 'negation'; operand: Syntax }
     /** Operator k stands before operand k + 1. */
     | { kind: 'product'; operands: Syntax[]; operators: Token[] }
+    | { kind: 'relation'; operands: Syntax[]; operators: Token[] }
     | { kind: 'sum'; operands: Syntax[]; signs: number[] }
     | { kind: 'range'; first: Syntax; last: Syntax }
     | { kind: 'comprehension'; body: Syntax; clauses: Clause[]; isBracketed?: boolean }
@@ -80,7 +81,7 @@ class Parser {
 
   private comprehension(): Syntax {
     const [from, bodyStart] = [this.next.offset, this.uses.length];
-    const body = this.range();
+    const body = this.relation();
     if (!this.accept('for')) return body;
 
     const [ofBody, clauses] = [this.uses.splice(bodyStart), [] as Clause[]];
@@ -98,6 +99,13 @@ class Parser {
       this.fail('Give each loop its own "for", with no comma between them.', this.next);
     for (const use of ofBody.filter(isFree).concat(...ofClauses)) this.uses.push(use);
     return { kind: 'comprehension', body, clauses, from, to: this.end };
+  }
+
+  private relation(): Syntax {
+    const [from, operands, operators] = [this.next.offset, [] as Syntax[], [] as Token[]];
+    do operands.push(this.range());
+    while (['<=', '>=', '=='].includes(this.next.text) && operators.push(this.take()));
+    return operators.length === 0 ? operands[0] : { kind: 'relation', operands, operators, from, to: this.end };
   }
 
   private range(): Syntax {

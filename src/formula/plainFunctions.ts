@@ -1,4 +1,4 @@
-import { partialDerivative, secondDifferences } from '../numerics/finiteDifferences.ts';
+import { partialDerivative, secondDifferences, type Stencil } from '../numerics/finiteDifferences.ts';
 import { type Rows, weightOf } from '../numerics/rows.ts';
 import type { RowFunctions } from './rowFunctions.ts';
 
@@ -18,7 +18,7 @@ export class FunctionPieces implements RowFunctions {
   constructor(
     private readonly pieces: PieceWithDerivatives[],
     width: number,
-    private readonly step: number,
+    private readonly stencil: Stencil,
   ) {
     this.xi = new Array<number>(width).fill(0);
   }
@@ -44,6 +44,7 @@ export class FunctionPieces implements RowFunctions {
 
   /** Compensated, because a difference magnifies the rounding error of a long sum. */
   value({ value }: PieceWithDerivatives, rows: Rows, x: number[]): number {
+    if (this.isOutside(x)) return NaN;
     const { weights, scale } = rows;
     let [total, lost] = [0, 0];
     for (let row = 0; row < rows.count; row++) {
@@ -57,16 +58,24 @@ export class FunctionPieces implements RowFunctions {
 
   gradient(piece: PieceWithDerivatives, rows: Rows, x: number[]): number[] {
     const { gradient } = piece;
+    if (this.isOutside(x)) return x.map(() => NaN);
     if (gradient) return this.mean(rows, x.length, (xi) => gradient(x, xi));
-    return x.map((_, j) => partialDerivative((near) => [this.value(piece, rows, near)], x, j, this.step)[0]);
+    return x.map((_, j) => partialDerivative((near) => [this.value(piece, rows, near)], x, j, this.stencil)[0]);
   }
 
   hessian(piece: PieceWithDerivatives, rows: Rows, x: number[]): number[] {
     const { hessian } = piece;
+    if (this.isOutside(x)) return new Array<number>(x.length ** 2).fill(NaN);
     if (hessian) return this.mean(rows, x.length ** 2, (xi) => hessian(x, xi).flat());
     if (piece.gradient)
-      return x.flatMap((_, j) => partialDerivative((near) => this.gradient(piece, rows, near), x, j, this.step));
-    return secondDifferences((near) => this.value(piece, rows, near), x, this.step);
+      return x.flatMap((_, j) => partialDerivative((near) => this.gradient(piece, rows, near), x, j, this.stencil));
+    return secondDifferences((near) => this.value(piece, rows, near), x, this.stencil);
+  }
+
+  /** A user's function is never called outside the bounds. */
+  private isOutside(x: number[]): boolean {
+    const { lower = [], upper = [] } = this.stencil;
+    return x.some((value, j) => value < lower[j] || value > upper[j]);
   }
 
   private mean(rows: Rows, length: number, term: (xi: number[]) => readonly number[]): number[] {

@@ -21,12 +21,15 @@ const plainSymbols = new Map(
   Object.entries({ '-': '−–‐‑', '*': '×·⋅∙∗', '/': '÷∕' }).flatMap(([plain, pasted]) =>
     [...pasted].map((symbol) => [symbol, plain]),
   ),
-).set('**', '^');
+)
+  .set('**', '^')
+  .set('≤', '<=')
+  .set('≥', '>=');
 
 /** A number, a superscript, a name or a symbol, and the space after it. */
 const tokenPattern = new RegExp(
   String.raw`(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?)|(⁻?[⁰¹²³⁴-⁹]+)|(${namePattern.source})|` +
-    String.raw`(\*\*|[-+*/^@:(),[\]−–‐‑×·⋅∙∗÷∕])|[\s\u200b])[\s\u200b]*`,
+    String.raw`(\*\*|[<>=]=|[-≤≥+*/^@:(),[\]−–‐‑×·⋅∙∗÷∕])|[\s\u200b])[\s\u200b]*`,
   'uy',
 );
 
@@ -41,7 +44,8 @@ function unexpected(character: string): string {
   if ("'′".includes(character)) return "Write A' as transpose(A), and x'y as x @ y.";
   if (character === '.')
     return 'A point belongs in a number alone. Write * for .*, sum for np.sum, and transpose(A) for A.T.';
-  if ('=<>≤≥'.includes(character)) return `A formula cannot hold "${character}": it is a value, not an equation.`;
+  if ('=<>'.includes(character))
+    return `A formula cannot hold "${character}". Write a constraint with <=, >= or ==, and a loop as "for i in 1:n".`;
   return `${JSON.stringify(character)} has no meaning in a formula.`;
 }
 

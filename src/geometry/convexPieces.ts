@@ -8,7 +8,7 @@ import { kindOf } from '../problem/bodies/kinds.ts';
 import type { Problem } from '../problem/problem.ts';
 import { createStream } from '../random/stream.ts';
 import { Convexity } from '../solver/convexity.ts';
-import { evaluateAt, type SeparatePieces } from '../solver/pieces.ts';
+import { evaluateAt, isWithin, type SeparatePieces } from '../solver/pieces.ts';
 import type { Solution } from '../solver/solution.ts';
 import { type Claim, fails, notProved } from '../support/claim.ts';
 import { indices } from '../support/collections.ts';
@@ -80,7 +80,9 @@ function follow(
   let [last, slopes] = [0, slopesOf(here.gradients)];
   let bend: Bend | null = null;
   for (const step of scales.analytic ? steps.ofFormulas : steps.ofFunctions) {
-    const { values, gradients } = evaluateAt(pieces, along(minimiser.x, step, direction));
+    const x = along(minimiser.x, step, direction);
+    if (pieces.feasible && !isWithin(pieces.feasible, x)) break;
+    const { values, gradients } = evaluateAt(pieces, x);
     const next = slopesOf(gradients);
     if (![...values, ...next].every(Number.isFinite)) break;
     if (next.some((slope, piece) => slope < slopes[piece] - leastFall * (scales.value + Math.abs(slope)))) {

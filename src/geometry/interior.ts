@@ -4,7 +4,7 @@ import { dot, norm, scaled } from '../numerics/vectors.ts';
 import { affinePieces, restrict, withConstant, withProximalTerm } from '../solver/derivedPieces.ts';
 import { manyRoundings } from '../solver/iterate.ts';
 import type { Evaluation, Pieces } from '../solver/pieces.ts';
-import { solve } from '../solver/vuSolver.ts';
+import { solve } from '../solver/solve.ts';
 import type { Scales } from './scales.ts';
 
 /** The weight of a proximal term that keeps the search for that point from running off. It cannot hide an interior that is there. */

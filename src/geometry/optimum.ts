@@ -7,12 +7,13 @@ import { absolute, combination, dot, genericVector, norm, pointAt, scaled } from
 import { withProximalTerm } from '../solver/derivedPieces.ts';
 import { fewRoundings, manyRoundings } from '../solver/iterate.ts';
 import { evaluateAt, evaluateTowards, hessianAt, type Pieces } from '../solver/pieces.ts';
-import { allMultipliers, type Solution } from '../solver/solution.ts';
-import { solve } from '../solver/vuSolver.ts';
-import { Curvature } from './curvature.ts';
+import type { Solution } from '../solver/solution.ts';
+import { stackOf } from '../solver/stack.ts';
+import { solve } from '../solver/solve.ts';
 import { deviationFrom, distanceToSet } from './distance.ts';
+import { Minimisers } from './minimisers.ts';
 import { findScales, type Scales } from './scales.ts';
-import { type SolutionSet, solutionSet } from './solutionSet.ts';
+import type { SolutionSet } from './solutionSet.ts';
 
 /** A minimiser in the middle of the solution set, with that set. It is plain JSON, so that it can be sent to a worker. */
 export interface Optimum extends Solution {
@@ -29,9 +30,8 @@ export interface Optimum extends Solution {
 type TruePieces = Pick<Population, 'pieces' | 'variants'> & { method?: ExpectationMethod };
 
 function setAround(pieces: Pieces, solution: Solution, scales: Scales): SolutionSet {
-  const multipliers = allMultipliers(solution, pieces.count);
-  const flatness = new Curvature(pieces, scales, []).flatness(Float64Array.from(solution.x), multipliers);
-  return solutionSet(pieces, solution.x, multipliers, flatness, scales);
+  const { x, value } = solution;
+  return new Minimisers(pieces, x, scales).around(Float64Array.from(x), value, stackOf(pieces).weightsOf(solution));
 }
 
 /** A minimiser in the middle of a bounded polyhedron, or else at the centre that the set has. */
@@ -43,10 +43,11 @@ function middleOf(pieces: Pieces, { centre, span, generators }: SolutionSet): So
 
 /** How large each entry of Σαᵢ∇fᵢ may be and still pass for 0, through the rounding of its terms and of x. */
 function gradientRounding(pieces: Pieces, solution: Solution): number[] {
-  const multipliers = allMultipliers(solution, pieces.count);
-  const { gradients } = evaluateAt(pieces, solution.x);
+  const stack = stackOf(pieces);
+  const multipliers = stack.weightsOf(solution);
+  const { gradients } = evaluateAt(stack.rows, solution.x);
   const terms = combination(gradients.map(absolute), multipliers);
-  return hessianAt(pieces, solution.x, multipliers).map(
+  return hessianAt(stack.rows, solution.x, multipliers).map(
     (row, j) => manyRoundings * terms[j] + 2 * fewRoundings * dot(absolute(row), absolute(solution.x)),
   );
 }

@@ -2,19 +2,26 @@
 
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { ModelPieces } from '../model/model.ts';
+import { UpdatedQr } from '../numerics/qr.ts';
 import { combination, difference, dot, genericVector, norm, scaled } from '../numerics/vectors.ts';
-import { evaluateAt, evaluateTowards, type Evaluation, hessianAt } from '../solver/pieces.ts';
-import { allMultipliers, type Solution } from '../solver/solution.ts';
+import { evaluateAt, evaluateTowards, type Evaluation, type FeasibleSet, hessianAt } from '../solver/pieces.ts';
+import type { Solution } from '../solver/solution.ts';
+import { type Stack, stackOf } from '../solver/stack.ts';
+import { Levelled } from './minimisers.ts';
 import type { Scales } from './scales.ts';
-import { directionsOf, inLengths, slopeError, splitBy, type Subspace, wholeSpace } from './subspace.ts';
+import { directionsOf, inLengths, slopeError, slopesAt, splitBy, type Subspace, wholeSpace } from './subspace.ts';
 
 export interface Regularity {
-  /** Assumption 4, or LICQ: the differences of the active gradients are independent. */
+  /** Assumption 4, or LICQ: the differences of the active gradients and those of `binding` are independent. */
   independent: boolean;
   /** Strict complementarity: every active piece has a positive multiplier. */
   positiveMultipliers: boolean;
   /** Second-order sufficiency: H = UᵀMU ≻ 0, where M = Σαᵢ∇²fᵢ. It holds trivially where dim U = 0. */
   positiveDefinite: boolean;
+  /** The active constraints, less the affine ones that only repeat what other affine ones hold fixed. */
+  binding: number[];
+  /** Whether one of those is an inequality with the multiplier 0. */
+  bindsWeakly: boolean;
 }
 
 /** A multiplier is 0 if, times its piece's steepness, it is below this share of the largest such product. */
@@ -36,9 +43,9 @@ function restricted(M: readonly number[][], basis: readonly number[][]): number[
  * A solver stops a little short of the minimiser of x⁴, where the Hessian is tiny but positive. So H counts as positive
  * definite only if it also stays much the same over a short step, and over many times the Newton step that is left.
  */
-function isDefinite(pieces: ModelPieces, solution: Solution, space: Subspace, scales: Scales): boolean {
+function isDefinite(stack: Stack, solution: Solution, space: Subspace, scales: Scales): boolean {
   if (space.basis.length === 0) return true;
-  const weights = allMultipliers(solution, pieces.count);
+  const [pieces, weights] = [stack.rows, stack.weightsOf(solution)];
   const directions = directionsOf(space, scales);
   const H = new Matrix(restricted(hessianAt(pieces, solution.x, weights), directions));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(H, { assumeSymmetric: true });
@@ -62,8 +69,13 @@ function isDefinite(pieces: ModelPieces, solution: Solution, space: Subspace, sc
   });
 }
 
-/** U: all that is orthogonal to the dim V clearest differences ∇fᵢ − ∇f₀. */
-function spaceU(here: Evaluation, { active: [first, ...others], dimV }: Solution, scales: Scales): Subspace {
+/** U: all that is orthogonal to the dim V clearest among the differences ∇fᵢ − ∇f₀ and the `normals` of constraints. */
+function spaceU(
+  here: Evaluation,
+  { active: [first, ...others], dimV }: Solution,
+  normals: number[][],
+  scales: Scales,
+): Subspace {
   const whole = wholeSpace(scales);
   const differences = others.map((piece) => {
     const error = slopeError(here, piece, whole, scales) + slopeError(here, first, whole, scales);
@@ -71,7 +83,7 @@ function spaceU(here: Evaluation, { active: [first, ...others], dimV }: Solution
       (entry, j) => (entry * scales.lengths[j]) / error,
     );
   });
-  return splitBy(whole, differences, (_, earlier) => earlier.length < dimV).level;
+  return splitBy(whole, [...differences, ...normals], (_, earlier) => earlier.length < dimV).level;
 }
 
 /**
@@ -84,16 +96,37 @@ export function regularityAt(
   scales: Scales,
   lineality: readonly number[][] = [],
 ): Regularity {
-  const { x, active, multipliers, dimV } = solution;
-  const here = evaluateAt(pieces, x);
-  const U = spaceU(here, solution, scales);
+  const { x, active, multipliers, dimV, constraints } = solution;
+  const [stack, whole] = [stackOf(pieces), wholeSpace(scales)];
+  const levelled = new Levelled(stack, x, scales);
+  const here = evaluateAt(levelled, x);
+  const normalOf = (index: number): number[] => slopesAt(here, pieces.count + index, whole, scales);
+  const U = spaceU(
+    here,
+    solution,
+    constraints.map(({ index }) => normalOf(index)),
+    scales,
+  );
   const idle = inLengths(lineality, scales).map((line) => U.basis.map((vector) => dot(vector, line) / linealityError));
+
   // A piece a million times steeper than the rest does its part with a millionth of their multiplier.
-  const whole = wholeSpace(scales);
-  const parts = active.map((piece, index) => multipliers[index] * slopeError(here, piece, whole, scales));
+  const partOf = (row: number, multiplier: number): number =>
+    (multiplier / levelled.factors[row]) * slopeError(here, row, whole, scales);
+  const parts = active.map((piece, index) => partOf(piece, multipliers[index]));
+  const least = leastMultiplierShare * Math.max(...parts);
+  const kinds = constraints.map(({ index, multiplier }) => {
+    const { isEquality, isAffine } = (pieces.feasible as FeasibleSet).constraints[index];
+    return { index, isAffine, isWeak: !isEquality && !(partOf(pieces.count + index, multiplier) > least) };
+  });
+  const fixed = new UpdatedQr(x.length, kinds.length);
+  const binding = kinds
+    .sort((left, right) => Number(left.isWeak) - Number(right.isWeak))
+    .filter(({ index, isAffine }) => !isAffine || fixed.append(Float64Array.from(normalOf(index)), 1));
   return {
-    independent: dimV === active.length - 1,
-    positiveMultipliers: Math.min(...parts) > leastMultiplierShare * Math.max(...parts),
-    positiveDefinite: isDefinite(pieces, solution, splitBy(U, idle).level, scales),
+    independent: dimV === active.length - 1 + binding.length,
+    positiveMultipliers: Math.min(...parts) > least,
+    positiveDefinite: isDefinite(stack, solution, splitBy(U, idle).level, scales),
+    binding: binding.map(({ index }) => index),
+    bindsWeakly: binding.some(({ isWeak }) => isWeak),
   };
 }

@@ -4,7 +4,9 @@
 import type { ModelPieces } from '../model/model.ts';
 import { absolute, combination, dot } from '../numerics/vectors.ts';
 import { evaluateAt, type Evaluation, hessianAt } from '../solver/pieces.ts';
-import { allMultipliers, type Solution } from '../solver/solution.ts';
+import type { Solution } from '../solver/solution.ts';
+import { stackOf } from '../solver/stack.ts';
+import { indices } from '../support/collections.ts';
 
 export interface Scales {
   /** A change in f that is neither tiny nor vast. */
@@ -61,10 +63,14 @@ function longestStep(tooLong: (step: number) => boolean, guess: number): number 
  * max(|f*|, small shares of the linear and quadratic terms at x). Where |f*| is within its own error it may be a rounded
  * zero: the problem then has no scale to offer, and 1 serves, since too large a unit does little harm.
  */
-function unitOfValue({ x, values, gradients }: Evaluation, solution: Solution, curvatures: readonly number[]): number {
+function unitOfValue(
+  { x, values, gradients }: Evaluation,
+  solution: Solution,
+  weights: Float64Array,
+  curvatures: readonly number[],
+): number {
   const { active, multipliers, value } = solution;
-  const activeGradients = active.map((piece) => gradients[piece]);
-  const slopes = combination(activeGradients.map(absolute), multipliers);
+  const slopes = combination(gradients.map(absolute), weights);
   // The sizes of the Lagrangian's linear and quadratic terms over a step in each variable.
   const linear = (steps: number[]): number => dot(slopes, steps);
   const quadratic = (steps: number[]): number =>
@@ -80,7 +86,7 @@ function unitOfValue({ x, values, gradients }: Evaluation, solution: Solution, c
     multipliers,
     active.map((piece) => value - values[piece]),
   );
-  const suboptimality = gap + dot(absolute(combination(activeGradients, multipliers)), unitSteps);
+  const suboptimality = gap + dot(absolute(combination(gradients, weights)), unitSteps);
   const error =
     valueError.overSuboptimality * suboptimality +
     valueError.ofCancelled * terms(unitSteps) +
@@ -94,24 +100,34 @@ function unitOfValue({ x, values, gradients }: Evaluation, solution: Solution, c
  * it is the step over which f rises by as much.
  */
 export function findScales(pieces: ModelPieces, solution: Solution): Scales {
-  const { x, active, multipliers } = solution;
-  const here = evaluateAt(pieces, x);
-  const curvatures = hessianAt(pieces, x, allMultipliers(solution, pieces.count)).map((row, j) => row[j]);
-  const value = unitOfValue(here, solution, curvatures);
+  const [{ x, multipliers }, stack] = [solution, stackOf(pieces)];
+  const [here, weights] = [evaluateAt(stack.rows, x), stack.weightsOf(solution)];
+  const curvatures = hessianAt(stack.rows, x, weights).map((row, j) => row[j]);
+  const value = unitOfValue(here, solution, weights, curvatures);
   const accuracy = pieces.inArithmetic ? ofFormulas : ofFunctions;
+  const isParabolic = stack.rows.isQuadratic && multipliers.every((multiplier) => multiplier > negligibleMultiplier);
+  const weighty = indices(weights.length).filter(
+    (row) => weights[row] > (row < pieces.count ? negligibleMultiplier : 0),
+  );
 
-  const isParabolic = pieces.isQuadratic && multipliers.every((multiplier) => multiplier > negligibleMultiplier);
-
-  const moved = (j: number, step: number): Evaluation => evaluateAt(pieces, x.with(j, x[j] + step));
-  const rise = (j: number, step: number): number => Math.max(...moved(j, step).values) - solution.value;
+  const moved = (j: number, step: number): Evaluation => evaluateAt(stack.rows, x.with(j, x[j] + step));
+  /** With the price of any constraint that the step violates. */
+  function rise(j: number, step: number): number {
+    const { values } = moved(j, step);
+    const price = weighty.reduce(
+      (total, row) => total + (row < pieces.count ? 0 : weights[row] * Math.max(values[row], 0)),
+      0,
+    );
+    return Math.max(...values.slice(0, pieces.count)) + price - solution.value;
+  }
   /** The step times the change in the Lagrangian's slope over it, less rounding. */
   function bend(j: number, step: number): number {
     if (isParabolic && curvatures[j] > 0) return curvatures[j] * step * step;
     const { gradients } = moved(j, step);
-    return active.reduce((total, piece, index) => {
-      const slope = here.gradients[piece][j];
-      const change = Math.max(0, Math.abs(gradients[piece][j] - slope) - accuracy.precision * Math.abs(slope));
-      return multipliers[index] > negligibleMultiplier ? total + multipliers[index] * change * Math.abs(step) : total;
+    return weighty.reduce((total, row) => {
+      const slope = here.gradients[row][j];
+      const change = Math.max(0, Math.abs(gradients[row][j] - slope) - accuracy.precision * Math.abs(slope));
+      return total + weights[row] * change * Math.abs(step);
     }, 0);
   }
 

@@ -6,9 +6,10 @@ import { norm } from '../numerics/vectors.ts';
 import { countOf, formatNumber, formatSetting, listed } from '../output/format.ts';
 import type { Problem } from '../problem/problem.ts';
 import { createStream } from '../random/stream.ts';
+import { feasibleStart, findFeasible } from '../solver/phaseOne.ts';
 import { evaluateAt } from '../solver/pieces.ts';
 import type { Solution } from '../solver/solution.ts';
-import { solve } from '../solver/vuSolver.ts';
+import { solve } from '../solver/solve.ts';
 import type { Claim } from '../support/claim.ts';
 import { InputError } from '../support/errors.ts';
 import { bendAround, convexityClaim, requireConvex, samplesMayBend } from './convexPieces.ts';
@@ -29,14 +30,20 @@ const resolvingFactor = 20;
 const linealityTrial = { size: 10_000, rounding: 100 };
 
 const mostNamed = 8;
+const mostConflicting = 20;
 
 /**
  * Minimises the maximum of the expectations. A problem with no minimiser, or no certificate, shows in the status.
  *
  * @throws InputError for a start outside the domain, or a piece that is not convex where the solver goes.
  */
-export function solveTrueProblem(problem: Problem, model: Model, start: readonly number[] = problem.start): Solution {
-  const { pieces, requireFinite } = model.population(start);
+export function solveTrueProblem(problem: Problem, model: Model, given: readonly number[] = model.start): Solution {
+  const { feasible } = model;
+  const inside = feasible && given !== model.start ? feasibleStart(feasible, [...given]) : given;
+  const { pieces, requireFinite } = model.population(inside);
+  const found = feasible ? findFeasible(feasible, [...inside], pieces) : { x: inside };
+  if ('status' in found) return found as Solution;
+  const start = found.x;
   const { values, gradients } = evaluateAt(pieces, start);
   const outside = values.findIndex((value, piece) => ![value, ...gradients[piece]].every(Number.isFinite));
   if (outside >= 0) {
@@ -55,11 +62,20 @@ export function solveTrueProblem(problem: Problem, model: Model, start: readonly
   return solution;
 }
 
-function requireMinimiser({ name }: Problem, { status, reason, residual }: Solution): void {
+export const describeConflict = ({ constraints }: Solution): string =>
+  `No point meets ${constraints.length > 1 ? 'all of ' : ''}${listed(
+    constraints.map(({ text }) => `"${text}"`),
+    mostConflicting,
+  )}.`;
+
+export function requireMinimiser({ name }: Problem, solution: Solution): void {
+  const { status, reason, residual } = solution;
+  if (status === 'infeasible')
+    throw new InputError(`${name}: the problem is infeasible. ${describeConflict(solution)}`);
   if (status === 'unbounded') {
     throw new InputError(
       `${name}: the true problem has no minimiser. It is unbounded below, or falls towards a value that it never takes. ` +
-        'Add a piece or a penalty that grows in every direction.',
+        'Add a constraint, or a piece or a penalty that grows in every direction.',
     );
   }
   if (status === 'stalled') {

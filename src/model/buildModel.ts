@@ -11,6 +11,7 @@ import type { Pieces } from '../solver/pieces.ts';
 import type { KktPoint } from '../solver/solution.ts';
 import { type Claim, holds, notProved } from '../support/claim.ts';
 import { indices, memoised, once } from '../support/collections.ts';
+import { rangesOf, type Region, regionOf } from './feasibleSet.ts';
 import { formulaKernel, functionKernel, type Kernel, oneObservation } from './kernel.ts';
 import type { Model, Population } from './model.ts';
 import { populationOfGroups, populationOfSampler } from './population/population.ts';
@@ -82,9 +83,15 @@ function lawOf(problem: Problem, noise: Ingredients['noise']): Law {
   };
 }
 
-function proveConvexity(problem: Problem, { separation, dimension }: Kernel, supports: Range[]): Claim {
+function proveConvexity(
+  problem: Problem,
+  { separation, dimension, feasible }: Kernel,
+  supports: Range[],
+  { unproved }: Region,
+): Claim {
   if (separation === null) return notProved('the pieces are plain functions');
-  const piece = firstUnproved(separation.formulas, dimension, supports);
+  const piece = firstUnproved(separation.formulas, dimension, supports, rangesOf(feasible));
+  if (piece === null && unproved !== null) return notProved(`the rules do not cover the constraint "${unproved}"`);
   if (piece === null) return holds('by the rules of disciplined convex programming');
   return notProved(`the rules do not cover ${midSentence(kindOf(problem).describePiece(problem, piece).name)}`);
 }
@@ -94,17 +101,23 @@ export async function buildModel(problem: Problem): Promise<Model> {
   const { integrand, noise } = await kindOf(problem).ingredients(problem);
   const law = lawOf(problem, noise);
   const { sources } = law;
-  const kernel =
-    'functions' in integrand
-      ? functionKernel(integrand.functions, problem.start.length, sources[0].width)
-      : formulaKernel(integrand, problem.start, sources, highestDegree['groups' in noise ? 'groups' : 'variables']);
+  const region = regionOf(problem);
+  const { feasible, start: origin } = region;
+  const kernel: Kernel = {
+    ...('functions' in integrand
+      ? functionKernel(integrand.functions, origin.length, sources[0].width, feasible)
+      : formulaKernel(integrand, origin, sources, highestDegree['groups' in noise ? 'groups' : 'variables'])),
+    feasible,
+  };
 
   let population: Population | undefined;
-  const populationFrom = (start: readonly number[] = problem.start): Population =>
+  const populationFrom = (start: readonly number[] = origin): Population =>
     (population ??= law.population(kernel, start));
-  const lost = once(() => lostDraws(kernel, law.axes, problem.start));
+  const lost = once(() => lostDraws(kernel, law.axes, origin));
   return {
     dimension: kernel.dimension,
+    feasible,
+    start: origin,
     pieceCount: kernel.count * sources.length,
     drawsPerObservation: sources.length > 1 ? sources.length : kernel.width,
     numbersPerObservation: sources.length * kernel.width,
@@ -116,7 +129,7 @@ export async function buildModel(problem: Problem): Promise<Model> {
       return pieces;
     },
     population: populationFrom,
-    convexity: once(() => proveConvexity(problem, kernel, law.supports())),
+    convexity: once(() => proveConvexity(problem, kernel, law.supports(), region)),
     rareOutcomes: (x) => rareOutcomes(kernel, sources, x, law.outcomes()),
     tilting: memoised((solution) => law.tilting(kernel, populationFrom().pieces, solution)),
     lostDraws: lost,

@@ -12,7 +12,7 @@ import { clear } from '../numerics/vectors.ts';
 import type { Parsed } from '../problem/scope.ts';
 import type { Source } from '../random/sources.ts';
 import { createStream } from '../random/stream.ts';
-import { type FirstOrder, firstOrder, type Pieces } from '../solver/pieces.ts';
+import { type Box, type FeasibleSet, type FirstOrder, firstOrder, type SeparatePieces } from '../solver/pieces.ts';
 import { indices } from '../support/collections.ts';
 import { MeanPieces, type Part } from './meanPieces.ts';
 
@@ -32,6 +32,7 @@ export interface Kernel {
   cruder?: RowFunctions;
   /** The formulas behind all these; null for plain functions. */
   separation: (Separation & Parsed) | null;
+  feasible?: FeasibleSet;
 }
 
 export function partsOf({ reduced, remainder, count }: Kernel, means: Float64Array, rows: Rows, first: number): Part[] {
@@ -110,15 +111,17 @@ export function remainderKernel(remainder: RowFunctions, dimension: number, coun
   };
 }
 
-export function functionKernel(pieces: PieceWithDerivatives[], dimension: number, width: number): Kernel {
+export function functionKernel(pieces: PieceWithDerivatives[], dimension: number, width: number, box?: Box): Kernel {
+  const withStep = (firstStep: number): FunctionPieces =>
+    new FunctionPieces(pieces, width, { firstStep, lower: box?.lower, upper: box?.upper });
   return {
-    ...remainderKernel(new FunctionPieces(pieces, width, usualStep), dimension, pieces.length, width),
-    cruder: pieces.every((piece) => piece.gradient) ? undefined : new FunctionPieces(pieces, width, 2 * usualStep),
+    ...remainderKernel(withStep(usualStep), dimension, pieces.length, width),
+    cruder: pieces.every((piece) => piece.gradient) ? undefined : withStep(2 * usualStep),
   };
 }
 
 /** The pieces under one observation, which `moveTo` sets. */
-export function oneObservation(kernel: Kernel): { pieces: Pieces; moveTo(observation: Float64Array): void } {
+export function oneObservation(kernel: Kernel): { pieces: SeparatePieces; moveTo(observation: Float64Array): void } {
   const [features, row] = [new Float64Array(kernel.featureCount), singleRow(new Float64Array(kernel.width))];
   return {
     pieces: new MeanPieces(kernel.dimension, kernel.count, partsOf(kernel, features, row, 0)),

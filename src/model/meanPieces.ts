@@ -2,6 +2,7 @@ import type { RowFunctions, Totals } from '../formula/rowFunctions.ts';
 import type { Arithmetic } from '../numerics/precise/precision.ts';
 import type { Rows } from '../numerics/rows.ts';
 import { clear } from '../numerics/vectors.ts';
+import type { FeasibleSet } from '../solver/pieces.ts';
 import { groupBy } from '../support/collections.ts';
 import type { ModelPieces, PrecisePieces } from './model.ts';
 
@@ -23,6 +24,7 @@ export class MeanPieces implements ModelPieces {
     readonly dimension: number,
     readonly count: number,
     private readonly parts: Part[],
+    readonly feasible?: FeasibleSet,
   ) {
     this.isQuadratic = parts.every(({ functions }) => functions.isQuadratic);
     if (parts.every(({ functions }) => functions.addPrecisely)) this.inArithmetic = this.precise;

@@ -1,7 +1,7 @@
 import type { Arithmetic } from '../numerics/precise/precision.ts';
 import type { Distribution } from '../random/distribution.ts';
 import type { Stream } from '../random/stream.ts';
-import type { Pieces, SeparatePieces } from '../solver/pieces.ts';
+import type { FeasibleSet, Pieces, SeparatePieces } from '../solver/pieces.ts';
 import type { KktPoint, Solution } from '../solver/solution.ts';
 import type { Claim } from '../support/claim.ts';
 import type { Tilting } from './tilt/tilt.ts';
@@ -93,6 +93,9 @@ export interface Population {
 export interface Model {
   readonly dimension: number;
   readonly pieceCount: number;
+  readonly feasible?: FeasibleSet;
+  /** The problem's start, moved inside the feasible set if it is not there. */
+  readonly start: number[];
   /** Roughly how many random numbers one observation takes; 0 in a deterministic problem. */
   readonly drawsPerObservation: number;
   /** How many numbers an editable sample stores for each observation. */

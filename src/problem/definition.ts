@@ -47,7 +47,9 @@ type Column = string | { header: string; equals?: string | number | boolean };
 
 /** All that a problem file may hold, as an object. docs/problem-files.md describes each key. */
 export interface ProblemSpec extends Omit<ProblemDefinition, 'variables' | 'let' | 'data' | 'start' | 'solution'> {
-  variables: readonly string[] | Readonly<Record<string, { size?: number | string } | null>>;
+  variables: readonly string[] | Readonly<Record<string, { size?: number | string; min?: Entry; max?: Entry } | null>>;
+  /** Such as `'sum(x) == 1'` or `'0 <= A @ x <= b'`. */
+  constraints?: readonly string[];
   /** A key such as `'f(a, b)'` defines a function. */
   let?: Readonly<Record<string, Entry>>;
   data?: {
@@ -79,14 +81,16 @@ const variablesError =
 
 const variable = either(
   (value) => value === null || ['', 'null', '~'].includes(value as string),
-  reading(() => ({}), z.object({ size: z.undefined().optional() }), { type: 'null' }),
+  reading(() => ({}), z.custom<{ size?: string; min?: string; max?: string }>(), { type: 'null' }),
   mapping(
     {
       size: text('"size" must be one whole number, or a formula for it.')
         .optional()
         .describe('The number of components.'),
+      min: formula('"min" must be a number, or one for each component.').optional().describe('The least value.'),
+      max: formula('"max" must be a number, or one for each component.').optional().describe('The greatest value.'),
     },
-    'A variable is described as { size: 3 }, or as {} if it is a scalar.',
+    'A variable is described as { size: 3, min: 0 }, or as {} if it is a free scalar.',
   ),
 );
 
@@ -158,6 +162,13 @@ const shape = {
   pieces: listOf(piece, '"pieces" must list one or more formulas.')
     .optional()
     .describe('The convex formulas whose largest expectation is minimised.'),
+  constraints: listOf(
+    formula('A constraint must be a formula, such as "x + y <= 1".'),
+    '"constraints" must list formulas, such as "x + y <= 1".',
+    0,
+  )
+    .optional()
+    .describe('Convex inequalities and affine equalities, with no noise.'),
   data: mapping(dataShape, '"data" must hold the keys "file" and "groupBy".')
     .optional()
     .describe('A table whose rows are the noise.'),

@@ -5,17 +5,20 @@ import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { Decimal } from 'decimal.js';
 import type { Power } from '../numerics/pow.ts';
-import { type Reading, spelling } from './bodies/bodyKind.ts';
+import { type Reading, spelledLets, spelling } from './bodies/bodyKind.ts';
 import { kindOf } from './bodies/kinds.ts';
 import { readNoise } from './noise.ts';
 import type { Problem, Unidentified } from './problem.ts';
 import { readPoint } from './variables.ts';
 
 function hashOf(problem: Unidentified, behaviour: unknown, spell = (json: string): string => json): string {
-  const { variables, pieceNames, start, solution, exactTail, body } = problem;
+  const { variables, pieceNames, start, solution, exactTail, body, constraints } = problem;
   const common = [body.kind, variables, pieceNames, start, solution, exactTail && spelling(exactTail), behaviour];
   const hash = createHash('sha256');
-  for (const part of [common, ...kindOf(problem).identity(body)]) {
+  const feasible = constraints
+    ? [[constraints.lower, constraints.upper, constraints.formulas.map(spelling), spelledLets(constraints.lets)]]
+    : [];
+  for (const part of [common, ...kindOf(problem).identity(body), ...feasible]) {
     hash.update(part instanceof Float64Array ? part : spell(JSON.stringify(part)));
   }
   return hash.digest('hex');

@@ -84,6 +84,22 @@ function firstUnknown(wanted: Let, lets: Let[]): string | undefined {
   return uses.find(({ kind, name }) => kind === 'name' && !defined.has(name) && !isPi(name))?.name;
 }
 
+/** The first use, in one of the formulas, that rests on one of these names. `lets` are in order of use. */
+export function firstDependence(
+  formulas: Formula[],
+  lets: Let[],
+  names: string[],
+): { formula: Formula; from: number } | undefined {
+  const dependent = new Set(names);
+  const functions = new Set(lets.flatMap(({ name, parameters }) => (parameters ? name : [])));
+  const firstIn = (owner: Omit<Let, 'name'>): Use | undefined =>
+    usesOf(owner).find(({ kind, name }) => dependent.has(name) && (kind === 'name' || functions.has(name)));
+  for (const each of lets) if (firstIn(each)) dependent.add(each.name);
+  return formulas
+    .flatMap((formula) => [firstIn({ formula })].flatMap((use) => (use ? { formula, from: use.from } : [])))
+    .at(0);
+}
+
 export type Constants = Readonly<Record<string, Entry>>;
 
 /** Each value as a formula, in the order of the names. */

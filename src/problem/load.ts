@@ -8,6 +8,7 @@ import { InputError, suggestion } from '../support/errors.ts';
 import { requireWithinLimit } from '../support/limits.ts';
 import { packageRoot } from '../support/paths.ts';
 import { readBody } from './bodies/kinds.ts';
+import { constraintRows, readConstraints } from './constraints.ts';
 import { checkDefinition, type Checked, type ProblemSpec } from './definition.ts';
 import { identify } from './identity.ts';
 import { checkConstants, type Constants, readHeading, readLets } from './lets.ts';
@@ -55,8 +56,16 @@ function readProblem(content: unknown, origin: Origin, given: Constants = {}): P
   checkLimits(definition, origin);
   checkNames(definition, origin);
   const lets = readLets(definition, origin, set);
-  const reading = { definition, origin, lets, variables: readVariables(definition, origin, lets) };
-  const variables = reading.variables.flatMap(componentNames);
+  const declared = readVariables(definition, origin, lets);
+  const constraints = readConstraints(definition, origin, declared, lets);
+  const reading = {
+    definition,
+    origin,
+    lets,
+    variables: declared,
+    constraints: constraints && constraintRows(constraints, declared),
+  };
+  const variables = declared.flatMap(componentNames);
   const { body, pieceNames, warnings } = readBody(reading);
   const problem: Unidentified = {
     name: origin.name,
@@ -65,7 +74,8 @@ function readProblem(content: unknown, origin: Origin, given: Constants = {}): P
     builtIn: false,
     text: origin.text,
     variables,
-    declared: reading.variables,
+    declared,
+    constraints,
     set,
     pieceNames,
     start: readPoint('start', reading) ?? variables.map(() => 0),

@@ -21,9 +21,9 @@ import { innovationsOf } from '../random/multivariateNormal.ts';
 import { indices } from '../support/collections.ts';
 import { requireWithinLimit } from '../support/limits.ts';
 import type { Reading } from './bodies/bodyKind.ts';
-import { letsBehind, treeOf, usesOf } from './lets.ts';
+import { firstDependence, letsBehind, treeOf } from './lets.ts';
 import { errorInFormula, type Formula, formulaAt, located } from './place.ts';
-import type { Body, Input, Let } from './problem.ts';
+import type { Body, Input } from './problem.ts';
 import { componentNames, expanderOf, sourceOf, widthOf } from './scope.ts';
 
 interface Entry {
@@ -93,20 +93,6 @@ function readEntry(name: string, formula: Formula, expander: Expander): Entry {
     : independent(name, law, parameters, site);
 }
 
-/** `lets` are in order of use. */
-function requireConstant(calls: Formula[], lets: Let[], inputs: string[]): void {
-  const varying = new Set(inputs);
-  const functions = new Set(lets.flatMap(({ name, parameters }) => (parameters ? name : [])));
-  const firstVarying = (owner: Omit<Let, 'name'>): number | undefined =>
-    usesOf(owner).find(({ kind, name }) => varying.has(name) && (kind === 'name' || functions.has(name)))?.from;
-  for (const each of lets) if (firstVarying(each) !== undefined) varying.add(each.name);
-  for (const formula of calls) {
-    const offset = firstVarying({ formula });
-    if (offset !== undefined)
-      throw errorInFormula(formula, offset, 'A parameter must be a constant. Build dependent noise under "let".');
-  }
-}
-
 export function readNoise(
   { definition, origin, variables, lets }: Reading,
   power?: Power,
@@ -118,7 +104,13 @@ export function readNoise(
     calls.flatMap((call) => treeOf(call, parseDistribution).uses),
     lets,
   );
-  requireConstant(calls, used, [...variables.map(({ name }) => name), ...names]);
+  const varying = firstDependence(calls, used, [...variables.map(({ name }) => name), ...names]);
+  if (varying)
+    throw errorInFormula(
+      varying.formula,
+      varying.from,
+      'A parameter must be a constant. Build dependent noise under "let".',
+    );
 
   const expander = expanderOf({ lets: used }, power);
   let count = 0;

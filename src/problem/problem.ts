@@ -1,4 +1,5 @@
 import type { RandomVariable } from '../random/distribution.ts';
+import type { Box } from '../solver/pieces.ts';
 import type { Formula } from './place.ts';
 
 export interface Let {
@@ -15,6 +16,13 @@ export interface Input {
   shape: number[];
   /** For a vector that is made from fewer or other components u, as mean + factor·(u − centres). */
   mixing?: { mean: number[]; factor: number[][]; centres: number[] };
+}
+
+/** `lower` and `upper` are the variables' own `min` and `max`. */
+export interface WrittenConstraints extends Box {
+  formulas: Formula[];
+  /** In order of use. */
+  lets: Let[];
 }
 
 /** What every kind of body has. The rest is its kind's own affair. */
@@ -55,6 +63,8 @@ export interface Problem {
   declared: Input[];
   /** @internal The constants that were replaced, each by a formula. */
   set: Record<string, string>;
+  /** @internal */
+  constraints: WrittenConstraints | null;
   /** @internal */
   start: number[];
   /** @internal x* as the file declares it. */

@@ -3,16 +3,15 @@
 import { type Bound, Expander } from '../formula/expand.ts';
 import type { Source } from '../formula/frame.ts';
 import type { BuiltIn } from '../formula/functions.ts';
-import { Graph, type Node, type Operation, reachable } from '../formula/graph.ts';
+import { Graph, type Node } from '../formula/graph.ts';
 import { parseFormula } from '../formula/parse.ts';
 import { Tape } from '../formula/tape.ts';
 import { componentsOf, ofShape, type Scalar, shapeOf, sizeOfShape, type Value } from '../formula/values.ts';
 import type { Power } from '../numerics/pow.ts';
-import { listed } from '../output/format.ts';
 import { indices } from '../support/collections.ts';
 import { requireWithinLimit } from '../support/limits.ts';
 import { letsUsedBy, treeOf } from './lets.ts';
-import { errorAt, errorInFormula, type Formula, located, type Origin } from './place.ts';
+import { errorAt, errorInFormula, type Formula, located } from './place.ts';
 import type { Input, Let, Problem } from './problem.ts';
 
 export const sourceOf = (formula: Formula): Source => ({
@@ -104,17 +103,6 @@ export function expandPieces(written: Formula[], names: Names): Expanded {
   if (result.formulas.length === 0) throw errorAt(written[0], 'This has no components, so there are no pieces.');
   expanded.set(written[0], result);
   return result;
-}
-
-/** A warning on the variables, and the components of the noise, that no formula uses. */
-export function unusedNames({ formulas }: Parsed, variables: Input[], noise: string[], origin: Origin): string[] {
-  const nodes = reachable(formulas);
-  const unused = (names: string[], operation: Operation): string[] => {
-    const used = new Set(nodes.filter((node) => node.operation === operation).map((node) => node.numbers[0]));
-    return names.filter((_, index) => !used.has(index));
-  };
-  const names = [...unused(variables.flatMap(componentNames), 'variable'), ...unused(noise, 'noise')];
-  return names.length > 0 ? [`${origin.locate([]).place}: no piece depends on ${listed(names, 10)}.`] : [];
 }
 
 const tailInputs = ['N', 'epsilon'];

@@ -41,11 +41,11 @@ export class Damping {
   }
 
   /** With no multipliers to go by, every piece lends its curvature to the first step. */
-  reset(multipliers: Float64Array | null): void {
+  reset(multipliers: Float64Array | null, pieceCount: number): void {
     this.value = multipliers ? restingDamping : coldDamping;
     clear(this.barrierWeights);
     if (multipliers) copy(this.weights, multipliers);
-    else this.weights.fill(1 / this.weights.length);
+    else this.weights.fill(0).fill(1 / pieceCount, 0, pieceCount);
   }
 
   adapt(search: LineSearch, multipliers: Float64Array): void {

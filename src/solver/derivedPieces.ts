@@ -1,7 +1,8 @@
 // Pieces that are made from others, so that the one solver also serves projections and searches within a set.
 
 import { dot } from '../numerics/vectors.ts';
-import type { Pieces } from './pieces.ts';
+import { firstOrder, type Pieces } from './pieces.ts';
+import { stackOf } from './stack.ts';
 
 /** The points centre + Σ uₖ·span[k]. */
 export interface Flat {
@@ -9,7 +10,7 @@ export interface Flat {
   span: number[][];
 }
 
-/** Stands for the function (f_piece − level) / unit. */
+/** Stands for the function (f_piece − level) / unit. Past the pieces come the rows of the constraints. */
 export interface Bound {
   piece: number;
   level: number;
@@ -17,7 +18,8 @@ export interface Bound {
 }
 
 /** The bounds as functions of the coordinates u of a flat. */
-export function restrict(pieces: Pieces, { centre, span }: Flat, bounds: readonly Bound[]): Pieces {
+export function restrict(problem: Pieces, { centre, span }: Flat, bounds: readonly Bound[]): Pieces {
+  const pieces = stackOf(problem).rows;
   const [n, k] = [pieces.dimension, span.length];
   const x = new Float64Array(n);
   const fullValues = new Float64Array(pieces.count);
@@ -54,6 +56,30 @@ export function restrict(pieces: Pieces, { centre, span }: Flat, bounds: readonl
         for (let j = 0; j < n; j++) image[j] = dot(span[a], fullHessian, j * n);
         for (let b = 0; b <= a; b++) hessian[a * k + b] = hessian[b * k + a] = dot(image, span[b]);
       }
+    },
+  };
+}
+
+/** The bounds as functions of x. */
+export function select(pieces: Pieces, bounds: readonly Bound[]): Pieces {
+  const n = pieces.dimension;
+  const [full, fullWeights] = [firstOrder(pieces), new Float64Array(pieces.count)];
+  return {
+    dimension: n,
+    count: bounds.length,
+    isQuadratic: pieces.isQuadratic,
+    evaluate(x, values, gradients) {
+      pieces.evaluate(x, full.values, full.gradients);
+      for (let i = 0; i < bounds.length; i++) {
+        const { piece, level, unit } = bounds[i];
+        values[i] = (full.values[piece] - level) / unit;
+        for (let j = 0; j < n; j++) gradients[i * n + j] = full.gradients[piece * n + j] / unit;
+      }
+    },
+    hessian(x, weights, hessian) {
+      fullWeights.fill(0);
+      for (let i = 0; i < bounds.length; i++) fullWeights[bounds[i].piece] += weights[i] / bounds[i].unit;
+      pieces.hessian(x, fullWeights, hessian);
     },
   };
 }
@@ -96,10 +122,11 @@ export interface ProximalTerm {
 
 /** The same pieces, with a proximal term added to each. */
 export function withProximalTerm(pieces: Pieces, proximal: ProximalTerm): Pieces {
-  const { dimension, count } = pieces;
+  const { dimension, count, feasible } = pieces;
   return {
     dimension,
     count,
+    feasible,
     evaluate(u, values, gradients) {
       pieces.evaluate(u, values, gradients);
       for (let j = 0; j < dimension; j++) {

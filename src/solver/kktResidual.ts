@@ -2,6 +2,7 @@
 //
 //     Σαᵢ∇fᵢ(x) = 0   (stationarity)   and   Σαᵢ(f(x) − fᵢ(x)) = 0   (complementarity).
 //
+// Constraints add Σλⱼ∇cⱼ to the first and Σλⱼ|cⱼ| to the second, and must hold.
 // Each is judged against its own rounding error, variable by variable, so that no scale or unit enters.
 
 import { fewRoundings, type Iterate, manyRoundings, underflow } from './iterate.ts';
@@ -41,7 +42,7 @@ export class KktResidual {
     let noise = 0;
     for (let i = 0; i < multipliers.length; i++) {
       if (multipliers[i] === 0) continue;
-      gap -= multipliers[i] * levels[i];
+      gap += multipliers[i] * Math.abs(levels[i]);
       noise += multipliers[i] * point.noise[i];
       for (let j = 0; j < n; j++) {
         const term = multipliers[i] * gradients[i * n + j];
@@ -50,8 +51,8 @@ export class KktResidual {
       }
     }
 
-    let holds = gap <= noise;
-    let excess = holds ? 0 : gap;
+    let excess = gap <= noise ? 0 : gap;
+    let holds = gap <= noise && this.isNearlyFeasible(point, 0);
     for (let j = 0; j < n; j++) {
       const above = Math.abs(gradient[j]) - floor[j];
       if (above <= 0) continue;
@@ -62,6 +63,17 @@ export class KktResidual {
     this.noise = noise;
     this.excess = excess;
     return holds;
+  }
+
+  /** Whether no constraint is violated by more than this many times its own rounding and that of x. */
+  isNearlyFeasible({ levels, noise, gradients, pieceCount }: Iterate, margin: number): boolean {
+    const { errorOfX } = this;
+    for (let r = pieceCount; r < levels.length; r++) {
+      let error = noise[r];
+      for (let j = 0; j < errorOfX.length; j++) error += Math.abs(gradients[r * errorOfX.length + j]) * errorOfX[j];
+      if (!(levels[r] <= margin * error)) return false;
+    }
+    return true;
   }
 
   /** The rounding error of the slope of Σαᵢfᵢ along a direction. */

@@ -1,4 +1,4 @@
-// The curvature of the SQP model: M = Σwᵢ∇²fᵢ, factored as LLᵀ = M + E by a modified Cholesky factorisation (Nocedal
+// The curvature of the SQP model: M = Σwᵢ∇²fᵢ + Σwⱼ∇²cⱼ, factored as LLᵀ = M + E by a modified Cholesky factorisation (Nocedal
 // and Wright 2006, §3.4). Each pivot is lifted to at least the damping μ times its variable's curvature scale. Where M
 // has curvature of its own the step is Newton's; where it has none, the step in xⱼ is at most about |xⱼ|/μ.
 
@@ -47,12 +47,29 @@ export class LagrangianHessian {
     }
     for (let j = 0; j < n; j++) {
       let steepest = 0;
-      for (let at = j; at < gradients.length; at += n) {
+      for (let at = j; at < point.pieceCount * n; at += n) {
         if (Math.abs(gradients[at]) > steepest) steepest = Math.abs(gradients[at]);
       }
       curvatureScale[j] = Math.abs(matrix[j * n + j]) + steepest / Math.max(Math.abs(x[j]), 1);
     }
+    if (point.pieceCount < weights.length) this.scaleByConstraints(point);
     this.factor(damping);
+  }
+
+  /** A variable may matter through the constraints alone. Until one has a multiplier, it borrows the others' scale. */
+  private scaleByConstraints({ x, gradients, pieceCount }: Iterate): void {
+    const { curvatureScale, weights } = this;
+    const n = x.length;
+    let largest = 0;
+    for (let j = 0; j < n; j++) {
+      const length = Math.max(Math.abs(x[j]), 1);
+      for (let r = pieceCount; r < weights.length; r++)
+        curvatureScale[j] += (weights[r] * Math.abs(gradients[r * n + j])) / length;
+      largest = Math.max(largest, curvatureScale[j] * length * length);
+    }
+    for (let j = 0; j < n; j++) {
+      if (curvatureScale[j] <= underflow) curvatureScale[j] = (largest || 1) / Math.max(x[j] * x[j], 1);
+    }
   }
 
   /** Factors M with the damping μ, times the present curvature scale or some other. */

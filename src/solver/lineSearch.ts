@@ -31,6 +31,9 @@ const stagnant = 0.9;
 /** Doubling ends once the piece on top falls by less than this share of the Lagrangian's slope. */
 const topShare = 0.1;
 
+/** As in interior-point methods (ibid., §19.2). */
+const fractionToBound = 0.99;
+
 export class LineSearch {
   readonly direction: Float64Array;
   /** Where the last search began, and f there. */
@@ -67,6 +70,7 @@ export class LineSearch {
   reset(): void {
     this.gradientNorm = Infinity;
     this.length = 0;
+    this.trial.penalty.reset();
   }
 
   /** Moves the iterate along the subproblem's step. */
@@ -81,7 +85,7 @@ export class LineSearch {
 
     const firstSlope = this.slopeOf(kkt.gradient, 0);
     this.length = 1;
-    if (!this.tryStep()) this.backtrack();
+    if (!this.tryStep() && !(this.stopsShortOfBound() && this.tryStep())) this.backtrack();
     if (this.length === 0 || !(firstSlope < 0)) return;
 
     const left = this.slope(trial.current) / firstSlope;
@@ -94,6 +98,7 @@ export class LineSearch {
     const { trial, kkt } = this;
     copy(this.origin, trial.current.x);
     this.originValue = trial.current.value;
+    trial.penalty.update(trial.current, this.subproblem.multipliers);
     this.predicted = kkt.gap + Math.max(0, -dot(this.direction, kkt.gradient));
     const gradientNorm = largestEntry(kkt.gradient);
     this.gradientRatio = gradientNorm / this.gradientNorm;
@@ -106,6 +111,20 @@ export class LineSearch {
     for (let done = 0; !trial.acceptIfLower(armijo * this.length * this.predicted); done++) {
       if (done === corrections.most || !this.secondOrderCorrection(done)) return false;
     }
+    return true;
+  }
+
+  /** Shortens a step that ended on a bound where a piece has no value or no slope, as x·log(x) has none at 0. */
+  private stopsShortOfBound(): boolean {
+    const { trial, direction } = this;
+    const { candidate, current } = trial;
+    const { feasible } = current.stack;
+    if (!feasible || candidate.assess()) return false;
+    const reaches = (x: number, j: number): boolean =>
+      x !== current.x[j] && (x === feasible.lower[j] || x === feasible.upper[j]);
+    if (!candidate.x.some(reaches)) return false;
+    for (let j = 0; j < direction.length; j++) direction[j] *= fractionToBound;
+    this.predicted *= fractionToBound;
     return true;
   }
 
@@ -141,7 +160,7 @@ export class LineSearch {
     for (; this.length < this.longest; this.length *= 2) {
       const slope = this.slope(trial.current);
       const falling = slope < 0 && this.slopeOf(trial.current.gradients, trial.current.top) < topShare * slope;
-      if (!(falling && trial.place(trial.current, this.length, this.direction) && trial.acceptIfLower(0))) return;
+      if (!(falling && trial.place(trial.current, this.length, this.direction) && trial.acceptIfBetter())) return;
     }
   }
 
@@ -157,7 +176,7 @@ export class LineSearch {
       const slope = this.slope(trial.current);
       if (Math.abs(slope) <= gentle || !trial.place(trial.current, slope < 0 ? reach : -reach, this.direction)) return;
       // A rise that the slope does not explain comes from another piece, and is for the subproblem to deal with.
-      if (!trial.acceptIfLower(0) && this.slope(trial.candidate) * slope > 0) return;
+      if (!trial.acceptIfBetter() && this.slope(trial.candidate) * slope > 0) return;
     }
   }
 

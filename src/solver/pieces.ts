@@ -8,6 +8,8 @@ export interface Pieces {
   readonly count: number;
   /** True if the Hessians are known to be the same at every x. */
   readonly isQuadratic?: boolean;
+  /** Where the maximum is minimised; everywhere if there is none. */
+  readonly feasible?: FeasibleSet;
   /** Writes the m values and the m × n gradients. Outside the domain, or on overflow, they are not finite. */
   evaluate(x: Float64Array, values: Float64Array, gradients: Float64Array): void;
   /** Writes the whole symmetric n × n matrix Σ weights[i]·∇²fᵢ(x). */
@@ -18,6 +20,37 @@ export interface Pieces {
 export interface SeparatePieces extends Pieces {
   /** Writes ∇²fᵢ(x) for one piece, at a cost that does not grow with the number of the others. */
   hessianOf(x: Float64Array, piece: number, hessian: Float64Array): void;
+}
+
+/** cⱼ(x) ≤ 0 for a smooth convex cⱼ, or cⱼ(x) = 0 for an affine one. */
+export interface Constraint {
+  text: string;
+  isEquality: boolean;
+  isAffine: boolean;
+  /** The size of its constant term, which a value near 0 no longer shows. */
+  magnitude: number;
+  /** The variable, if it is a bound on one. */
+  bounded?: number;
+}
+
+/** The range of each variable. Nothing is evaluated outside it by the solver. */
+export interface Box {
+  lower: readonly number[];
+  upper: readonly number[];
+}
+
+export interface FeasibleSet extends Box {
+  /** The bounds of the box are among them. */
+  constraints: readonly Constraint[];
+  /** The cⱼ. */
+  functions: Pieces;
+}
+
+export const isWithin = ({ lower, upper }: Box, x: readonly number[]): boolean =>
+  x.every((value, j) => lower[j] <= value && value <= upper[j]);
+
+export function clampTo({ lower, upper }: Box, x: Float64Array | number[]): void {
+  for (let j = 0; j < x.length; j++) x[j] = x[j] < lower[j] ? lower[j] : x[j] > upper[j] ? upper[j] : x[j];
 }
 
 /** Room for the values and the gradients of pieces. */
@@ -53,6 +86,9 @@ export function evaluateAt(pieces: Pieces, x: readonly number[]): Evaluation {
   return { x, values: rowsOf(buffer.values, count)[0], gradients: rowsOf(buffer.gradients, dimension) };
 }
 
+export const isFiniteAt = ({ values, gradients }: Evaluation): boolean =>
+  values.every(Number.isFinite) && gradients.every((row) => row.every(Number.isFinite));
+
 export function hessianAt(pieces: Pieces, x: readonly number[], weights: ArrayLike<number>): number[][] {
   const hessian = new Float64Array(pieces.dimension ** 2);
   pieces.hessian(Float64Array.from(x), Float64Array.from(weights), hessian);
@@ -63,7 +99,6 @@ export function hessianAt(pieces: Pieces, x: readonly number[], weights: ArrayLi
 export function evaluateTowards(pieces: Pieces, x: readonly number[], direction: readonly number[]): Evaluation {
   for (let step = 1; ; step /= 4) {
     const there = evaluateAt(pieces, along(x, step, direction));
-    const finite = there.values.every(Number.isFinite) && there.gradients.every((row) => row.every(Number.isFinite));
-    if (finite || step === 0) return there;
+    if (isFiniteAt(there) || step === 0) return there;
   }
 }

@@ -1,15 +1,15 @@
 // What a solve remembers of its way: where it came from, and whether it is still getting anywhere.
 
-import { clear, copy } from '../numerics/vectors.ts';
-import { type Iterate, underflow } from './iterate.ts';
+import { clear, copy, largestEntry } from '../numerics/vectors.ts';
+import { type Iterate, leastShare, underflow } from './iterate.ts';
 import type { KktResidual } from './kktResidual.ts';
 import type { LineSearch } from './lineSearch.ts';
 
 /** No minimiser is sought beyond this, or beyond `ofStart` times a start that is itself so far out. */
 const horizon = { x: 1e100, ofStart: 1e6 };
 
-/** A variable that has been as large as s ≤ 1 is resolved down to about this share of s, times the rounding unit. */
-const leastShare = 1e-8;
+/** Far beyond the reciprocal of the rounding unit. */
+const swamping = 1e20;
 
 /** An iterate gains if f falls by this many times its noise, or the KKT residual's excess to this share. */
 const gain = { overNoise: 4, excessShare: 0.5 };
@@ -66,8 +66,12 @@ export class SolveProgress {
   }
 
   /** Notes an iterate that has just failed the KKT test. */
-  recordIterate({ value }: Iterate): void {
+  recordIterate(point: Iterate, multipliers: Float64Array): void {
     const { noise, excess } = this.kkt;
+    // What a violation has gained in f is not yet won.
+    let { value } = point;
+    for (let r = point.pieceCount; r < multipliers.length; r++)
+      value += 2 * multipliers[r] * Math.max(point.levels[r], 0);
     const gained = value < this.lowestValue - gain.overNoise * noise || excess < gain.excessShare * this.lowestExcess;
     this.idle = gained ? 0 : this.idle + 1;
     if (gained) this.lowestExcess = excess;
@@ -95,6 +99,11 @@ export class SolveProgress {
     this.settled = this.idle === 0 && length === 1 && longest < stride.settled && negligible;
     this.iterations++;
     this.reviseNoise(current, originValue - current.value);
+  }
+
+  /** Whether f has been falling all the way to where rounding swamps the variables that constraints keep small. */
+  isFarGone({ x, value }: Iterate): boolean {
+    return value < this.startValue && largestEntry(x) > swamping * Math.max(largestEntry(this.start), 1);
   }
 
   /** Observed rounding error holds where it was seen, and is forgotten after a step that it cannot account for. */

@@ -43,34 +43,38 @@ export function measureNoise(point: Iterate, probe: Iterate, { scale }: KktResid
   point.assess();
 }
 
-/** The pieces that attain the maximum, those without a multiplier too. */
-export function activePieces(point: Iterate, multipliers: Float64Array, { scale }: KktResidual): number[] {
+/** The pieces that attain the maximum and the constraints that are tight, those without a multiplier too. */
+export function activeRows(point: Iterate, multipliers: Float64Array, { scale }: KktResidual): number[] {
   const n = scale.length;
-  const slack = (piece: number): number =>
-    scale.reduce((sum, length, j) => sum + tie * Math.min(length, 1) * Math.abs(point.gradients[piece * n + j]), 0) +
-    margin.value * point.noise[piece];
+  const slack = (row: number): number =>
+    scale.reduce((sum, length, j) => sum + tie * Math.min(length, 1) * Math.abs(point.gradients[row * n + j]), 0) +
+    margin.value * point.noise[row];
   const topSlack = slack(point.top);
-  return [...multipliers.keys()].filter((i) => multipliers[i] > 0 || -point.levels[i] <= slack(i) + topSlack);
+  return [...multipliers.keys()].filter(
+    (row) => multipliers[row] > 0 || -point.levels[row] <= slack(row) + (row < point.pieceCount ? topSlack : 0),
+  );
 }
 
 /**
- * The rank of the ∇fᵢ − ∇f₀, with each entry in units of its own uncertainty.
+ * The rank of the ∇fᵢ − ∇f₀ and the ∇cⱼ, with each entry in units of its own uncertainty.
  *
  * @param curvature The sum of the active pieces' Hessians, with which `kkt` was measured.
+ * @param weights 1 for a piece, and for a constraint the multiple of it that is about as steep.
  */
 export function dimensionOfV(
   point: Iterate,
   probe: Iterate,
   active: number[],
+  weights: Float64Array,
   curvature: Float64Array,
   { floor, scale }: KktResidual,
 ): number {
   const n = floor.length;
   const [first, ...others] = active;
   const difference = ({ gradients }: Iterate, piece: number, j: number): number =>
-    gradients[piece * n + j] - gradients[first * n + j];
+    gradients[piece * n + j] - (piece < point.pieceCount ? gradients[first * n + j] : 0);
   const largest = (size: (piece: number) => number): number =>
-    active.reduce((most, piece) => Math.max(most, Math.abs(size(piece))), 0);
+    active.reduce((most, piece) => Math.max(most, weights[piece] * Math.abs(size(piece))), 0);
 
   const noise = largest((piece) => point.noise[piece]);
   const reach = scale.map((length, j) =>
@@ -94,7 +98,7 @@ export function dimensionOfV(
   const differences = new UpdatedQr(n, others.length);
   for (const piece of others)
     differences.append(
-      units.map((unit, j) => difference(point, piece, j) / unit),
+      units.map((unit, j) => (weights[piece] * difference(point, piece, j)) / unit),
       Math.sqrt(n),
     );
   return differences.size;

@@ -139,19 +139,32 @@ export class RecessionTest {
   }
 
   private staysLow(point: Iterate, length: number, noise: number): boolean {
-    const { probe, direction } = this;
+    const { probe } = this;
     this.visit(point, length);
-    if (this.slope() > noise) return false;
+    if (this.slope() > noise || this.meetsConstraint()) return false;
     const rounding = margin.ownNoise * probe.noise[probe.top] + margin.lagrangianNoise * this.kkt.noise;
     if (probe.value - point.value <= rounding) return true;
 
     // A piece that has taken over puts an end to the fall, unless it owes that to the error of d.
+    return this.sureSlopeOf(probe.top) <= noise;
+  }
+
+  /** A convex constraint that rises along d is violated in the end, however far that may be. */
+  private meetsConstraint(): boolean {
+    const { values, pieceCount } = this.probe;
+    for (let r = pieceCount; r < values.length; r++) if (this.sureSlopeOf(r) > 0) return true;
+    return false;
+  }
+
+  /** The slope of a row along d at the place last visited, less what the error of d may add. */
+  private sureSlopeOf(row: number): number {
+    const { probe, direction } = this;
     let slope = 0;
     for (let j = 0; j < direction.length; j++) {
-      const term = direction[j] * probe.gradients[probe.top * direction.length + j];
+      const term = direction[j] * probe.gradients[row * direction.length + j];
       slope += term - error.ofDirection * Math.abs(term);
     }
-    return slope <= noise;
+    return slope;
   }
 
   /**

@@ -1,7 +1,7 @@
 // What a solve takes and returns.
 
 /** `unbounded` means that there is no minimiser: f falls without limit, or towards a value that it never takes. */
-export type SolveStatus = 'optimal' | 'unbounded' | 'stalled';
+export type SolveStatus = 'optimal' | 'unbounded' | 'stalled' | 'infeasible';
 
 /** Each way to end without a minimiser, with its status. */
 export const statusOf = {
@@ -16,9 +16,19 @@ export const statusOf = {
   domain: 'stalled',
   /** Steps are taken, but change neither f nor the KKT residual by more than rounding. */
   'rounding floor': 'stalled',
+  /** No point meets all the constraints. */
+  conflict: 'infeasible',
 } as const satisfies Record<string, SolveStatus>;
 
 export type SolveReason = keyof typeof statusOf;
+
+export interface ActiveConstraint {
+  /** Counted from 0, with the bounds on variables first. */
+  index: number;
+  text: string;
+  /** λ: how fast the optimal value falls as the constraint is relaxed, or as an equality's right side rises. */
+  multiplier: number;
+}
 
 /** A solve's answer, with the multipliers that prove it. */
 export interface Solution {
@@ -29,14 +39,16 @@ export interface Solution {
   value: number;
   /** Every piece that attains the maximum, counted from 0, those with a zero multiplier too. */
   active: number[];
-  /** A point α of the simplex with Σαᵢ∇fᵢ(x) ≈ 0, aligned with `active`. */
+  /** A point α of the simplex with Σαᵢ∇fᵢ(x) + Σλⱼ∇cⱼ(x) ≈ 0, aligned with `active`. */
   multipliers: number[];
-  /** The rank of the differences of the active gradients. */
+  /** The rank of the differences of the active gradients, with the gradients of the active constraints. */
   dimV: number;
   dimU: number;
   iterations: number;
-  /** The KKT residual: the larger of ‖Σαᵢ∇fᵢ‖ and Σαᵢ(f − fᵢ). */
+  /** The KKT residual: the largest of the Lagrangian's gradient, the complementarity gap and any violation. */
   residual: number;
+  /** Every constraint that holds with equality; or, if the problem is infeasible, some that conflict. */
+  constraints: ActiveConstraint[];
 }
 
 /** Where a solve begins. The multipliers of a nearby problem's solution make it a warm start. */
@@ -44,10 +56,12 @@ export interface Start {
   x: ArrayLike<number>;
   active?: readonly number[];
   multipliers?: readonly number[];
+  constraints?: readonly Binding[];
 }
 
 /** What the KKT conditions speak of. */
-export type KktPoint = Pick<Solution, 'x' | 'active' | 'multipliers'>;
+export type KktPoint = Pick<Solution, 'x' | 'active' | 'multipliers'> & Pick<Start, 'constraints'>;
+export type Binding = Omit<ActiveConstraint, 'text'>;
 
 /** The multipliers, one for each of the `count` pieces. */
 export function allMultipliers({ active, multipliers }: KktPoint, count: number): Float64Array {

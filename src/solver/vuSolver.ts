@@ -3,11 +3,13 @@
 // and the curvature worked out afresh at each iterate:
 //
 //     M ← Σαᵢ∇²fᵢ(x), damped                                   lagrangianHessian.ts, damping.ts
-//     d, α ← argmin maxᵢ(fᵢ + ∇fᵢᵀd) + ½·dᵀMd                  subproblem.ts
+//     d, α ← argmin maxᵢ(fᵢ + ∇fᵢᵀd) + ½·dᵀMd                  subproblem.ts, workingSet.ts
 //     stop if the KKT conditions hold to rounding               kktResidual.ts
 //     x ← x + t·d + a second-order correction                   lineSearch.ts, trial.ts
 //
-// The V-step is `WorkingSet.vStep` in subproblem.ts. It is part of d, and the correction repeats it from x + t·d.
+// Constraints are further rows (stack.ts), with multipliers λ outside the simplex and a penalty in the line search. Some
+// point must meet them all, which solve.ts makes sure of.
+// The V-step is `WorkingSet.vStep`. It is part of d, and the correction repeats it from x + t·d.
 // The KKT test is tried on the last model, on a new one, and at the noise floor. A point that passes may still lie on
 // the edge of the domain (domainEdge.ts) or on a slope that has only faded (recession.ts). rank.ts then finds dim V.
 
@@ -19,11 +21,13 @@ import { Iterate } from './iterate.ts';
 import { KktResidual } from './kktResidual.ts';
 import { LagrangianHessian } from './lagrangianHessian.ts';
 import { LineSearch } from './lineSearch.ts';
+import { Penalty } from './penalty.ts';
 import type { Pieces } from './pieces.ts';
 import { SolveProgress } from './progress.ts';
-import { activePieces, dimensionOfV, measureNoise } from './rank.ts';
+import { activeRows, dimensionOfV, measureNoise } from './rank.ts';
 import { RecessionTest } from './recession.ts';
-import { type KktPoint, type Solution, type SolveReason, type Start, statusOf } from './solution.ts';
+import { type Binding, type KktPoint, type Solution, type SolveReason, type Start, statusOf } from './solution.ts';
+import { type Stack, stackOf } from './stack.ts';
 import { Subproblem } from './subproblem.ts';
 import { Trial } from './trial.ts';
 
@@ -36,10 +40,11 @@ const noiseFloorMargin = 4;
 /** One solver serves any number of solves, as the pieces change. */
 export class VuSolver {
   readonly x: Float64Array;
-  /** α, for all pieces. */
+  /** α and λ, for all the rows of the stack. */
   readonly multipliers: Float64Array;
   value = NaN;
   private reason: SolveReason | null = null;
+  private readonly stack: Stack;
   private readonly hessian: LagrangianHessian;
   private readonly subproblem: Subproblem;
   private readonly kkt: KktResidual;
@@ -49,14 +54,16 @@ export class VuSolver {
   private readonly progress: SolveProgress;
   private readonly recession: RecessionTest;
 
-  constructor(private readonly pieces: Pieces) {
-    const { dimension, count } = pieces;
+  constructor(pieces: Pieces) {
+    const stack = (this.stack = stackOf(pieces));
+    const { dimension, count } = stack.rows;
     const resolution = { leastSize: new Float64Array(dimension), observedNoise: new Float64Array(count) };
-    const newIterate = (): Iterate => new Iterate(pieces, resolution);
-    this.hessian = new LagrangianHessian(pieces);
-    this.subproblem = new Subproblem(dimension, count, this.hessian.cholesky);
+    const newIterate = (): Iterate => new Iterate(stack, resolution);
+    this.hessian = new LagrangianHessian(stack.rows);
+    this.subproblem = new Subproblem(stack, this.hessian.cholesky);
     this.kkt = new KktResidual(this.hessian);
-    this.trial = new Trial(newIterate(), newIterate(), this.subproblem.multipliers, this.kkt);
+    const penalty = new Penalty(this.hessian, this.kkt);
+    this.trial = new Trial(newIterate(), newIterate(), this.subproblem.multipliers, this.kkt, penalty);
     this.lineSearch = new LineSearch(this.trial, this.hessian, this.subproblem, this.kkt);
     this.damping = new Damping(this.hessian, this.kkt);
     this.progress = new SolveProgress(dimension, this.kkt);
@@ -80,10 +87,20 @@ export class VuSolver {
     return this.reason === null;
   }
 
-  /** Where the last solve ended, with the pieces that have multipliers. */
+  /** Where the last solve ended, with the pieces and the constraints that have multipliers. */
   point(): KktPoint {
-    const active = indices(this.multipliers.length).filter((piece) => this.multipliers[piece] > 0);
-    return { x: [...this.x], active, multipliers: active.map((piece) => this.multipliers[piece]) };
+    return this.pointWith(indices(this.multipliers.length).filter((row) => this.multipliers[row] > 0));
+  }
+
+  private pointWith(rows: number[]): KktPoint & { constraints: Binding[] } {
+    const { stack, multipliers } = this;
+    const active = rows.filter((row) => row < stack.pieceCount);
+    return {
+      x: [...this.x],
+      active,
+      multipliers: active.map((piece) => multipliers[piece]),
+      constraints: stack.bindings(rows, multipliers),
+    };
   }
 
   /** The main loop. It returns why it ended, or null at a minimiser. */
@@ -96,10 +113,9 @@ export class VuSolver {
       if (progress.iterations === 0) copy(hessian.firstCurvatureScale, hessian.curvatureScale);
       if (this.solveSubproblem() && this.passesOnOwnHessian()) return this.checkMinimiser();
 
-      progress.recordIterate(trial.current);
+      progress.recordIterate(trial.current, this.multipliers);
       if (progress.idle >= patience.suspect && this.isAtNoiseFloor()) return this.checkMinimiser();
-      if (progress.idle >= patience.giveUp) return this.causeOfStall();
-      if (progress.iterations === mostIterations) return 'iteration limit';
+      if (progress.idle >= patience.giveUp || progress.iterations === mostIterations) return this.causeOfStall();
 
       lineSearch.run();
       if (lineSearch.length > 0) onIterate?.(trial.current.x);
@@ -111,48 +127,56 @@ export class VuSolver {
 
   /** The last solve in full. */
   solution(): Solution {
-    const { reason, value, kkt, multipliers } = this;
-    const { current: point, candidate: probe } = this.trial;
+    const { reason, value, kkt, multipliers, stack } = this;
+    const { current: point, candidate: probe, penalty } = this.trial;
     kkt.vanishes(point, multipliers);
     measureNoise(point, probe, kkt);
-    const active = activePieces(point, multipliers, kkt);
-    // The curvature of every active piece makes its gradient uncertain, whatever its multiplier.
+    const rows = activeRows(point, multipliers, kkt);
+    // The curvature of every active row makes its gradient uncertain, whatever its multiplier.
     const weights = new Float64Array(multipliers.length);
-    for (const piece of active) weights[piece] = 1;
+    const slope = penalty.typicalSlope(point, multipliers);
+    for (const row of rows) weights[row] = row < stack.pieceCount ? 1 : penalty.balancing(point, row, slope);
     this.hessian.update(point, weights, restingDamping);
     kkt.vanishes(point, multipliers);
-    const dimV = dimensionOfV(point, probe, active, this.hessian.matrix, kkt);
-    const gap = active.reduce((sum, i) => sum + multipliers[i] * (value - point.values[i]), 0);
+    const dimV = dimensionOfV(point, probe, rows, weights, this.hessian.matrix, kkt);
+    const gapOf = (row: number): number => Math.abs((row < stack.pieceCount ? value : 0) - point.values[row]);
+    const gap = rows.reduce((sum, row) => sum + multipliers[row] * gapOf(row), 0);
+    const { x, active, multipliers: ofPieces, constraints } = this.pointWith(rows);
     return {
       status: reason === null ? 'optimal' : statusOf[reason],
       reason,
-      x: [...this.x],
+      x,
       value,
       active,
-      multipliers: active.map((i) => multipliers[i]),
+      multipliers: ofPieces,
       dimV,
-      dimU: this.x.length - dimV,
+      dimU: x.length - dimV,
       iterations: this.progress.iterations,
-      residual: Math.max(norm(kkt.gradient), gap),
+      residual: Math.max(norm(kkt.gradient), gap, ...point.values.subarray(stack.pieceCount)),
+      constraints: constraints.map(({ index, multiplier }) => ({
+        index,
+        text: stack.feasible?.constraints[index].text ?? '',
+        multiplier,
+      })),
     };
   }
 
-  private guessMultipliers({ active, multipliers: given }: Start): void {
-    const { multipliers } = this;
+  private guessMultipliers({ active, multipliers: given, constraints }: Start): void {
+    const { multipliers, stack } = this;
     clear(multipliers);
     if (active?.length) {
       for (let k = 0; k < active.length; k++) multipliers[active[k]] = given ? given[k] : 1 / active.length;
-      this.damping.reset(multipliers);
+      if (constraints && stack.feasible) stack.spread(constraints, multipliers);
     } else {
       multipliers[this.trial.current.top] = 1;
-      this.damping.reset(null);
     }
+    this.damping.reset(active?.length ? multipliers : null, stack.pieceCount);
   }
 
   /** Finds d and α at the iterate, and says whether α passes the KKT test. */
   private solveSubproblem(): boolean {
     const point = this.trial.current;
-    this.subproblem.solve(point.levels, point.gradients);
+    this.subproblem.solve(point);
     return this.kkt.vanishes(point, this.multipliers);
   }
 
@@ -163,7 +187,7 @@ export class VuSolver {
   private passesOnLastModel(): boolean {
     const { hessian, multipliers, progress } = this;
     const point = this.trial.current;
-    if (progress.iterations === 0 || !(progress.settled || this.pieces.isQuadratic)) return false;
+    if (progress.iterations === 0 || !(progress.settled || this.stack.rows.isQuadratic)) return false;
     for (let i = 0; i < multipliers.length; i++) if (multipliers[i] > 0 && point.levels[i] < 0) return false;
     if (hessian.isStale(multipliers)) return false;
     if (progress.settled && !this.subproblem.workingSet.rebalance(multipliers, point.gradients)) return false;
@@ -192,7 +216,9 @@ export class VuSolver {
     this.solveSubproblem();
     if (hessian.isStale(multipliers)) hessian.update(point, multipliers, leastDamping);
     const promised = kkt.gap + hessian.newtonDecrease(kkt.gradient);
-    if (promised <= noiseFloorMargin * this.progress.idle * Math.max(kkt.noise, point.valueNoise())) return true;
+    const margin = noiseFloorMargin * this.progress.idle;
+    if (promised <= margin * Math.max(kkt.noise, point.valueNoise()) && kkt.isNearlyFeasible(point, margin))
+      return true;
 
     hessian.update(point, damping.weights, damping.value);
     this.solveSubproblem();
@@ -209,14 +235,9 @@ export class VuSolver {
 
   private causeOfStall(): SolveReason {
     const { length, outOfDomain } = this.lineSearch;
+    if (this.stack.feasible && this.progress.isFarGone(this.trial.current)) return 'divergence';
+    if (this.progress.idle < patience.giveUp) return 'iteration limit';
     if (length < 1 && outOfDomain.includes(1)) return 'domain';
     return length === 0 ? 'line search' : 'rounding floor';
   }
-}
-
-/** Minimises the maximum of the pieces once. For many solves of the same size, keep one `VuSolver`. */
-export function solve(pieces: Pieces, start: Start, onIterate?: (x: Float64Array) => void): Solution {
-  const solver = new VuSolver(pieces);
-  solver.minimise(start, onIterate);
-  return solver.solution();
 }

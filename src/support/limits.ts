@@ -4,6 +4,7 @@ import { InputError } from './errors.ts';
 export const limits = {
   variables: 500,
   pieces: 5_000,
+  constraints: 5_000,
   randomVariables: 1_000,
   formulaLength: 2_000_000,
   nesting: 200,

@@ -6,7 +6,7 @@ import { magnitudeOf } from '../output/format.ts';
 import type { RatioRow } from '../output/rows.ts';
 import { bfgs, type OracleAnswer, polyakSubgradient } from '../solver/baselines.ts';
 import { evaluateAt } from '../solver/pieces.ts';
-import { solve } from '../solver/vuSolver.ts';
+import { solve } from '../solver/solve.ts';
 import { algorithm7 } from './algorithm7.ts';
 import { resolvedAbove, type VuFrame } from './frame.ts';
 import type { Instance } from './instance.ts';

@@ -90,9 +90,11 @@ export class VuFrame<Value = unknown> {
 /** x̄ is known to this many more digits than the arithmetic that is measured against it. */
 export const guardDigits = 20;
 
-/** The decomposition at the solver's own x̄; null where Assumption 4 fails. */
+/** The decomposition at the solver's own x̄; null where Assumption 4 fails or a constraint is active. */
 export function frameInDoubles(instance: Instance): VuFrame<number> | null {
-  return instance.independent ? new VuFrame(doubles, instance, instance.solution) : null;
+  return instance.independent && instance.solution.constraints.length === 0
+    ? new VuFrame(doubles, instance, instance.solution)
+    : null;
 }
 
 /** The decomposition at a refined x̄; null where that is not an isolated, regular solution of its equations. */

@@ -27,8 +27,8 @@ export function instanceAt(pieces: ModelPieces, solution: Optimum): Instance {
 }
 
 /** Whether x̄ is a regular solution of its optimality conditions. Algorithm 7, too, is defined only then. */
-export function isRefinable({ independent, positiveDefinite, unique }: Instance): boolean {
-  return independent && positiveDefinite && unique;
+export function isRefinable({ independent, positiveDefinite, unique, solution }: Instance): boolean {
+  return solution.constraints.length === 0 && independent && positiveDefinite && unique;
 }
 
 /** The pieces in the arithmetic of `vectors`. Doubles use the compiled functions, which every problem has. */

@@ -1,5 +1,6 @@
 // f around x̄ at a scale that the eye can see, for which doubles are enough.
 
+import { feasibleOutline } from '../geometry/feasibleOutline.ts';
 import { along, difference, norm } from '../numerics/vectors.ts';
 import type { ContourPicture, Point } from '../output/charts/contourChart.ts';
 import type { ProfileRow } from '../output/charts/profileChart.ts';
@@ -93,6 +94,8 @@ export function contourPicture(frame: VuFrame<number>, start: number[]): Contour
     centre,
     halfWidth,
     levelCurves: levelCurves(frame, halfWidth),
+    feasible:
+      instance.pieces.feasible && feasibleOutline(instance.pieces.feasible, centre, [2 * halfWidth, 2 * halfWidth]),
     track: [...back.toReversed(), ...forth.slice(1)],
     axes: curve ? { U: U[0], V: vectors.unit(V[0]) } : null,
     steps,

@@ -4,7 +4,7 @@ import { regularityAt } from '../../src/geometry/regularity.ts';
 import { findScales } from '../../src/geometry/scales.ts';
 import { requireResolvable } from '../../src/geometry/trueSolution.ts';
 import { replicationSample } from '../../src/model/sample/replications.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { solve } from '../../src/solver/solve.ts';
 import { frameInDoubles } from '../../src/vu/frame.ts';
 import { instanceAt } from '../../src/vu/instance.ts';
 import { analysed } from './analysed.ts';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { deviationTask } from '../../src/estimators/deviation.ts';
 import { replicationSample } from '../../src/model/sample/replications.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { solve } from '../../src/solver/solve.ts';
 import { valueOfSum } from '../../src/statistics/exactSum.ts';
 import { analysed } from '../asymptotics/analysed.ts';
 import { plantedProblem, scales, sideLists } from '../geometry/plantedProblem.ts';

@@ -4,7 +4,7 @@ import { defineProblem, loadProblem } from '../../src/problem/load.ts';
 import { createDistribution } from '../../src/random/families.ts';
 import { createStream } from '../../src/random/stream.ts';
 import { evaluateAt } from '../../src/solver/pieces.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { solve } from '../../src/solver/solve.ts';
 
 const modelOf = (definition) => buildModel(defineProblem({ variables: ['x'], ...definition }));
 const valuesOf = ({ pieces }) => evaluateAt(pieces, Array(pieces.dimension).fill(0.3)).values;

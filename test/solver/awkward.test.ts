@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { buildModel } from '../../src/model/buildModel.ts';
 import { defineProblem } from '../../src/problem/load.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { solve } from '../../src/solver/solve.ts';
 import { counted, piecesOf, solveFormulas } from './helpers.ts';
 
 describe('a known minimiser is found', () => {

@@ -1,7 +1,7 @@
 import { buildModel } from '../../src/model/buildModel.ts';
 import { defineProblem } from '../../src/problem/load.ts';
 import type { Pieces } from '../../src/solver/pieces.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { solve } from '../../src/solver/solve.ts';
 
 /** The pieces of a deterministic problem in the first `dimension` of x, y and z. */
 export async function piecesOf(formulas: string[], dimension: number): Promise<Pieces> {

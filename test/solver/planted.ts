@@ -1,14 +1,14 @@
 import seedrandom from 'seedrandom';
 import type { Pieces } from '../../src/solver/pieces.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { solve } from '../../src/solver/solve.ts';
 
 /** A convex function of one variable that has its minimum, 0, at 0: its value and two derivatives. */
 type Profile = (t: number) => [number, number, number];
 
-const square: Profile = (t) => [(t * t) / 2, t, 1];
-const quartic: Profile = (t) => [t ** 4, 4 * t ** 3, 12 * t * t];
-const exponential: Profile = (t) => [Math.exp(t) - 1 - t, Math.exp(t) - 1, Math.exp(t)];
-const hyperbola: Profile = (t) => [Math.hypot(1, t) - 1, t / Math.hypot(1, t), Math.hypot(1, t) ** -3];
+export const square: Profile = (t) => [(t * t) / 2, t, 1];
+export const quartic: Profile = (t) => [t ** 4, 4 * t ** 3, 12 * t * t];
+export const exponential: Profile = (t) => [Math.exp(t) - 1 - t, Math.exp(t) - 1, Math.exp(t)];
+export const hyperbola: Profile = (t) => [Math.hypot(1, t) - 1, t / Math.hypot(1, t), Math.hypot(1, t) ** -3];
 const barrier: Profile = (t) => [t / 4 - Math.log(1 + t / 4), 1 / 4 - 1 / (4 + t), (4 + t) ** -2];
 
 /** level + slopeᵀz + Σ profile(alongᵀz), where z is x − x* in the variables' units. */
@@ -30,7 +30,7 @@ export interface Planted {
   unique: boolean;
 }
 
-const dot = (left: number[], right: number[]) => left.reduce((sum, entry, j) => sum + entry * right[j], 0);
+export const dot = (left: number[], right: number[]) => left.reduce((sum, entry, j) => sum + entry * right[j], 0);
 
 /**
  * A random convex minimax problem built around its solution: the active slopes have a convex combination that is zero.
@@ -102,7 +102,7 @@ export function plantedProblem(seed: number): Planted {
   }
 }
 
-function assemble(all: Piece[], frame: Pick<Planted, 'x' | 'units' | 'height' | 'value'>): Pieces {
+export function assemble(all: Piece[], frame: Pick<Planted, 'x' | 'units' | 'height' | 'value'>): Pieces {
   const { units, height } = frame;
   const n = units.length;
   const centred = (x: Float64Array) => units.map((unit, j) => (x[j] - frame.x[j]) / unit);

@@ -6,7 +6,7 @@ import { buildModel } from '../../src/model/buildModel.ts';
 import { loadProblem } from '../../src/problem/load.ts';
 import type { Pieces } from '../../src/solver/pieces.ts';
 import type { Solution } from '../../src/solver/solution.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { solve } from '../../src/solver/solve.ts';
 import { largestDifference } from './helpers.ts';
 
 interface Answer {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { buildModel } from '../../src/model/buildModel.ts';
 import { defineProblem, loadProblem } from '../../src/problem/load.ts';
-import { solve } from '../../src/solver/vuSolver.ts';
+import { solve } from '../../src/solver/solve.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { largestDifference } from './helpers.ts';
 import { warmAndCold } from './replications.ts';

@@ -5,7 +5,7 @@ import { formatNumber } from '../../output/format.ts';
 import type { Analysis } from '../analysis.ts';
 import { descend, type Descent } from './descent.ts';
 import { type Allowance, isNear, isSame, relevant, sameRate, valueOf } from './explore.ts';
-import { checkedMiss, type Miss, ruleError } from './miss.ts';
+import { checkedMiss, type Miss, ruleError, tiltOf } from './miss.ts';
 import type { Shell } from './shell.ts';
 import type { Candidate, Search } from './slide.ts';
 
@@ -24,7 +24,8 @@ function judge(
   const tooFar = 'the likeliest miss lies farther out in the tails than the expectations resolve';
   if (status === 'unreachable') return ruleError(tilting, end, meter) < saturated * end.dual.value ? null : tooFar;
   if (status !== 'minimum') return 'a descent did not converge, as at the very edge of what the noise can reach';
-  const { verdict } = tilting.isFinite(end.point, end.dual.theta);
+  const tilt = tiltOf(end);
+  const { verdict } = tilting.isFinite(tilt, Float64Array.from(tilt.theta));
   if (verdict === 'fails' || (verdict === 'not proved' && analysis.heavyTailReason !== null)) return tooFar;
   const miss = checkedMiss(end, analysis, tilting, shell, meter);
   if (!miss) return 'the solver did not confirm the least minimum that was found';

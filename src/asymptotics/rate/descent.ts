@@ -8,7 +8,17 @@ import { firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { distinct, indices } from '../../support/collections.ts';
 import type { Proximal } from './dual.ts';
-import { type Candidate, jacobianAt, promisedDecrease, type Search, slide, trialAt, type Trial } from './slide.ts';
+import type { RowPoint } from './searchRows.ts';
+import {
+  type Candidate,
+  hasDropped,
+  jacobianAt,
+  promisedDecrease,
+  type Search,
+  slide,
+  trialAt,
+  type Trial,
+} from './slide.ts';
 
 export interface Descent {
   /** `unreachable`: no tilt meets the conditions of any point near the end. `stopped`: the caller had no more use for it. */
@@ -50,7 +60,7 @@ function proximalAt(
   centre: Float64Array,
   softness: number,
 ): Proximal {
-  const tilts = tiltsAt(point, meter);
+  const tilts = point.rows.tiltsAt(tiltsAt, point, meter);
   const length = point.x.length + point.active.length - 1;
   const none = new Float64Array(length);
   const { mean, covariance } = tilts.cumulants(none);
@@ -76,41 +86,46 @@ function proximalAt(
   return { centre, matrix: covariance.map((entry) => softness * entry) };
 }
 
-/** S from the positive multipliers, the largest first, and then the other pieces. */
-export function candidateOf({ x, active, multipliers }: KktPoint): Candidate {
-  const order = indices(active.length).sort((left, right) => multipliers[right] - multipliers[left]);
-  const total = multipliers.reduce((sum, multiplier) => sum + multiplier);
+/** S from the equalities and the positive multipliers, the largest of a piece first, and then the other rows. */
+export function candidateOf({ x, active, multipliers, rows }: RowPoint): Candidate {
+  const isLevel = (k: number): boolean => multipliers[k] > 0 || rows.isFree(active[k]);
+  const rank = (k: number): number => (!isLevel(k) ? -1 : rows.isPiece(active[k]) ? multipliers[k] : 0);
+  const order = indices(active.length).sort((left, right) => rank(right) - rank(left));
+  const total = multipliers.reduce((sum, multiplier, k) => sum + (rows.isPiece(active[k]) ? multiplier : 0), 0);
   return {
     x,
     active: order.map((k) => active[k]),
     multipliers: order.map((k) => multipliers[k] / total),
-    levelCount: multipliers.filter((multiplier) => multiplier > 0).length,
+    rows,
+    levelCount: order.filter(isLevel).length,
   };
 }
 
 /** S, as a key. */
 export const levelOf = ({ active, multipliers }: KktPoint): string =>
-  distinct(active.filter((_, k) => multipliers[k] > 0)).join();
+  distinct(active.filter((_, k) => multipliers[k] !== 0)).join();
 
-/** The same tilt, as near as its bounds allow, for other pieces or another order of them. */
+/** The same tilt, as near as its bounds allow, for other rows or another order of them. */
 function carried(theta: Float64Array, from: Candidate, to: Candidate): Float64Array {
   const n = from.x.length;
-  const weights = [-theta.subarray(n).reduce((sum, weight) => sum + weight, 0), ...theta.subarray(n)];
-  const moved = to.active.map((piece, k) =>
-    Math.min(weights[from.active.indexOf(piece)] ?? 0, k < to.levelCount ? Infinity : 0),
+  const ofPieces = theta.subarray(n).filter((_, k) => from.rows.isPiece(from.active[k + 1]));
+  const weights = [-ofPieces.reduce((sum, weight) => sum + weight, 0), ...theta.subarray(n)];
+  const moved = to.active.map((row, k) =>
+    Math.min(weights[from.active.indexOf(row)] ?? 0, k < to.levelCount ? Infinity : 0),
   );
   return Float64Array.of(...theta.subarray(0, n), ...moved.slice(1));
 }
 
-/** The point with the pieces that lie highest above S under this tilt; null if none does. */
+/** The point with the pieces that lie highest above S under this tilt, and the constraints above 0; null if none does. */
 function withRisen(tilts: Tilts, point: Candidate, theta: Float64Array): Candidate | null {
-  const pieces = tilts.pieces(theta, 'all');
+  const pieces = point.rows.of(tilts.pieces(theta, 'all'));
   const { values, gradients } = firstOrder(pieces);
   pieces.evaluate(Float64Array.from(point.x), values, gradients);
   const top = values[point.active[0]];
+  const heights = values.map((value, row) => (point.rows.isPiece(row) ? value : top + value));
   const risen = indices(pieces.count)
-    .filter((piece) => values[piece] > top + rising * Math.abs(top) && !point.active.includes(piece))
-    .sort((left, right) => values[right] - values[left])
+    .filter((row) => heights[row] > top + rising * Math.abs(top) && !point.active.includes(row))
+    .sort((left, right) => heights[right] - heights[left])
     .slice(0, mostAdded);
   if (risen.length === 0) return null;
   return { ...point, active: [...point.active, ...risen], multipliers: [...point.multipliers, ...risen.map(() => 0)] };
@@ -130,13 +145,13 @@ function withJoined({ point, dual, jacobian }: Trial, joined: Set<number>): Cand
   });
   if (joining < 0) return null;
   joined.add(active[joining]);
-  return candidateOf({ x, active, multipliers: multipliers.with(joining, worthwhile) });
+  return candidateOf({ ...point, multipliers: multipliers.with(joining, worthwhile) });
 }
 
 /** The best tilt for a start as it stands; null outside the domain. */
 export function firstTrial(search: Search, { point, softness = softening.first }: DescentStart): Trial | null {
   const zeros = ({ x, active }: Candidate): Float64Array => new Float64Array(x.length + active.length - 1);
-  const start = withRisen(search.tiltsAt(point, search.meter), point, zeros(point)) ?? point;
+  const start = withRisen(point.rows.tiltsAt(search.tiltsAt, point, search.meter), point, zeros(point)) ?? point;
   return trialAt(search, proximalAt(search, start, zeros(start), softness), start, zeros(start));
 }
 
@@ -164,7 +179,7 @@ export function descend(search: Search, start: DescentStart, isNeedless: (end: T
     return next !== null;
   }
 
-  changeTo(withRisen(tiltsAt(point, meter), point, theta));
+  changeTo(withRisen(point.rows.tiltsAt(tiltsAt, point, meter), point, theta));
   for (let round = 0; round < mostRounds && soft > softening.least; round++) {
     const proximal = proximalAt(search, point, centre, soft);
     const first = trialAt(search, proximal, point, theta);
@@ -173,8 +188,9 @@ export function descend(search: Search, start: DescentStart, isNeedless: (end: T
     const { value, penalty, cumulants } = end.dual;
     [point, theta] = [end.point, end.dual.theta];
 
-    const hasDropped = point.multipliers.slice(0, point.levelCount).includes(0);
-    if (changeTo(hasDropped ? candidateOf(point) : (withRisen(end.tilts, point, theta) ?? withJoined(end, joined))))
+    if (
+      changeTo(hasDropped(point) ? candidateOf(point) : (withRisen(end.tilts, point, theta) ?? withJoined(end, joined)))
+    )
       continue;
     rounds.push({ soft, value });
     if (isNeedless(end)) return ended('stopped', end);

@@ -80,7 +80,7 @@ export class ExactRates {
     };
     const tilting = this.tilting();
     if (!tilting) return answer('unknown', 'the pieces are plain functions, whose tails cannot be known');
-    const shell = new Shell(epsilon, this.analysis.trueSolution.set, this.model.population().pieces);
+    const shell = new Shell(epsilon, this.analysis.trueSolution, this.model.population().pieces);
     const heavy = farObservations(tilting, this.analysis, shell);
     if (heavy.culprit)
       return answer('zero', `the tail under ${heavy.culprit} is so heavy that one observation moves the solution by ε`);

@@ -2,7 +2,7 @@
 
 import type { Tilting } from '../../model/tilt/tilt.ts';
 import type { Start } from '../../solver/solution.ts';
-import { solve } from '../../solver/vuSolver.ts';
+import { solve } from '../../solver/solve.ts';
 import type { Analysis } from '../analysis.ts';
 import type { Shell } from './shell.ts';
 

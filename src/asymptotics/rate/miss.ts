@@ -5,7 +5,7 @@ import { errorBound, safetyFactor } from '../../geometry/optimum.ts';
 import type { Meter, Tilt, TiltedLaw, Tilting } from '../../model/tilt/tilt.ts';
 import { dot } from '../../numerics/vectors.ts';
 import type { KktPoint, Start } from '../../solver/solution.ts';
-import { solve } from '../../solver/vuSolver.ts';
+import { solve } from '../../solver/solve.ts';
 import type { Analysis } from '../analysis.ts';
 import type { Shell } from './shell.ts';
 import type { Trial } from './slide.ts';
@@ -30,16 +30,13 @@ const overshoot = 1 + 1e-5;
 /** The share of the rate by which a descent may end above its minimum. */
 const descentError = 1e-6;
 
-export const tiltOf = ({ point: { x, active, multipliers }, dual }: Trial): Tilt => ({
-  x,
-  active,
-  multipliers,
-  theta: [...dual.theta],
-});
+export const tiltOf = ({ point, dual }: Trial): Tilt => point.rows.tiltOf(point, dual.theta);
 
 /** How far the cruder rules move Λ. The minimum is stationary in all else, so that is also how far they move the rate. */
 export function ruleError({ cruder }: Tilting, { point, dual }: Trial, meter: Meter): number {
-  const gaps = cruder.map((tiltsAt) => tiltsAt(point, meter).cumulants(dual.theta).value - dual.cumulants.value);
+  const gaps = cruder.map(
+    (tiltsAt) => point.rows.tiltsAt(tiltsAt, point, meter).cumulants(dual.theta).value - dual.cumulants.value,
+  );
   return gaps.length > 0 ? safetyFactor * rootMeanSquare(gaps) : 0;
 }
 
@@ -67,7 +64,7 @@ export function checkedMiss(
     }
   }
   const forced = reach(trueSolution);
-  const distance = forced ?? reach(point);
+  const distance = forced ?? reach(point.rows.kktOf(point));
   if (distance === undefined) return null;
 
   const rate = -cumulants.value;
@@ -75,9 +72,11 @@ export function checkedMiss(
   // What is left of the conditions. It matters at the very edge of what bounded noise can reach.
   const ofConditions = safetyFactor * Math.abs(dot(theta, cumulants.mean));
   return {
-    x: point.x,
-    active: point.active.slice(0, point.levelCount),
-    multipliers: point.multipliers.slice(0, point.levelCount),
+    ...point.rows.kktOf({
+      ...point,
+      active: point.active.slice(0, point.levelCount),
+      multipliers: point.multipliers.slice(0, point.levelCount),
+    }),
     rate,
     error: ruleError(tilting, end, meter) + ofSolution + ofConditions + descentError * rate + cumulants.rounding,
     distance,

@@ -1,21 +1,27 @@
 import { offsetFromSet } from '../../geometry/distance.ts';
+import type { Optimum } from '../../geometry/optimum.ts';
 import type { SolutionSet } from '../../geometry/solutionSet.ts';
 import { along, norm, scaled } from '../../numerics/vectors.ts';
 import type { Pieces } from '../../solver/pieces.ts';
+import { SearchRows } from './searchRows.ts';
 
 /** A set that a line has not left after this many doublings goes on without end along it. */
 const mostDoublings = 60;
 
 /** The points at the distance ε from X*. */
 export class Shell {
+  readonly rows: SearchRows;
+  private readonly set: SolutionSet;
   private readonly offsetOf: (x: ArrayLike<number>) => Float64Array;
 
   constructor(
     readonly epsilon: number,
-    private readonly set: SolutionSet,
+    trueSolution: Optimum,
     truth: Pieces,
   ) {
-    this.offsetOf = offsetFromSet(set, () => truth);
+    this.set = trueSolution.set;
+    this.rows = new SearchRows(truth, trueSolution, epsilon);
+    this.offsetOf = offsetFromSet(this.set, () => truth);
   }
 
   /** d(x, X*). */

@@ -8,13 +8,14 @@ import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
 import { addMultiple, along, dot, norm } from '../../numerics/vectors.ts';
 import { type OnLine, weakWolfe } from '../../numerics/weakWolfe.ts';
 import { firstOrder } from '../../solver/pieces.ts';
-import { allMultipliers, type KktPoint } from '../../solver/solution.ts';
+import { allMultipliers } from '../../solver/solution.ts';
 import { indices } from '../../support/collections.ts';
 import { type DualMaximum, maximiseDual, type Proximal } from './dual.ts';
+import type { RowPoint } from './searchRows.ts';
 import type { Shell } from './shell.ts';
 
-/** The first `levelCount` active pieces are S. The others have the multiplier 0, and must not rise above those. */
-export interface Candidate extends KktPoint {
+/** The first `levelCount` active rows are S. The others have the multiplier 0, and must not rise above those, or above 0. */
+export interface Candidate extends RowPoint {
   levelCount: number;
 }
 
@@ -45,8 +46,8 @@ const leastCurvature = 1e-3;
 /** A multiplier below this has reached its bound. */
 const leastMultiplier = 1e-12;
 
-export function jacobianAt(tilts: Tilts, point: KktPoint, theta: Float64Array): Float64Array {
-  const pieces = tilts.pieces(theta, 'active');
+export function jacobianAt(tilts: Tilts, point: RowPoint, theta: Float64Array): Float64Array {
+  const pieces = point.rows.of(tilts.pieces(theta, 'active'));
   const { dimension: n, count } = pieces;
   const [x, { values, gradients }, hessian] = [Float64Array.from(point.x), firstOrder(pieces), new Float64Array(n * n)];
   pieces.evaluate(x, values, gradients);
@@ -56,7 +57,8 @@ export function jacobianAt(tilts: Tilts, point: KktPoint, theta: Float64Array): 
   for (let j = 0; j < n; j++) {
     for (let k = 0; k < n; k++) jacobian[j * length + k] = hessian[j * n + k];
     for (let k = n; k < length; k++) {
-      const kink = gradients[active[k - n + 1] * n + j] - gradients[active[0] * n + j];
+      const row = active[k - n + 1];
+      const kink = gradients[row * n + j] - (point.rows.isPiece(row) ? gradients[active[0] * n + j] : 0);
       jacobian[j * length + k] = jacobian[k * length + j] = kink;
     }
   }
@@ -76,7 +78,7 @@ export function trialAt(
   point: Candidate,
   theta: Float64Array,
 ): Trial | null {
-  const [tilts, unknowns] = [tiltsAt(point, meter), point.x.length + point.levelCount - 1];
+  const [tilts, unknowns] = [point.rows.tiltsAt(tiltsAt, point, meter), point.x.length + point.levelCount - 1];
   const dual = maximiseDual(tilts, proximal, theta, unknowns, meter);
   if (!dual) return null;
   const jacobian = jacobianAt(tilts, point, dual.theta);
@@ -151,12 +153,17 @@ function lineSearch(search: Search, proximal: Proximal, here: Trial, direction: 
   const shortening = Math.min(1, shell.epsilon / norm(direction.subarray(0, n)));
   const step = direction.map((entry) => shortening * entry);
   const changes = point.multipliers.map((_, k) => (k > 0 ? (step[n + k - 1] ?? 0) : 0));
-  changes[0] = -changes.reduce((total, change) => total + change);
-  const longest = Math.min(...changes.map((change, k) => (change < 0 ? -point.multipliers[k] / change : Infinity)));
+  const isBounded = point.active.map((row) => !point.rows.isFree(row));
+  changes[0] = -changes.reduce((total, change, k) => total + (point.rows.isPiece(point.active[k]) ? change : 0));
+  const longest = Math.min(
+    ...changes.map((change, k) => (change < 0 && isBounded[k] ? -point.multipliers[k] / change : Infinity)),
+  );
 
   let best: Trial | null = null;
   function at(length: number): OnLine {
-    const multipliers = along(point.multipliers, length, changes).map((each) => (each < leastMultiplier ? 0 : each));
+    const multipliers = along(point.multipliers, length, changes).map((each, k) =>
+      each < leastMultiplier && isBounded[k] ? 0 : each,
+    );
     const there = trialAt(
       search,
       proximal,
@@ -170,6 +177,9 @@ function lineSearch(search: Search, proximal: Proximal, here: Trial, direction: 
   weakWolfe(at, { value: dual.value, slope: dot(here.gradient, step) }, { mostTrials, longest });
   return best;
 }
+
+export const hasDropped = ({ active, multipliers, levelCount, rows }: Candidate): boolean =>
+  multipliers.some((multiplier, k) => k < levelCount && multiplier === 0 && !rows.isFree(active[k]));
 
 /** Ends once a step promises less than `tolerance` of the value, or where a multiplier of S reaches 0. */
 export function slide(search: Search, proximal: Proximal, start: Trial, tolerance: number): Trial {
@@ -195,7 +205,7 @@ export function slide(search: Search, proximal: Proximal, start: Trial, toleranc
     addMultiple(y, -1, gradient);
     if (dot(s, y) > 0) pairs = [{ s, y }, ...pairs.slice(0, memory - 1)];
     here = next;
-    if (next.point.multipliers.slice(0, point.levelCount).includes(0)) break;
+    if (hasDropped(next.point)) break;
   }
   return here;
 }

@@ -6,12 +6,13 @@ import { distanceTo } from '../../geometry/distance.ts';
 import type { Model, Sample } from '../../model/model.ts';
 import { along, axes, difference, genericVector, norm, scaled } from '../../numerics/vectors.ts';
 import { createStream } from '../../random/stream.ts';
-import { evaluateAt, type Pieces } from '../../solver/pieces.ts';
+import { clampTo, evaluateAt, type Pieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { VuSolver } from '../../solver/vuSolver.ts';
 import { indices } from '../../support/collections.ts';
 import type { Analysis } from '../analysis.ts';
 import { candidateOf } from './descent.ts';
+import type { RowPoint } from './searchRows.ts';
 import type { Shell } from './shell.ts';
 import type { Candidate } from './slide.ts';
 
@@ -25,13 +26,15 @@ interface Solved extends KktPoint {
 const pilot = { sizes: [1, 2, 4, 8, 16, 64, 256], most: 24, least: 2, work: 1e6 };
 /** Of the rare outcomes, so many are planted in samples of this size, with these many copies. */
 const planting = { outcomes: 4, size: 16, copies: [1, 16] };
-/** So many starts come from the pilot, from the limit law's axes and from generic directions. */
-const most = { rarest: 6, leadingAxes: 2, axes: 10, generic: 6 };
+/** So many starts come from the pilot, from the limit law's axes, from generic directions and from constraints within ε. */
+const most = { rarest: 6, leadingAxes: 2, axes: 10, generic: 6, constraints: 20 };
 /** Each piece that is tried costs an evaluation of them all, so beyond 200 fewer are. */
 const triedPieces = (count: number): number => Math.max(8, Math.floor(200 ** 2 / count));
 /** An axis of symmetry may hold a saddle point, so a start is turned off it by about this angle. */
 const offAxis = 0.05;
-/** The multiplier of a piece that is added to S. */
+/** A step has left a constraint behind if it is this share of ε from it. */
+const leftBehind = 0.1;
+/** The multiplier of a row that is added to S. */
 const addedShare = 0.3;
 
 export class Starts {
@@ -114,8 +117,10 @@ export class Starts {
   downhill(shell: Shell): Candidate[] {
     const { values, gradients } = evaluateAt(this.truth, this.solution.x);
     return this.threats(values).flatMap((piece) => {
-      const x = shell.towards(scaled(gradients[piece], -1));
-      return x ? [withPiece({ ...this.solution, x }, piece), alone(x, piece)] : [];
+      return this.usualTowards(shell, scaled(gradients[piece], -1)).flatMap((usual) => [
+        withRow(usual, piece),
+        alone(usual, piece),
+      ]);
     });
   }
 
@@ -126,14 +131,25 @@ export class Starts {
     return [...this.alongAxes(shell, most.leadingAxes, most.axes), ...generic];
   }
 
-  /** The same point with one piece less in S, with one more, or with another piece alone. */
+  /** The same point with one row less in S, with one more, or with another piece alone. */
   around(point: Candidate): Candidate[] {
+    const { x, rows } = point;
     const level = point.active.slice(0, point.levelCount);
-    const dropped = level.map((_, k) => candidateOf({ ...point, multipliers: point.multipliers.with(k, 0) }));
-    const outside = this.threats(evaluateAt(this.truth, point.x).values).filter((piece) => !level.includes(piece));
+    const mayDrop = (row: number): boolean =>
+      rows.isPiece(row) ? level.filter(rows.isPiece).length > 1 : !rows.isFree(row);
+    const dropped = level.flatMap((row, k) =>
+      mayDrop(row) ? candidateOf({ ...point, multipliers: point.multipliers.with(k, 0) }) : [],
+    );
+    const { values } = evaluateAt(rows.of(this.truth), x);
+    const outside = this.threats(values.slice(0, rows.pieceCount)).filter((piece) => !level.includes(piece));
+    const near = indices(values.length)
+      .filter((row) => !rows.isPiece(row) && !level.includes(row) && values[row] > -rows.change)
+      .sort((left, right) => values[right] - values[left])
+      .slice(0, most.constraints);
     return [
-      ...(level.length > 1 ? dropped : []),
-      ...outside.flatMap((piece) => [withPiece(point, piece), alone(point.x, piece)]),
+      ...dropped,
+      ...outside.flatMap((piece) => [withRow(point, piece), alone(point, piece)]),
+      ...near.map((row) => withRow(point, row)),
     ];
   }
 
@@ -155,27 +171,56 @@ export class Starts {
     });
   }
 
-  /** With the pieces that are active at x*, and with the one that is highest on the shell. */
-  private towards(shell: Shell, direction: number[]): Candidate[] {
-    const x = shell.towards(direction);
+  /** With the rows that are active at x*, and also without the constraints that the step leaves well behind. */
+  private usualTowards(shell: Shell, direction: number[]): Candidate[] {
+    const [{ rows }, { feasible }] = [shell, this.truth];
+    let x = shell.towards(direction);
+    if (x && feasible) {
+      clampTo(feasible, x);
+      x = shell.distance(x) > leftBehind * shell.epsilon ? shell.retract(x) : null;
+    }
     if (!x) return [];
-    const usual = candidateOf({ ...this.solution, x });
-    const { values } = evaluateAt(this.truth, x);
-    const top = Math.max(0, values.indexOf(Math.max(...values)));
-    const isSame = usual.levelCount === 1 && usual.active[0] === top;
-    return isSame ? [usual] : [usual, alone(x, top)];
+    const usual = candidateOf({ ...rows.pointOf(this.solution), x });
+    if (!feasible) return [usual];
+    const { values } = evaluateAt(rows.of(this.truth), x);
+    const isLeft = (row: number): boolean =>
+      !rows.isPiece(row) && !rows.isFree(row) && values[row] < -leftBehind * rows.change;
+    const released = {
+      ...usual,
+      multipliers: usual.multipliers.map((each, k) => (isLeft(usual.active[k]) ? 0 : each)),
+    };
+    return usual.active.some(isLeft) ? [usual, candidateOf(released)] : [usual];
+  }
+
+  /** Those, and the same with the piece that is highest on the shell. */
+  private towards(shell: Shell, direction: number[]): Candidate[] {
+    return this.usualTowards(shell, direction).flatMap((usual) => {
+      const { values } = evaluateAt(this.truth, usual.x);
+      const top = Math.max(0, values.indexOf(Math.max(...values)));
+      const level = usual.active.slice(0, usual.levelCount).filter(shell.rows.isPiece);
+      return String(level) === String(top) ? [usual] : [usual, alone(usual, top)];
+    });
   }
 
   private beyond(shell: Shell, point: KktPoint): Candidate[] {
     const x = shell.towards(difference(point.x, this.solution.x));
-    return x && point.active.length > 0 ? [candidateOf({ ...point, x })] : [];
+    return x && point.active.length > 0 ? [candidateOf({ ...shell.rows.pointOf(point), x })] : [];
   }
 }
 
-const alone = (x: number[], piece: number): Candidate => candidateOf({ x, active: [piece], multipliers: [1] });
+/** With the same constraints. */
+function alone(point: RowPoint, piece: number): Candidate {
+  const { rows } = point;
+  return candidateOf(rows.pointOf({ ...rows.kktOf(point), active: [piece], multipliers: [1] }));
+}
 
-function withPiece({ x, active, multipliers }: KktPoint, piece: number): Candidate {
-  const pieces = active.includes(piece) ? active : [...active, piece];
-  const shares = pieces.map((each, k) => (1 - addedShare) * (multipliers[k] ?? 0) + (each === piece ? addedShare : 0));
-  return candidateOf({ x, active: pieces, multipliers: shares });
+function withRow(point: RowPoint, row: number): Candidate {
+  const { multipliers, rows } = point;
+  const active = point.active.includes(row) ? point.active : [...point.active, row];
+  const kept = (each: number): number => (rows.isPiece(row) && rows.isPiece(each) ? 1 - addedShare : 1);
+  return candidateOf({
+    ...point,
+    active,
+    multipliers: active.map((each, k) => kept(each) * (multipliers[k] ?? 0) + (each === row ? addedShare : 0)),
+  });
 }

@@ -1,4 +1,10 @@
-import { type FirstOrder, firstOrder, type Pieces, type SeparatePieces } from '../../solver/pieces.ts';
+import {
+  type FeasibleSet,
+  type FirstOrder,
+  firstOrder,
+  type Pieces,
+  type SeparatePieces,
+} from '../../solver/pieces.ts';
 
 /**
  * An SAA problem with its sampling error made t times larger, to first order at x*:
@@ -11,6 +17,7 @@ export class AmplifiedPieces implements SeparatePieces {
   readonly dimension: number;
   readonly count: number;
   readonly isQuadratic?: boolean;
+  readonly feasible?: FeasibleSet;
   amplification = 1;
   private readonly centre: Float64Array;
   private readonly expected: FirstOrder;
@@ -24,6 +31,7 @@ export class AmplifiedPieces implements SeparatePieces {
     this.dimension = sample.dimension;
     this.count = sample.count;
     this.isQuadratic = sample.isQuadratic;
+    this.feasible = sample.feasible;
     this.centre = Float64Array.from(centre);
     this.expected = firstOrder(sample);
     this.sampled = firstOrder(sample);

@@ -9,7 +9,7 @@ import type { Distribution } from '../../random/distribution.ts';
 import { sourceOf } from '../../random/sources.ts';
 import { createStream, type Stream } from '../../random/stream.ts';
 import type { Pieces } from '../../solver/pieces.ts';
-import { solve } from '../../solver/vuSolver.ts';
+import { solve } from '../../solver/solve.ts';
 
 const mixedDirections = 48;
 
@@ -63,7 +63,7 @@ function observationAt(distributions: Distribution[], scores: number[], stream: 
 
 /** (1 − share)·usual + share·rare. */
 function mixture(usual: Pieces, rare: Pieces, share: number): Pieces {
-  const { dimension, count } = usual;
+  const { dimension, count, feasible } = usual;
   const [rareValues, rareGradients, rareHessian] = [count, count * dimension, dimension ** 2].map(
     (length) => new Float64Array(length),
   );
@@ -72,6 +72,7 @@ function mixture(usual: Pieces, rare: Pieces, share: number): Pieces {
   return {
     dimension,
     count,
+    feasible,
     evaluate(x, values, gradients) {
       usual.evaluate(x, values, gradients);
       rare.evaluate(x, rareValues, rareGradients);

@@ -120,7 +120,7 @@ function sizesUpTo(size: number, rate: number, hasOutliers: boolean): number[] {
 function findMixture(study: Study, { size, epsilon, misses }: MixtureRequest): MixturePlan {
   const { model, trueSolution } = study;
   const tilting = model.tilting(trueSolution) as Tilting;
-  const shell = new Shell(epsilon, trueSolution.set, model.population().pieces);
+  const shell = new Shell(epsilon, trueSolution, model.population().pieces);
   const variantsAt = (stage: number): RatedTilt[] => misses.flatMap((miss) => withShiftedBulk(tilting, miss, stage));
   const hasOutliers = variantsAt(size).length > 0;
   const pool = new Pool(tilting, shell, misses, hasOutliers);

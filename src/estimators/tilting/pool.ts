@@ -39,7 +39,9 @@ export class Pool {
     const start = this.onShell(point);
     for (const isBulk of this.hasOutliers ? [false, true] : [false]) {
       if (!start || this.isFull) return;
-      const alike = this.tilts.filter((tilt) => Boolean(tilt.isBulk) === isBulk && levelOf(tilt) === levelOf(start));
+      const alike = this.tilts.filter(
+        (tilt) => Boolean(tilt.isBulk) === isBulk && levelOf(tilt) === levelOf(start.rows.kktOf(start)),
+      );
       if (this.gapTo(alike, start, size) > 1) this.tilts.push(...this.tiltsAt(start, isBulk));
     }
   }
@@ -63,7 +65,7 @@ export class Pool {
 
   private onShell(point: KktPoint): Candidate | null {
     const isOutside = point.x.every(Number.isFinite) && point.active.length > 0 && this.shell.distance(point.x) > 0;
-    return isOutside ? candidateOf({ ...point, x: this.shell.retract(point.x) }) : null;
+    return isOutside ? candidateOf({ ...this.shell.rows.pointOf(point), x: this.shell.retract(point.x) }) : null;
   }
 
   private tiltsAt(point: Candidate, isBulk: boolean): RatedTilt[] {

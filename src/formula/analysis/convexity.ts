@@ -36,9 +36,15 @@ function boundaryOf(node: Node): Term | undefined {
   return isScaled ? [Math.sign(operand.numbers[0]), operand.operands[0]] : [1, operand];
 }
 
-/** The index of the first formula that is not proved convex on the domain of them all, or null. */
-export function firstUnproved(formulas: Node[], dimension: number, supports: Range[]): number | null {
-  const ofInput = ({ operation, numbers }: Node): Range => (operation === 'noise' ? supports[numbers[0]] : anyNumber);
+/** The index of the first formula that is not proved convex on the domain of them all, with x in its `ranges`; or null. */
+export function firstUnproved(
+  formulas: Node[],
+  dimension: number,
+  supports: Range[],
+  ranges: Range[] = [],
+): number | null {
+  const ofInput = ({ operation, numbers }: Node): Range =>
+    operation === 'noise' ? supports[numbers[0]] : (operation === 'variable' && ranges[numbers[0]]) || anyNumber;
   const anywhere = rangePass(ofInput);
   const boundaries = (roots: Node[]): Term[] =>
     reachable(roots, (node) => node.hasVariable)

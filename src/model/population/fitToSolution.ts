@@ -3,7 +3,7 @@
 
 import { describePoint } from '../../output/format.ts';
 import type { KktPoint } from '../../solver/solution.ts';
-import { solve } from '../../solver/vuSolver.ts';
+import { solve } from '../../solver/solve.ts';
 import type { Kernel } from '../kernel.ts';
 import { adapt, type Adapted, type Measure, measureAt } from './adapt.ts';
 import type { Finiteness, Noise } from './finiteness.ts';
@@ -29,7 +29,7 @@ export function fitToSolution(
 ): ReturnType<typeof assemble> {
   const { dimension, count, cruder } = kernel;
   const under = (rules: Rule[]): ReturnType<typeof assemble> =>
-    assemble(dimension, count, [
+    assemble(kernel, count, [
       ...known,
       ...integrands.map(({ functions }, k) => ({ functions, cruder, rule: rules[k], first: 0, count })),
     ]);
@@ -43,6 +43,7 @@ export function fitToSolution(
 
   for (let round = 0; round < mostRounds && rules.some(({ mesh }) => mesh); round++) {
     const solution = solve(under(rules).pieces, { x });
+    if (solution.status === 'infeasible') break;
     finiteness.requireAtEnd(solution);
     if (solution.status === 'unbounded') break;
     const adapted = integrands.map((integrand, k) =>

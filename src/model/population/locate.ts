@@ -47,7 +47,8 @@ function descend(level: (z: number[]) => number, start: number[]): number[] {
   const evaluate = (point: Float64Array, values: Float64Array, gradients: Float64Array): void => {
     const z = [...point];
     values[0] = visible(z);
-    if (values[0] < Infinity) gradients.set(z.map((_, j) => partialDerivative((y) => [level(y)], z, j, usualStep)[0]));
+    if (values[0] < Infinity)
+      gradients.set(z.map((_, j) => partialDerivative((y) => [level(y)], z, j, { firstStep: usualStep })[0]));
   };
   let [end, steps] = [start, 0];
   for (const { x } of bfgs({ dimension: start.length, count: 1, evaluate }, start)) {

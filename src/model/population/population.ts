@@ -26,7 +26,7 @@ export interface Integral {
 
 /** The part of a population that is the same for every kind of problem. */
 export function assemble(
-  dimension: number,
+  { dimension, feasible }: Kernel,
   count: number,
   integrals: Integral[],
 ): Pick<Population, 'pieces' | 'method' | 'points' | 'variants'> {
@@ -37,6 +37,7 @@ export function assemble(
       dimension,
       count,
       integrals.map((integral) => ({ ...integral, ...choose(integral) })),
+      feasible,
     );
   const variant = (index: number): MeanPieces =>
     piecesOf(({ functions, cruder = functions, rule }) => ({ functions: cruder, rows: rowsOfVariant(rule, index) }));
@@ -83,7 +84,7 @@ export function populationOfGroups(
   });
   const strata = tables.map(({ rows }) => rows);
   return {
-    ...assemble(kernel.dimension, tables.length * kernel.count, integrals),
+    ...assemble(kernel, tables.length * kernel.count, integrals),
     covariance: (point) => covarianceOverRows(kernel, strata, point),
     tails: () => tailsOfFiniteNoise,
   };
@@ -91,10 +92,10 @@ export function populationOfGroups(
 
 /** A sampler can only be watched, so a large sample stands for its law. */
 export function populationOfSampler(kernel: Kernel, source: Source): Population {
-  const { dimension, count, remainder, cruder } = kernel;
+  const { count, remainder, cruder } = kernel;
   const rule = referenceRule(source, samplerBudget);
   return {
-    ...assemble(dimension, count, [{ functions: remainder as RowFunctions, cruder, rule, first: 0, count }]),
+    ...assemble(kernel, count, [{ functions: remainder as RowFunctions, cruder, rule, first: 0, count }]),
     covariance: (point) => covarianceOverRows(kernel, [rule.cruder[0]], point),
     tails: (x) => tailsOfSampler(kernel, rule.rows, x),
   };

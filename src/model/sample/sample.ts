@@ -41,7 +41,7 @@ export class StratifiedSample implements EditableSample {
     requireRoom(kernel, sources, size);
     this.strata = sources.map((source) => createStratum(kernel, source, size, editable));
     const parts = this.strata.flatMap(({ means, rows }, index) => partsOf(kernel, means, rows, index * kernel.count));
-    this.pieces = new MeanPieces(kernel.dimension, sources.length * kernel.count, parts);
+    this.pieces = new MeanPieces(kernel.dimension, sources.length * kernel.count, parts, kernel.feasible);
   }
 
   draw(stream: Stream): void {

@@ -49,7 +49,7 @@ export function correction(pieces: Pieces, truth: Pieces, x: number[]): Part {
 function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw, corrected = lawOf): TiltsAt {
   const { truth, solution, blocks } = layout;
   const { dimension, count } = truth;
-  const piecesOf = (parts: Part[]): Pieces => new MeanPieces(dimension, count, parts);
+  const piecesOf = (parts: Part[]): Pieces => new MeanPieces(dimension, count, parts, truth.feasible);
   const usualPart = (block: Block, x: readonly number[]): Part => partOf(block, lawOf(block).usualRows(x));
   const byPiece = groupBy(
     blocks.flatMap((block) => indices(block.count).map((k) => ({ piece: block.first + k, block }))),
@@ -111,7 +111,12 @@ function sampleOf({ truth, blocks, fixed }: Layout, tilts: readonly Tilt[], size
   const samples = blocks.flatMap((block) => block.createSample?.(tilts, size) ?? []);
   const totals = new Float64Array(tilts.length);
   return {
-    pieces: new MeanPieces(truth.dimension, truth.count, [...fixed, ...samples.flatMap(({ parts }) => parts)]),
+    pieces: new MeanPieces(
+      truth.dimension,
+      truth.count,
+      [...fixed, ...samples.flatMap(({ parts }) => parts)],
+      truth.feasible,
+    ),
     cost: sum(samples.map(({ cost }) => cost)),
     draw(tilt, stream) {
       for (const sample of samples) sample.draw(tilt, stream);

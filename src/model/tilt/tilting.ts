@@ -95,7 +95,7 @@ export function tiltingOfVariables(
         const far = blocks.map((block) =>
           partOf(block, { ...block.rowOf(observation), scale: negligibleEntropy / cost }),
         );
-        return new MeanPieces(dimension, count, [...parts, ...far]);
+        return new MeanPieces(dimension, count, [...parts, ...far], truth.feasible);
       });
       yield { culprit, problems };
     }

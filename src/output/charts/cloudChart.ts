@@ -1,6 +1,7 @@
 import { extent, mean, quantile } from 'simple-statistics';
 import type { TopLevelSpec } from 'vega-lite';
 import { formatCount, formatNumber, formatSetting } from '../format.ts';
+import { feasibleColour, feasibleLabel, feasibleLayer } from './feasibleLayer.ts';
 import { finishSpec, ink, type Layer, palette, plotSize } from './theme.ts';
 
 /** A convex set in the plane: the hull of its vertices, extended along its rays. */
@@ -120,6 +121,7 @@ export function cloudChart(
   clouds: readonly Cloud[],
   variables: readonly Variable[],
   subtitle: string,
+  feasible: number[][] | null = null,
 ): TopLevelSpec {
   const natural = [0, 1].map((axis) => windowOf(axis, trueSet, clouds, variables[axis].length));
   const [across, up] = natural.map(({ low, high }) => high - low);
@@ -145,10 +147,16 @@ export function cloudChart(
   const color = {
     field: 'label',
     type: 'nominal' as const,
-    scale: { domain: ['X_N', 'X*'], range: [palette[0], ink] },
+    scale: {
+      domain: ['X_N', 'X*', ...(feasible ? [feasibleLabel] : [])],
+      range: [palette[0], ink, ...(feasible ? [feasibleColour] : [])],
+    },
     legend: { title: null, symbolType: 'square' },
   };
 
+  const region = feasible
+    ? [feasibleLayer(feasible.map((corner) => corner.map((value, axis) => value - windows[axis].origin)))]
+    : [];
   const side = Math.min(plotSize.height, plotSize.width / clouds.length - spacing);
   const panels = clouds.map((cloud, index) => {
     const [first, middle, last] = [0, Math.floor(clouds.length / 2), clouds.length - 1].map((place) => place === index);
@@ -160,12 +168,15 @@ export function cloudChart(
         y: square ? position(1, first, first) : position(1, true, true),
         color,
       },
-      layer: layersOf(
-        trueSet,
-        cloud,
-        windows,
-        variables.map(({ name }) => name),
-      ),
+      layer: [
+        ...region,
+        ...layersOf(
+          trueSet,
+          cloud,
+          windows,
+          variables.map(({ name }) => name),
+        ),
+      ],
     };
   });
   return finishSpec(square ? { hconcat: panels, spacing } : { vconcat: panels, spacing }, {

@@ -1,4 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
+import { feasibleLayer } from './feasibleLayer.ts';
 import { finishSpec, type Heading, ink, plotSize, series } from './theme.ts';
 
 export type Point = number[];
@@ -9,6 +10,8 @@ export interface ContourPicture {
   halfWidth: number;
   levelCurves: Point[][];
   track: Point[];
+  /** The corners of the feasible set, if there are constraints. */
+  feasible?: Point[];
   /** Unit vectors; null where one of the spaces is the whole plane. */
   axes: Record<'U' | 'V', Point> | null;
   /** Each iterate of Algorithm 7, and where its V-step leads. */
@@ -78,6 +81,7 @@ export function contourChart(picture: ContourPicture, variables: readonly string
       height: plotSize.width,
       encoding: { x: { field: 'x', ...axis(0) }, y: { field: 'y', ...axis(1) } },
       layer: [
+        ...(picture.feasible ? [feasibleLayer(picture.feasible)] : []),
         {
           data: { values: levelCurves.flatMap((points, level) => path(level, points)) },
           mark: { type: 'line', clip: true, color: '#b8bcc2', strokeWidth: 0.75, strokeJoin: 'round' },

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Group } from '../../data/groups.ts';
+import { type Operation, reachable } from '../../formula/graph.ts';
 import type { PieceWithDerivatives } from '../../formula/plainFunctions.ts';
 import { plainSpelling } from '../../formula/tokenize.ts';
 import { sizeOfShape } from '../../formula/values.ts';
@@ -8,10 +9,11 @@ import type { RandomVariable } from '../../random/distribution.ts';
 import { describeVariable } from '../../random/families.ts';
 import type { Sampler } from '../../random/sources.ts';
 import { indices } from '../../support/collections.ts';
+import { type ConstraintRows, tiedVariables } from '../constraints.ts';
 import type { Checked } from '../definition.ts';
 import { errorAt, type Formula, formulaAt, type Origin } from '../place.ts';
 import type { Body, Input, Let, Unidentified } from '../problem.ts';
-import { type Parsed, widthOf } from '../scope.ts';
+import { componentNames, type Parsed, widthOf } from '../scope.ts';
 
 /** A problem's mathematics, in terms that no longer say how it was written. It is all that a model is built from. */
 export interface Ingredients {
@@ -27,6 +29,7 @@ export interface Reading {
   variables: Input[];
   /** All of them, in the order written. */
   lets: Let[];
+  constraints: ConstraintRows | null;
 }
 
 export type WithBody<Own> = Unidentified & { body: Own };
@@ -85,3 +88,22 @@ export function describeRandom({ random, noise }: Body): string {
 }
 
 export const numberedPieces = (count: number): string[] => indices(count).map((piece) => `piece ${piece}`);
+
+/** A warning on the variables, and the components of the noise, that no formula uses. */
+export function unusedNames(
+  { formulas }: Parsed,
+  { variables, constraints, origin }: Reading,
+  noise: string[] = [],
+): string[] {
+  const nodes = reachable(formulas);
+  const unused = (names: string[], operation: Operation, others: number[] = []): string[] => {
+    const used = new Set([
+      ...others,
+      ...nodes.filter((node) => node.operation === operation).map((node) => node.numbers[0]),
+    ]);
+    return names.filter((_, index) => !used.has(index));
+  };
+  const tied = constraints ? tiedVariables(constraints) : [];
+  const names = [...unused(variables.flatMap(componentNames), 'variable', tied), ...unused(noise, 'noise')];
+  return names.length > 0 ? [`${origin.locate([]).place}: no piece depends on ${listed(names, 10)}.`] : [];
+}

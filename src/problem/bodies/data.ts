@@ -12,7 +12,7 @@ import type { Checked } from '../definition.ts';
 import { letsUsedBy, usesOf } from '../lets.ts';
 import { describePlace, errorAt, errorInFormula, type Formula, formulaAt, type Origin } from '../place.ts';
 import type { Body, Input } from '../problem.ts';
-import { componentNames, type Expanded, expandPieces, unusedNames } from '../scope.ts';
+import { componentNames, type Expanded, expandPieces } from '../scope.ts';
 import {
   type BodyKind,
   mostListed,
@@ -22,6 +22,7 @@ import {
   refuseKey,
   spelledLets,
   spelling,
+  unusedNames,
 } from './bodyKind.ts';
 import { functionsOver } from './standardize.ts';
 
@@ -112,7 +113,7 @@ export const dataKind: BodyKind<DataBody> = {
   matches: ({ data, loss }) => Boolean(data || loss),
 
   read(reading) {
-    const { origin, variables } = reading;
+    const { variables } = reading;
     const { body, warnings } = readTable(reading, readIntegrand(reading));
     const expanded = expand(body, variables);
     if (body.hasLoss && expanded.shapes[0].length > 0) {
@@ -124,7 +125,7 @@ export const dataKind: BodyKind<DataBody> = {
     return {
       body,
       pieceNames: body.hasLoss ? body.groups.map(({ label }) => label) : numberedPieces(expanded.formulas.length),
-      warnings: [...warnings, ...unusedNames(expanded, variables, [], origin)],
+      warnings: [...warnings, ...unusedNames(expanded, reading)],
     };
   },
 

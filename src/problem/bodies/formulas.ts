@@ -4,7 +4,7 @@ import { withUsed } from '../lets.ts';
 import { readNoise } from '../noise.ts';
 import { describePlace, type Formula } from '../place.ts';
 import type { Body, Input } from '../problem.ts';
-import { type Expanded, expandPieces, unusedNames } from '../scope.ts';
+import { type Expanded, expandPieces } from '../scope.ts';
 import {
   type BodyKind,
   describeRandom,
@@ -13,6 +13,7 @@ import {
   spelledLets,
   spelledNoise,
   spelling,
+  unusedNames,
 } from './bodyKind.ts';
 
 interface FormulaBody extends Body {
@@ -25,14 +26,13 @@ export const formulaKind: BodyKind<FormulaBody> = {
   matches: ({ pieces = [] }) => pieces.some((piece) => typeof piece === 'string'),
 
   read(reading) {
-    const { origin, variables, lets } = reading;
+    const { variables, lets } = reading;
     const body = { kind: 'formulas', lets: withUsed(lets, lets), ...readNoise(reading), pieces: readFormulas(reading) };
     const expanded = expand(body, variables);
     const warnings = unusedNames(
       expanded,
-      variables,
+      reading,
       body.random.map(({ name }) => name),
-      origin,
     );
     return { body, pieceNames: numberedPieces(expanded.formulas.length), warnings };
   },

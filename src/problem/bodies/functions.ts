@@ -8,6 +8,8 @@ import type { RandomVariable } from '../../random/distribution.ts';
 import { createDistribution } from '../../random/families.ts';
 import { independentSource, type Sampler, samplerSource } from '../../random/sources.ts';
 import { createStream } from '../../random/stream.ts';
+import { insideOf } from '../../solver/phaseOne.ts';
+import type { Box } from '../../solver/pieces.ts';
 import { InputError, isInputError } from '../../support/errors.ts';
 import type { ProblemDefinition } from '../definition.ts';
 import { importDefinition, requireDefinition } from '../modules.ts';
@@ -67,8 +69,15 @@ function requireAgreement(what: string, given: number[], expected: number[], flo
   );
 }
 
-function checkPiece(piece: PieceWithDerivatives, name: string, rows: Rows, width: number, x: number[]): number {
-  const functions = new FunctionPieces([], width, usualStep);
+function checkPiece(
+  piece: PieceWithDerivatives,
+  name: string,
+  rows: Rows,
+  width: number,
+  x: number[],
+  box: Box | null,
+): number {
+  const functions = new FunctionPieces([], width, { firstStep: usualStep, lower: box?.lower, upper: box?.upper });
   const xi = Array.from({ length: width }, (_, column) => rows.data[column * rows.stride]);
   const result: unknown = piece.value(x, xi);
   if (typeof result !== 'number') throw new InputError(`${name} must return a number, not ${typeof result}.`);
@@ -99,7 +108,12 @@ function checkPiece(piece: PieceWithDerivatives, name: string, rows: Rows, width
  * Tries the user's functions at and near the start. Returns what they gave, for the problem's hash: unlike their
  * text, it follows whatever they import or close over.
  */
-function checkFunctions({ pieces, sampler }: UserFunctions, random: RandomVariable[], start: number[]): unknown {
+function checkFunctions(
+  { pieces, sampler }: UserFunctions,
+  random: RandomVariable[],
+  start: number[],
+  box: Box | null,
+): unknown {
   try {
     const source = sampler
       ? samplerSource(sampler)
@@ -118,8 +132,8 @@ function checkFunctions({ pieces, sampler }: UserFunctions, random: RandomVariab
     const points = Array.from({ length: trialPoints }, (_, trial) =>
       start.map((value) => value + (trial === 0 ? 0 : 2 * stream.uniform() - 1)),
     );
-    const values = points.map((x) =>
-      pieces.map((piece, index) => checkPiece(piece, `piece ${index}`, rows, source.width, x)),
+    const values = (box ? points.map((x) => insideOf(box, x)) : points).map((x) =>
+      pieces.map((piece, index) => checkPiece(piece, `piece ${index}`, rows, source.width, x, box)),
     );
     return [values, [...rows.data], pieces.map((piece) => [Boolean(piece.gradient), Boolean(piece.hessian)])];
   } catch (error) {
@@ -150,10 +164,10 @@ export const functionKind: BodyKind<FunctionBody> = {
 
   identity: (body) => [spelledNoise(body)],
 
-  behaviour: ({ body, start }, { definition, origin }) => [
+  behaviour: ({ body, start }, { definition, origin, constraints }) => [
     origin.text,
     located({ text: '', ...origin.locate([]) }, () =>
-      checkFunctions(userFunctions(definition, body), body.random, start),
+      checkFunctions(userFunctions(definition, body), body.random, start, constraints),
     ),
   ],
 

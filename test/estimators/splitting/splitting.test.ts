@@ -5,7 +5,7 @@ import { levelsTask } from '../../../src/estimators/splitting/levels.ts';
 import { splittingTask } from '../../../src/estimators/splitting/splitting.ts';
 import { logGamma, normalCdf } from '../../../src/numerics/special.ts';
 import { createStream } from '../../../src/random/stream.ts';
-import { solve } from '../../../src/solver/vuSolver.ts';
+import { solve } from '../../../src/solver/solve.ts';
 import { analysed } from '../../asymptotics/analysed.ts';
 import { coin, gaussian, sharp, softplus } from '../../statistics/exactLaws.ts';
 

@@ -1,0 +1,137 @@
+// The bounds on the variables and the constraints of a problem: as they are stored, and as rows c ≤ 0 and c = 0.
+
+import { type Graph, type Node, reachable } from '../formula/graph.ts';
+import { polynomialPass, summands } from '../formula/passes.ts';
+import { expandRelations, ofConstraints, type Relation } from '../formula/relations.ts';
+import { plainName } from '../formula/tokenize.ts';
+import type { Box, Constraint } from '../solver/pieces.ts';
+import { requireWithinLimit } from '../support/limits.ts';
+import type { Checked } from './definition.ts';
+import { firstDependence, letsUsedBy, treeOf } from './lets.ts';
+import { errorAt, errorInFormula, type Formula, formulaAt, located, type Origin } from './place.ts';
+import type { Input, Let, WrittenConstraints } from './problem.ts';
+import { componentNames, constantsOf, expanderOf, sourceOf, widthOf } from './scope.ts';
+
+const noBound = /^[-+]?\.?inf(inity)?$/i;
+
+/** One for each component; infinite where there is none. */
+function readBound(
+  key: 'min' | 'max',
+  name: string,
+  input: Input,
+  definition: Checked,
+  origin: Origin,
+  lets: Let[],
+): number[] {
+  const text = Array.isArray(definition.variables) ? undefined : definition.variables.get(name)?.[key];
+  const [count, none] = [widthOf(input), key === 'min' ? -Infinity : Infinity];
+  if (text === undefined || (noBound.test(text) && text.startsWith('-') === none < 0))
+    return new Array<number>(count).fill(none);
+  const formula = formulaAt(origin, ['variables', name, key], text);
+  const [value] = constantsOf([formula], lets);
+  if (typeof value === 'number') return new Array<number>(count).fill(value);
+  if (Array.isArray(value) && value.length === count && !Array.isArray(value[0])) return value as number[];
+  throw errorAt(formula, `"${key}" must be one number, or one for each of the ${count} components of ${input.name}.`);
+}
+
+/** Null if there are none. */
+export function readConstraints(
+  definition: Checked,
+  origin: Origin,
+  variables: Input[],
+  allLets: Let[],
+): WrittenConstraints | null {
+  const names = Array.isArray(definition.variables) ? definition.variables : [...definition.variables.keys()];
+  const [lower, upper] = (['min', 'max'] as const).map((key) =>
+    variables.flatMap((input, k) => readBound(key, names[k], input, definition, origin, allLets)),
+  );
+  const formulas = (definition.constraints ?? []).map((text, index) => formulaAt(origin, ['constraints', index], text));
+  if (formulas.length === 0 && ![...lower, ...upper].some(Number.isFinite)) return null;
+
+  const lets = letsUsedBy(formulas, allLets);
+  const noise = [...(definition.random?.keys() ?? []), ...(definition.data?.columns?.keys() ?? [])].map(plainName);
+  const random = firstDependence(formulas, lets, noise);
+  if (random) {
+    throw errorInFormula(
+      random.formula,
+      random.from,
+      'A constraint may hold no noise: the feasible set must be the same for every sample. Use its mean, or price a violation in the pieces.',
+    );
+  }
+  return { lower, upper, formulas, lets };
+}
+
+export interface ConstraintRows extends Box {
+  graph: Graph;
+  /** The cⱼ, and for each what is known of it and where it was written. A bound has no place. */
+  formulas: Node[];
+  constraints: Constraint[];
+  places: (Formula | null)[];
+}
+
+const expanded = new WeakMap<WrittenConstraints, ConstraintRows>();
+
+/** The bounds come first. The box is narrowed by every constraint on one variable alone. */
+export function constraintRows(written: WrittenConstraints, variables: Input[]): ConstraintRows {
+  const known = expanded.get(written);
+  if (known) return known;
+  const expander = expanderOf({ variables, lets: written.lets });
+  const { graph } = expander.scalars;
+  const [lower, upper] = [[...written.lower], [...written.upper]];
+  const rows: ConstraintRows = { graph, formulas: [], constraints: [], places: [], lower, upper };
+  const leading = polynomialPass('hasVariable');
+
+  function add({ excess, isEquality, text }: Relation, place: Formula | null): void {
+    if (typeof excess === 'number' && (isEquality ? excess === 0 : excess <= 0)) return;
+    const formula = expander.scalars.node(excess);
+    const isAffine = leading(formula).degree <= 1;
+    if (isEquality && !isAffine)
+      throw errorAt(
+        place as Formula,
+        `"${text}" is not affine, and the set where it holds is not convex. Write an inequality, if that will do.`,
+      );
+    const terms = summands(formula).filter(([coefficient]) => coefficient !== 0);
+    const constant = typeof excess === 'number' ? excess : (terms.find(([, term]) => term === graph.one)?.[0] ?? 0);
+    const varying = terms.filter(([, term]) => term.hasVariable);
+    const bounded = isAffine && varying.length === 1 ? varying[0][1].numbers[0] : undefined;
+    if (bounded !== undefined) {
+      const [[slope]] = varying;
+      if (slope > 0 || isEquality) upper[bounded] = Math.min(upper[bounded], -constant / slope + 0);
+      if (slope < 0 || isEquality) lower[bounded] = Math.max(lower[bounded], -constant / slope + 0);
+    }
+    rows.formulas.push(formula);
+    rows.constraints.push({ text, isEquality, isAffine, magnitude: Math.abs(constant), bounded });
+    rows.places.push(place);
+  }
+
+  variables.flatMap(componentNames).forEach((name, j) => {
+    const [least, most] = [written.lower[j], written.upper[j]];
+    const bound = (operator: string, value: number, sign: number): void =>
+      add(
+        {
+          excess: graph.scale(sign, graph.shift(graph.variable(j), -value)),
+          isEquality: least === most,
+          text: `${name} ${operator} ${value}`,
+        },
+        null,
+      );
+    if (least === most) return bound('==', least, 1);
+    if (least > -Infinity) bound('>=', least, -1);
+    if (most < Infinity) bound('<=', most, 1);
+  });
+  for (const formula of written.formulas) {
+    const relations = expandRelations(expander, treeOf(formula).root, { source: sourceOf(formula), locals: null });
+    located(formula, () =>
+      requireWithinLimit('constraints', rows.formulas.length + relations.length, ofConstraints[1]),
+    );
+    for (const relation of relations) add(relation, formula);
+  }
+  expanded.set(written, rows);
+  return rows;
+}
+
+/** The variables that some constraint ties to others. */
+export function tiedVariables({ formulas, constraints }: ConstraintRows): number[] {
+  const ties = formulas.filter((_, index) => constraints[index].bounded === undefined);
+  return reachable(ties).flatMap(({ operation, numbers }) => (operation === 'variable' ? numbers[0] : []));
+}
