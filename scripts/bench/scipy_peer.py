@@ -1,10 +1,10 @@
 #!/usr/bin/python3
-"""The speed baseline: what a careful NumPy user would write for three of the problems.
+"""The speed baseline: what a careful NumPy user would write for four of the problems.
 
 Draws are vectorised, each sample is reduced to its sufficient statistics where it can be, the
 Jacobians are exact, and SciPy's SLSQP starts at the true solution. One process; prints JSON.
 
-    scipy_peer.py wells|maxquad|penguins-logistic N REPLICATIONS EPSILON
+    scipy_peer.py wells|maxquad|penguins-logistic|simplex N REPLICATIONS EPSILON
 """
 import csv
 import json
@@ -62,20 +62,44 @@ def penguins_logistic():
     return sample
 
 
+def by_epigraph(sample):
+    """Minimises a bound on all the pieces."""
+    def solve(size, start):
+        values, gradients = sample(size)
+        at_start = values(start)
+        ones = np.ones((len(at_start), 1))
+        epigraph = {'type': 'ineq', 'fun': lambda z: z[-1] - values(z[:-1]), 'jac': lambda z: np.hstack([-gradients(z[:-1]), ones])}
+        return optimize.minimize(lambda z: z[-1], np.append(start, at_start.max()), jac=lambda z: last,
+                                 method='SLSQP', constraints=epigraph, options={'ftol': 1e-10})
+
+    last = np.eye(len(solution) + 1)[-1]
+    return solve
+
+
+def simplex():
+    """One piece needs no epigraph."""
+    ones = np.ones(3)
+    budget = {'type': 'eq', 'fun': lambda x: x.sum() - 1, 'jac': lambda x: ones}
+
+    def solve(size, start):
+        mean = 1 + rng.standard_normal((size, 3)).mean(0)
+        return optimize.minimize(lambda x: (x - mean) @ (x - mean), start, jac=lambda x: 2 * (x - mean), method='SLSQP',
+                                 bounds=[(0, None)] * 3, constraints=budget, options={'ftol': 1e-10})
+
+    return solve
+
+
 name, size, replications, epsilon = sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), float(sys.argv[4])
-sample = {'wells': wells, 'maxquad': maxquad, 'penguins-logistic': penguins_logistic}[name]()
-solution = np.array(json.loads((ROOT / 'test/fixtures/answers.json').read_text())[name]['solution']['x'], float)
-last = np.eye(len(solution) + 1)[-1]
+answers = {key: answer for file in ['answers.json', 'constrained/answers.json']
+           for key, answer in json.loads((ROOT / 'test/fixtures' / file).read_text()).items()}
+solution = np.array(answers[name]['solution']['x'], float)
+unconstrained = {'wells': wells, 'maxquad': maxquad, 'penguins-logistic': penguins_logistic}
+solve = simplex() if name == 'simplex' else by_epigraph(unconstrained[name]())
 exceedances = failures = 0
 began = time.perf_counter()
 for _ in range(replications):
-    values, gradients = sample(size)
-    at_start = values(solution)
-    ones = np.ones((len(at_start), 1))
-    epigraph = {'type': 'ineq', 'fun': lambda z: z[-1] - values(z[:-1]), 'jac': lambda z: np.hstack([-gradients(z[:-1]), ones])}
-    found = optimize.minimize(lambda z: z[-1], np.append(solution, at_start.max()), jac=lambda z: last,
-                              method='SLSQP', constraints=epigraph, options={'ftol': 1e-10})
+    found = solve(size, solution)
     failures += not found.success
-    exceedances += int(np.linalg.norm(found.x[:-1] - solution) >= epsilon)
+    exceedances += int(np.linalg.norm(found.x[:len(solution)] - solution) >= epsilon)
 print(json.dumps({'replicationsPerSecond': replications / (time.perf_counter() - began),
                   'probability': exceedances / replications, 'failures': failures}))

@@ -20,6 +20,7 @@ const cases = [
   { name: 'wells', epsilon: 0.15, peerReplications: 4000 },
   { name: 'maxquad', epsilon: 0.03, peerReplications: 2000 },
   { name: 'penguins-logistic', epsilon: 0.2, peerReplications: 2000 },
+  { name: 'simplex', epsilon: 0.15, peerReplications: 4000 },
 ];
 
 interface PeerResult {

@@ -1,22 +1,13 @@
 // The feasible set of a problem in two variables, within a window, as a polygon. The window is cut by the tangent of the
-// constraint that a corner violates most (Kelley 1960; Sutherland and Hodgman 1974), until no violation could be seen.
+// constraint that a corner violates most (Kelley 1960), until no violation could be seen.
 
-import { along, difference, dot, norm } from '../numerics/vectors.ts';
+import { cutPolygon } from '../numerics/cutPolygon.ts';
+import { difference, dot, norm } from '../numerics/vectors.ts';
 import { evaluateTowards, type FeasibleSet } from '../solver/pieces.ts';
 
 /** As a share of the window. */
 const invisible = 1e-5;
 const mostCuts = 1000;
-
-/** What is left of a convex polygon where `excess`, which is affine, is at most 0. */
-function cut(corners: number[][], excess: (x: number[]) => number): number[][] {
-  return corners.flatMap((corner, k) => {
-    const next = corners[(k + 1) % corners.length];
-    const [here, there] = [excess(corner), excess(next)];
-    const crossing = here * there < 0 ? [along(corner, here / (here - there), difference(next, corner))] : [];
-    return here <= 0 ? [corner, ...crossing] : crossing;
-  });
-}
 
 /** The corners in order. `centre` must be feasible. */
 export function feasibleOutline(
@@ -48,7 +39,7 @@ export function feasibleOutline(
   for (let cuts = 0; cuts < mostCuts && corners.length > 0; cuts++) {
     const worst = corners.flatMap(tangentsAt).reduce((most, each) => (each.depth > most.depth ? each : most));
     if (worst.depth < invisible) break;
-    corners = cut(corners, worst.excess);
+    corners = cutPolygon(corners, worst.excess);
   }
   return corners;
 }

@@ -154,9 +154,8 @@ export function cloudChart(
     legend: { title: null, symbolType: 'square' },
   };
 
-  const region = feasible
-    ? [feasibleLayer(feasible.map((corner) => corner.map((value, axis) => value - windows[axis].origin)))]
-    : [];
+  const shifted = feasible?.map((corner) => corner.map((value, axis) => value - windows[axis].origin));
+  const region = shifted ? [feasibleLayer(shifted, windows)] : [];
   const side = Math.min(plotSize.height, plotSize.width / clouds.length - spacing);
   const panels = clouds.map((cloud, index) => {
     const [first, middle, last] = [0, Math.floor(clouds.length / 2), clouds.length - 1].map((place) => place === index);

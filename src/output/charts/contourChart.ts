@@ -74,6 +74,7 @@ export function contourChart(picture: ContourPicture, variables: readonly string
     scale: { domain: [centre[j] - halfWidth, centre[j] + halfWidth], nice: false, zero: false },
     axis: { title: variables[j], grid: false, tickCount: 5 },
   });
+  const windows = centre.map((value) => ({ low: value - halfWidth, high: value + halfWidth }));
   const order = { field: 'order', type: 'quantitative' } as const;
 
   return finishSpec(
@@ -81,7 +82,7 @@ export function contourChart(picture: ContourPicture, variables: readonly string
       height: plotSize.width,
       encoding: { x: { field: 'x', ...axis(0) }, y: { field: 'y', ...axis(1) } },
       layer: [
-        ...(picture.feasible ? [feasibleLayer(picture.feasible)] : []),
+        ...(picture.feasible ? [feasibleLayer(picture.feasible, windows)] : []),
         {
           data: { values: levelCurves.flatMap((points, level) => path(level, points)) },
           mark: { type: 'line', clip: true, color: '#b8bcc2', strokeWidth: 0.75, strokeJoin: 'round' },
