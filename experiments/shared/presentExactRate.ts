@@ -2,7 +2,7 @@
 
 import type { ExactRate } from '../../src/asymptotics/rate/exactRate.ts';
 import { formatEstimate, formatNumber, formatSetting } from '../../src/output/format.ts';
-import type { FitRow } from '../../src/output/rows.ts';
+import type { FitRow, TailRow } from '../../src/output/rows.ts';
 import { groupBy } from '../../src/support/collections.ts';
 
 type Rate = Omit<ExactRate, 'misses'>;
@@ -39,6 +39,15 @@ export function exactRateSentences(rates: readonly Rate[]): string[] {
     infinite &&
       `At ${atEpsilon(infinite)} ${infinite[0].reason}. So the exact rate is taken to be infinite, and the probability 0.`,
   ].filter((sentence) => sentence !== undefined);
+}
+
+/** One sample that misses refutes an infinite rate. */
+export function heldToCounts(rate: ExactRate, tail: readonly TailRow[]): ExactRate {
+  const hasMissed = tail.some(
+    ({ epsilon, exceedances, failures }) => epsilon === rate.epsilon && (exceedances ?? 0) > failures,
+  );
+  if (rate.status !== 'infinite' || !hasMissed) return rate;
+  return { ...rate, status: 'unknown', reason: 'the search found no way to miss by ε, and yet some samples did' };
 }
 
 export function unknownRateNotes(rates: readonly Rate[]): string[] {

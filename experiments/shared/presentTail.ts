@@ -12,7 +12,13 @@ import {
 import type { Draft, Finding, PlannedFigure } from '../../src/output/presentation.ts';
 import { fitColumns, type FitRow, isResolvedRow, tailColumns, type TailRow } from '../../src/output/rows.ts';
 import type { Labels } from '../experiment.ts';
-import { agreementSentences, atEpsilon, exactRateSentences, unknownRateNotes } from './presentExactRate.ts';
+import {
+  agreementSentences,
+  atEpsilon,
+  exactRateSentences,
+  heldToCounts,
+  unknownRateNotes,
+} from './presentExactRate.ts';
 import type { TailResult, TailRows } from './tailRows.ts';
 
 /** Theorem 3 speaks of every ε, so one slower tail outweighs any number of exponential ones. */
@@ -116,15 +122,15 @@ export function presentTail(result: TailResult, confidence: number, quantity: 'd
   const {
     rows: { tail, fit },
     heavyTailReason,
-    exactRates,
   } = result;
+  const exactRates = result.exactRates.map((rate) => heldToCounts(rate, tail));
   const reachable = fit.filter(
     (row) => !exactRates.some(({ epsilon, status }) => epsilon === row.epsilon && status === 'infinite'),
   );
   const isCompared = fit.some(({ rate_exact }) => rate_exact !== null);
   const filled = (columns: (keyof TailRow)[]): string[] => columns.filter((column) => tail.some((row) => row[column]));
   return {
-    findings: [tailFinding(result, quantity)],
+    findings: [tailFinding({ ...result, exactRates }, quantity)],
     notes: [...tailNotes(reachable, heavyTailReason), ...unknownRateNotes(exactRates), ...failureNotes(tail)],
     tables: [
       {

@@ -18,7 +18,7 @@ export interface Use {
 
 /** Such as "12 kg", "<0.5", "$3" or "Inf", and not "kg" or "1/s". */
 const spoiltNumber = /^[^\p{L}\d([]*(?:(?!1\/\D)\d|inf(?:inity)?$|∞)/iu;
-const noteMark = /^(?:[#*†©]|\(\d+ rows?\)|(?:sources?|notes?|copyright)\b)/i;
+const noteMark = /^(?:[#*†©`]|\(\d+ rows?\)|(?:sources?|notes?|copyright)\b)/i;
 
 const shown = ({ cells }: TextRecord): string => excerpt(cells.filter(Boolean).join(' '));
 

@@ -36,8 +36,10 @@ export function localsOf({ locals }: Frame): Local[] {
 export const bindingsOf = (frame: Frame): string[] =>
   localsOf(frame).flatMap(({ name, value }) => (typeof value === 'number' ? `${name} = ${value}` : []));
 
-export const textOf = ({ source }: Frame, { from, to }: Span): string =>
-  source.text.slice(from, to).replace(/\s+/g, ' ').trim();
+export function textOf({ source }: Frame, { from, to }: Span, longest: number): string {
+  const text = source.text.slice(from, to).replace(/\s+/g, ' ').trim();
+  return text.length > longest ? `${text.slice(0, longest)}…` : text;
+}
 
 /** The message says which turn of a loop, or which call, met the fault. */
 export function fail(frame: Frame, offset: number, message: string): never {
@@ -80,8 +82,7 @@ export class WrittenSite implements Call {
   }
 
   nameOf(operand: number): string {
-    const text = textOf(this.frame, this.operands[operand]);
-    return text.length > longestName ? `${text.slice(0, longestName)}…` : text;
+    return textOf(this.frame, this.operands[operand], longestName);
   }
 
   fail(message: string): never {

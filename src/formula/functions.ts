@@ -68,7 +68,7 @@ const unary = (apply: (call: Call, operand: Scalar) => Scalar): BuiltIn => ({
 
 const smooth = (name: MathFunction): BuiltIn => unary(({ scalars }, operand) => scalars.call(name, [operand]));
 
-const kinked = 'Each piece must be smooth; the kinks lie between pieces.';
+const kinked = 'Each piece must be smooth; the kinks lie between pieces, or between constraints.';
 
 /** What to do about each function that may not take a decision variable. */
 const adviceOnRough = {

@@ -14,6 +14,9 @@ export interface Relation {
   text: string;
 }
 
+/** In characters. A matrix that is written out would be repeated for each of its rows. */
+const longestSide = 100;
+
 export const ofConstraints: Bound = ['constraints', 'The number of constraints'];
 
 /** ‖v‖ ≤ r becomes (‖v‖² − r²)/2r ≤ 0, which is smooth and has the same multiplier. */
@@ -60,7 +63,7 @@ export function expandRelations(expander: Expander, syntax: Syntax, frame: Frame
   const sides = operands.map((operand) => expander.result(operand, frame));
   return operators.flatMap(({ text: operator }, k) => {
     const excess = excessOf(expander, syntax, k, sides, frame);
-    const written = `${textOf(frame, operands[k])} ${operator} ${textOf(frame, operands[k + 1])}`;
+    const written = [k, k + 1].map((side) => textOf(frame, operands[side], longestSide)).join(` ${operator} `);
     return componentsOf<Scalar>(excess).map((component, at) => {
       const which = [...bindingsOf(frame), ...(Array.isArray(excess) ? [`component ${at + 1}`] : [])];
       return {

@@ -24,8 +24,10 @@ export class Levelled implements Pieces {
   ) {
     [this.dimension, this.count] = [stack.rows.dimension, stack.rows.count];
     const { values, gradients } = evaluateAt(stack.rows, x);
+    // A curved constraint may have no slope where it is deepest.
+    const isCurved = (row: number): boolean => !stack.feasible?.constraints[stack.constraintOf(row)].isAffine;
     const reach = (row: number): number =>
-      norm(gradients[row].map((slope, j) => slope * lengths[j])) + Math.abs(values[row]);
+      norm(gradients[row].map((slope, j) => slope * lengths[j])) + (isCurved(row) ? Math.abs(values[row]) : 0);
     this.factors = values.map((_, row) => (row < stack.pieceCount ? 1 : value / (reach(row) || 1)));
     this.weights = new Float64Array(this.count);
   }

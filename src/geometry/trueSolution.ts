@@ -42,8 +42,9 @@ export function solveTrueProblem(problem: Problem, model: Model, given: readonly
   const inside = feasible && given !== model.start ? feasibleStart(feasible, [...given]) : given;
   const { pieces, requireFinite } = model.population(inside);
   const found = feasible ? findFeasible(feasible, [...inside], pieces) : { x: inside };
-  if ('status' in found) return found as Solution;
   const start = found.x;
+  model.requireConvexConstraints([...start]);
+  if ('status' in found) return found as Solution;
   const { values, gradients } = evaluateAt(pieces, start);
   const outside = values.findIndex((value, piece) => ![value, ...gradients[piece]].every(Number.isFinite));
   if (outside >= 0) {
@@ -58,6 +59,7 @@ export function solveTrueProblem(problem: Problem, model: Model, given: readonly
   const path: number[][] = [];
   const solution = solve(pieces, { x: start }, (x) => path.push([...x]));
   requireFinite?.(solution);
+  model.requireConvexConstraints(solution.x);
   requireConvex(problem, model, pieces, path);
   return solution;
 }

@@ -130,6 +130,7 @@ export async function buildModel(problem: Problem): Promise<Model> {
     },
     population: populationFrom,
     convexity: once(() => proveConvexity(problem, kernel, law.supports(), region)),
+    requireConvexConstraints: region.requireConvexAround,
     rareOutcomes: (x) => rareOutcomes(kernel, sources, x, law.outcomes()),
     tilting: memoised((solution) => law.tilting(kernel, populationFrom().pieces, solution)),
     lostDraws: lost,

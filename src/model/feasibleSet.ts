@@ -2,6 +2,7 @@
 
 import { firstUnproved } from '../formula/analysis/convexity.ts';
 import type { Range } from '../formula/analysis/range.ts';
+import { pow } from '../numerics/pow.ts';
 import { genericVector } from '../numerics/vectors.ts';
 import { describePoint } from '../output/format.ts';
 import { type ConstraintRows, constraintRows } from '../problem/constraints.ts';
@@ -20,12 +21,14 @@ export interface Region {
   start: number[];
   /** The first constraint that the rules do not prove convex. */
   unproved: string | null;
+  /** @throws InputError if a constraint curves downward around this point. */
+  requireConvexAround(x: number[]): void;
 }
 
 export const rangesOf = (box?: Box): Range[] => box?.lower.map((least, j) => [least, box.upper[j]]) ?? [];
 
 /** A constraint that is not proved convex is probed in this many directions, at each of these multiples of x's size. */
-const probes = { directions: 8, distances: [0.01, 0.3, 1, 3, 30] };
+const probes = { directions: 8, distances: indices(12).map((k) => pow(10, k / 2 - 4)) };
 
 function requireNoBend(
   { variables }: Problem,
@@ -57,15 +60,17 @@ function requireNoBend(
 /** @throws InputError for a constraint that is seen not to be convex. */
 export function regionOf(problem: Problem): Region {
   const rows = problem.constraints && constraintRows(problem.constraints, problem.declared);
-  if (!rows || rows.formulas.length === 0) return { start: problem.start, unproved: null };
+  if (!rows || rows.formulas.length === 0) return { start: problem.start, unproved: null, requireConvexAround() {} };
   const { lower, upper, constraints, formulas } = rows;
   const inside = insideOf(rows, problem.start);
   const { pieces: functions } = oneObservation(formulaKernel(rows, inside, [sourceOf([])], 0));
   const feasible = { lower, upper, constraints, functions };
 
   const unproved = firstUnproved(formulas, inside.length, [], rangesOf(rows));
-  if (unproved !== null) requireNoBend(problem, rows, functions, inside);
+  function requireConvexAround(x: number[]): void {
+    if (unproved !== null) requireNoBend(problem, rows as ConstraintRows, functions, x);
+  }
+  requireConvexAround(inside);
   const start = feasibleStart(feasible, problem.start);
-  if (unproved !== null) requireNoBend(problem, rows, functions, start);
-  return { feasible, start, unproved: unproved === null ? null : constraints[unproved].text };
+  return { feasible, start, unproved: unproved === null ? null : constraints[unproved].text, requireConvexAround };
 }

@@ -113,6 +113,8 @@ export interface Model {
   population(start?: readonly number[]): Population;
   /** Whether the formulas prove every piece convex for every value of the noise. It never fails. */
   convexity(): Claim;
+  /** Throws an InputError if a constraint that is not proved convex curves downward around x. */
+  requireConvexConstraints(x: number[]): void;
   /** The outcomes of discrete variables, or the rows of data, that move the solution x most for how rare they are. */
   rareOutcomes(x: readonly number[]): RareOutcome[];
   /** The exponential tilts of the noise, ready for points around this solution. Null for plain functions. */

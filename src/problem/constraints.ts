@@ -4,6 +4,7 @@ import { type Graph, type Node, reachable } from '../formula/graph.ts';
 import { polynomialPass, summands } from '../formula/passes.ts';
 import { expandRelations, ofConstraints, type Relation } from '../formula/relations.ts';
 import { plainName } from '../formula/tokenize.ts';
+import { manyRoundings } from '../solver/iterate.ts';
 import type { Box, Constraint } from '../solver/pieces.ts';
 import { requireWithinLimit } from '../support/limits.ts';
 import type { Checked } from './definition.ts';
@@ -126,6 +127,11 @@ export function constraintRows(written: WrittenConstraints, variables: Input[]):
     );
     for (const relation of relations) add(relation, formula);
   }
+  // Bounds that cross by rounding, as 0.1 + 0.2 and 0.3 do, meet.
+  lower.forEach((least, j) => {
+    if (least > upper[j] && least - upper[j] <= manyRoundings * Math.abs(least))
+      lower[j] = upper[j] = Math.max(upper[j], written.lower[j]);
+  });
   expanded.set(written, rows);
   return rows;
 }

@@ -16,10 +16,13 @@ export function touchesEdge(
   { gradient }: KktResidual,
 ): boolean {
   if (!hessian.hasGrown(suspiciousGrowth)) return false;
+  const { feasible } = point.stack;
   for (let side = -1; side <= 1; side += 2) {
     for (let j = 0; j < gradient.length; j++) {
       const size = Math.abs(point.x[j]) + point.resolution.leastSize[j];
-      probe.x[j] = point.x[j] + side * manyRoundings * size * Math.sign(gradient[j]);
+      const moved = point.x[j] + side * manyRoundings * size * Math.sign(gradient[j]);
+      // An edge that is a bound is no obstacle: a minimiser may lie on it, or nearer to it than doubles resolve.
+      probe.x[j] = feasible && (moved <= feasible.lower[j] || moved >= feasible.upper[j]) ? point.x[j] : moved;
     }
     if (!probe.evaluate()) return true;
   }

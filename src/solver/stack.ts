@@ -56,7 +56,7 @@ export class Stack {
       .sort((left, right) => left - right)
       .map((index) => {
         const row = this.pieceCount + index;
-        return { index, multiplier: weights[row] - (weights[this.twins[row]] ?? 0) };
+        return { index, multiplier: weights[row] - (this.twins[row] < 0 ? 0 : weights[this.twins[row]]) };
       });
   }
 }

@@ -2,9 +2,10 @@
 //
 //     minimise over d   maxᵢ (fᵢ − f + ∇fᵢᵀd) + ½·dᵀLLᵀd   subject to   cⱼ + ∇cⱼᵀd ≤ 0.
 //
-// Its dual is a quadratic program over the simplex of multipliers α and over λ ≥ 0, solved here by an active-set method (Wolfe 1976;
-// Kiwiel 1986). On a working set of pieces the answer is the VU step: a V-step that makes their linearisations equal,
-// plus a Newton step in U. The method starts from the last α, and when its support is right, that step is all the work.
+// Its dual is a quadratic program over the simplex of multipliers α and over λ ≥ 0, solved here by an active-set method
+// (Wolfe 1976; Kiwiel 1986; Goldfarb and Idnani 1983). On a working set the answer is the VU step: a V-step that makes the
+// pieces' linearisations equal and the constraints' zero, plus a Newton step in U. The method starts from the last
+// multipliers, and when their support is right, that step is all the work.
 
 import type { ModifiedCholesky } from '../numerics/modifiedCholesky.ts';
 import { dot } from '../numerics/vectors.ts';
@@ -143,27 +144,14 @@ export class Subproblem {
    */
   private admit(row: number, gradients: Float64Array): boolean {
     const { multipliers, workingSet } = this;
-    const { members, combination, lengths } = workingSet;
+    const { members, combination } = workingSet;
     while (!workingSet.has(row) && !workingSet.add(row, gradients)) {
-      let least = 0;
-      if (this.stack.feasible)
-        for (let k = 0; k < workingSet.size; k++)
-          least = Math.max(least, roundedPart * Math.abs(combination[k]) * lengths[k]);
-      let weight = Infinity;
-      let blocking = -1;
-      for (let k = 0; k < workingSet.size; k++) {
-        const isPart =
-          combination[k] > 0 &&
-          (combination[k] * lengths[k] >= least || (row < this.stack.pieceCount && members[k] < this.stack.pieceCount));
-        if (isPart && multipliers[members[k]] / combination[k] < weight) {
-          weight = multipliers[members[k]] / combination[k];
-          blocking = k;
-        }
-      }
+      const blocking = this.firstToLeave();
       if (blocking < 0) {
         multipliers[row] = 0;
         return false;
       }
+      const weight = multipliers[members[blocking]] / combination[blocking];
       for (let k = 0; k < workingSet.size; k++) {
         multipliers[members[k]] = Math.max(0, multipliers[members[k]] - weight * combination[k]);
       }
@@ -173,19 +161,38 @@ export class Subproblem {
     return true;
   }
 
+  /** The member whose multiplier runs out first as the combination is taken away; −1 if none does. */
+  private firstToLeave(): number {
+    const { members, combination, lengths, size } = this.workingSet;
+    let rounding = 0;
+    for (let k = 0; k < size; k++) rounding = Math.max(rounding, roundedPart * Math.abs(combination[k]) * lengths[k]);
+    let [first, least] = [-1, Infinity];
+    for (let k = 0; k < size; k++) {
+      // The pieces' parts are shares, which count whatever their gradients are.
+      const isPart =
+        members[k] < this.stack.pieceCount
+          ? combination[k] > (this.stack.feasible ? roundedPart : 0)
+          : combination[k] * lengths[k] > rounding;
+      const room = this.multipliers[members[k]] / combination[k];
+      if (isPart && room < least) [first, least] = [k, room];
+    }
+    return first;
+  }
+
   private drop(position: number, gradients: Float64Array, heir = -1): void {
     this.multipliers[this.workingSet.members[position]] = 0;
     this.workingSet.remove(position, gradients, heir);
   }
 
   /** Makes the step exact in each variable whose bound is a member. */
-  private landOnBounds({ x, gradients }: Iterate): void {
+  private landOnBounds({ x, gradients, levels }: Iterate): void {
     const { stack, step } = this;
     const { members, size } = this.workingSet;
     const { constraints, lower, upper } = stack.feasible as FeasibleSet;
     for (let k = 1; k < size; k++) {
       const j = members[k] < stack.pieceCount ? undefined : constraints[stack.constraintOf(members[k])].bounded;
-      if (j !== undefined) step[j] = (gradients[members[k] * x.length + j] > 0 ? upper[j] : lower[j]) - x[j];
+      if (j === undefined) continue;
+      step[j] = levels[members[k]] === 0 ? 0 : (gradients[members[k] * x.length + j] > 0 ? upper[j] : lower[j]) - x[j];
     }
   }
 

@@ -62,7 +62,7 @@ describe('the limit law', () => {
 
 test('the VU-decomposition of a ridge', async () => {
   const { model, analysis } = await analysed(inPlane(['3*(x - y)^2 + x + y', '3*(x - y)^2 - x - y']));
-  expect(analysis.regularity).toEqual({ independent: true, positiveMultipliers: true, positiveDefinite: true });
+  expect(analysis.regularity).toMatchObject({ independent: true, positiveMultipliers: true, positiveDefinite: true });
   const { V, U, H } = frameInDoubles(instanceAt(model.population().pieces, analysis.trueSolution));
   expect(H).toEqual([[expect.closeTo(12, 10)]]);
   expect([V[0][0] * V[0][1], U[0][0] * U[0][1]]).toEqual([expect.closeTo(4, 12), expect.closeTo(-0.5, 12)]);

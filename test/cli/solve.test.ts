@@ -11,6 +11,7 @@ const solveJson = async (flags: string) => JSON.parse((await runCli(scratchFolde
 test('--json prints the solution and its certificate', async () => {
   const near = (value: number) => expect.closeTo(value, 9);
   expect(await solveJson('--problem wells')).toEqual({
+    constraints: [],
     status: 'optimal',
     reason: null,
     x: [near(0), near(0)],

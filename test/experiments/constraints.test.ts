@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { heldToCounts } from '../../experiments/shared/presentExactRate.ts';
 import { analyse } from '../../src/asymptotics/analysis.ts';
 import { feasibleOutline } from '../../src/geometry/feasibleOutline.ts';
 import { defineProblem, loadProblem, runExperiment, solve } from '../../src/index.ts';
 import { buildModel } from '../../src/model/buildModel.ts';
 import { normalCdf } from '../../src/numerics/special.ts';
 import { runCli } from '../cli/runCli.ts';
+import { expectLaw } from '../statistics/expectLaw.ts';
 
 const folder = join(import.meta.dirname, '..', 'fixtures', 'constrained');
 const answers = JSON.parse(readFileSync(join(folder, 'answers.json'), 'utf8'));
@@ -22,14 +24,6 @@ const plane = (pieces, constraints, more = {}) => ({
   constraints,
   ...more,
 });
-
-/** Within four standard errors of the binomial law. */
-function expectLaw(rows, law) {
-  for (const { N, probability, replications, failures } of rows) {
-    expect(failures).toBe(0);
-    expect(Math.abs(probability - law(N))).toBeLessThan(4 * Math.sqrt((law(N) * (1 - law(N))) / replications));
-  }
-}
 
 describe('the examples', () => {
   it.each(Object.keys(answers))('%s has its solution', async (name) => {
@@ -100,6 +94,7 @@ describe('a solve', () => {
       [2, 6],
     ],
     ['a degenerate one', plane('-x - y', ['x <= 1', 'y <= 1', 'x + y <= 2', '2 * x + y <= 3', 'x <= 1']), [1, 1]],
+    ['bounds that cross by rounding', plane('x^2 + y^2', ['x >= 0.1 + 0.2', 'x <= 0.3']), [0.3, 0]],
     ['redundant equalities', plane('x^2 + y^2', ['x + y == 2', '2 * x + 2 * y == 4']), [1, 1]],
     ['a piece that is convex within its bounds', plane('x^3 - 3 * x + y^1.5 + y', ['x >= 0', 'y >= 0']), [1, 0]],
     ['a constraint outside whose domain it starts', plane('x + y', ['log(x) + log(y) >= 0']), [1, 1]],
@@ -117,6 +112,12 @@ describe('a solve', () => {
   ])('takes %s', async (_, definition, x) =>
     expect(await solve(defineProblem(definition))).toMatchObject({ status: 'optimal', x: closeTo(x, 7) }),
   );
+
+  it('puts a weight that doubles cannot resolve on its bound', async () =>
+    expect(await solve(defineProblem(entropy([0, 0, 100, 1000])))).toMatchObject({
+      status: 'optimal',
+      x: closeTo([0.5, 0.5, 0, 0], 12),
+    }));
 
   it('gives the shadow prices of the constraints as they are written', async () => {
     const { constraints } = await solve(defineProblem(plane('-3 * x - 4 * y', ['norm([x, y]) <= 2', '-9 <= x <= 9'])));
@@ -153,6 +154,7 @@ describe('a solve', () => {
     ],
     [['exp(x) <= -1'], ['exp(x) <= -1']],
     [['2 <= 1'], ['2 <= 1']],
+    [['(x - 0.3)^2 + (y - 0.7)^4 + 1 <= 0'], ['(x - 0.3)^2 + (y - 0.7)^4 + 1 <= 0']],
   ])('names what conflicts in %j', async (constraints, named) => {
     const problem = defineProblem(plane('(x - a)^2 + y^2', constraints, { random: { a: 'normal(0, 1)' } }));
     const solution = await solve(problem);
@@ -189,6 +191,9 @@ it.each([
   await expect(analysed(definition)).rejects.toThrow(message);
 });
 
+it('a constraint that bends only near the solution is refused', () =>
+  expect(analysed(plane('(x - 100.1)^2 + y^2', ['exp(-(x - 100)^2) <= 0.5']))).rejects.toThrow('is not convex'));
+
 describe('the limit law', () => {
   const noisy = (constraints) =>
     plane('(x - a)^2 + (y - b)^2', constraints, { random: { a: 'normal(0, 1)', b: 'normal(2, 3)' } });
@@ -224,6 +229,11 @@ describe('a solution set', () => {
     expect(rows.fit[0].rate_exact).toBeCloseTo(0.02, 6);
   });
 
+  it('keeps a bound however far it is', async () =>
+    expect((await analysed(plane('(x - 1)^2', ['0 <= y <= 1e8']))).setDescription).toBe(
+      'the segment from (1, 0) to (1, 10⁸)',
+    ));
+
   it('is a whole face of a linear program', async () => {
     const { setDescription } = await analysed(plane('-x - y', ['x + y <= 1', 'x >= 0', 'y >= 0']));
     expect(setDescription).toMatch(/\(0, 1\).*\(1, 0\)|\(1, 0\).*\(0, 1\)/);
@@ -240,6 +250,50 @@ it.each([
   );
   const { rows } = await runExperiment('exact-rate', { problem, epsilon, workers: 1 });
   expect(rows.rate[0].rate / rate).toBeCloseTo(1, 5);
+});
+
+const box = (size, min, max) => ({ x: { size, min, max } });
+
+it.each([
+  [
+    'a bound that is met far from x*',
+    { variables: box(2, [-9, -1], [1, 0.7]), random: { c: 'normal([1.7, 0.5], [0.6, 3])' }, pieces: ['norm(x - c)^2'] },
+    1.55,
+    ((0.7 + Math.sqrt(1.55 ** 2 - 1.5 ** 2)) / 0.6) ** 2 / 2 + (1.5 / 3) ** 2 / 2,
+  ],
+  [
+    'the farther of two sides',
+    {
+      variables: box(2, -1, 1),
+      random: { c: 'normal([-1.57, 0.19], [3.9, 6.55])' },
+      pieces: ['norm(x - c)^2'],
+      constraints: ['0.95 * x[2] - 0.45 * x[1] <= 0.8'],
+    },
+    1.396,
+    ((0.57 + Math.sqrt(1.396 ** 2 - 1.19 ** 2)) / 3.9) ** 2 / 2 + (1.19 / 6.55) ** 2 / 2,
+  ],
+  // Every cost must change its sign.
+  [
+    'the opposite corner of a cube',
+    { variables: box(5, 0, 1), random: { c: 'normal(ones(5), 2)' }, pieces: ['dot(c, x)'] },
+    2.2,
+    5 / 8,
+  ],
+])('the rate finds %s', async (_, definition, epsilon, rate) => {
+  const { rows } = await runExperiment('exact-rate', { problem: defineProblem(definition), epsilon, workers: 1 });
+  expect(rows.rate[0].rate / rate).toBeCloseTo(1, 5);
+});
+
+it('an infinite rate is withdrawn once a sample has missed', () => {
+  const statusAfter = (exceedances) =>
+    heldToCounts({ epsilon: 1, status: 'infinite' }, [{ epsilon: 1, exceedances, failures: 2 }]).status;
+  expect([2, 3].map(statusAfter)).toEqual(['infinite', 'unknown']);
+});
+
+it('the rate is infinite beyond the bounds', async () => {
+  const problem = defineProblem({ variables: box(1, 0, 1), random: { c: 'normal(0.5, 1)' }, pieces: ['(x - c)^2'] });
+  const { rows } = await runExperiment('exact-rate', { problem, epsilon: [0.4, 0.6], workers: 1 });
+  expect(rows.rate.map(({ status }) => status)).toEqual(['computed', 'infinite']);
 });
 
 it.each([

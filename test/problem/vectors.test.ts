@@ -15,6 +15,7 @@ import { schemaFile } from '../../src/support/paths.ts';
 import { runCli } from '../cli/runCli.ts';
 import '../cli/withoutThreads.ts';
 import { scratchFolder } from '../scratchFolder.ts';
+import { expectLaw } from '../statistics/expectLaw.ts';
 
 const fixture = (...parts) => join(import.meta.dirname, '..', 'fixtures', ...parts);
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
@@ -22,12 +23,6 @@ const answers = readJson(fixture('vectors', 'answers.json'));
 const example = (name) => fixture('vectors', `${name}.yaml`);
 const closeTo = (values, digits = 9) => values.map((value) => expect.closeTo(value, digits));
 const analysed = async (problem) => analyse(problem, await buildModel(problem));
-
-/** Within four standard errors of the binomial law. */
-function expectLaw(rows, law) {
-  for (const { N, probability, replications } of rows)
-    expect(Math.abs(probability - law(N))).toBeLessThan(4 * Math.sqrt((law(N) * (1 - law(N))) / replications));
-}
 
 describe('the examples', () => {
   it.each(Object.keys(answers))('%s has its solution', async (name) => {
@@ -253,7 +248,7 @@ describe('set', () => {
     const definition = { variables: ['x'], let: { a: 1, b: 1 }, pieces: ['(x - a * b)^2'] };
     const problem = defineProblem(definition);
     definition.let.a = 5;
-    expect((await solve(problem, { set: { b: 4 } })).x).toEqual([4]);
+    expect((await solve(problem, { set: { b: 4 } })).x).toEqual(closeTo([4]));
   });
 
   it('is recorded, and followed by a repeat and a merge', async () => {

@@ -3,8 +3,8 @@
 import type { Tilting } from '../../model/tilt/tilt.ts';
 import { formatNumber } from '../../output/format.ts';
 import type { Analysis } from '../analysis.ts';
-import { descend, type Descent } from './descent.ts';
-import { type Allowance, isNear, isSame, relevant, sameRate, valueOf } from './explore.ts';
+import { descend, type Descent, isNear, isSame } from './descent.ts';
+import { type Allowance, relevant, sameRate, valueOf } from './explore.ts';
 import { checkedMiss, type Miss, ruleError, tiltOf } from './miss.ts';
 import type { Shell } from './shell.ts';
 import type { Candidate, Search } from './slide.ts';

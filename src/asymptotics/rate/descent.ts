@@ -3,12 +3,13 @@
 
 import type { Tilts } from '../../model/tilt/tilt.ts';
 import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
-import { dot } from '../../numerics/vectors.ts';
+import { difference, dot, norm } from '../../numerics/vectors.ts';
 import { firstOrder } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { distinct, indices } from '../../support/collections.ts';
 import type { Proximal } from './dual.ts';
 import type { RowPoint } from './searchRows.ts';
+import type { Shell } from './shell.ts';
 import {
   type Candidate,
   hasDropped,
@@ -37,6 +38,8 @@ export interface DescentStart {
 
 /** The softness of the penalty: at first, from round to round, and at the least. */
 const softening = { first: 1e-2, factor: 0.03, least: 1e-13 };
+/** A constraint's is this share of that, or a descent would slip past a corner of the feasible set and not come back. */
+const constraintSoftness = 1e-4;
 /** The share of the value that a slide may leave: in the first round from a new start, and then. */
 const tolerance = { first: 1e-6, later: 1e-11 };
 /** The conditions hold once their error is this share of the shift that the tilt makes. */
@@ -76,7 +79,11 @@ function proximalAt(
     0,
     ...variances.map((variance, j) => (isMoved(j) && ranges[j] > 0 ? variance / ranges[j] : 0)),
   );
-  const sizes = variances.map((variance, j) => (isMoved(j) ? variance : (noisiest || 1) * ranges[j] || 1));
+  const isConstraint = (j: number): boolean =>
+    j >= point.x.length && !point.rows.isPiece(point.active[j - point.x.length + 1]);
+  const sizes = variances.map((variance, j) =>
+    isMoved(j) ? variance : ((noisiest || 1) * ranges[j] || 1) * (isConstraint(j) ? constraintSoftness : 1),
+  );
   const factor = new ModifiedCholesky(length);
   factor.factor(
     covariance,
@@ -104,6 +111,16 @@ export function candidateOf({ x, active, multipliers, rows }: RowPoint): Candida
 /** S, as a key. */
 export const levelOf = ({ active, multipliers }: KktPoint): string =>
   distinct(active.filter((_, k) => multipliers[k] !== 0)).join();
+
+/** Two minima with the same S are one if they are nearer than this share of ε. */
+const sameMinimum = 0.03;
+
+export const isNear = ({ epsilon }: Shell, left: KktPoint, right: KktPoint): boolean =>
+  norm(difference(left.x, right.x)) < sameMinimum * epsilon;
+
+export function isSame(shell: Shell, left: Candidate, right: Candidate): boolean {
+  return isNear(shell, left, right) && levelOf(left) === levelOf(right);
+}
 
 /** The same tilt, as near as its bounds allow, for other rows or another order of them. */
 function carried(theta: Float64Array, from: Candidate, to: Candidate): Float64Array {

@@ -48,6 +48,14 @@ function obstacle(model: Model, { trueSolution }: Analysis): string | null {
   return set.generators?.rays.length ? 'X* has no end' : null;
 }
 
+/** The distance from x* to the farthest corner of the bounds, which a rounded ε may still mean. */
+function farthestWithin({ feasible }: Model, { trueSolution: { x } }: Analysis): number {
+  const reaches = x.map((value, j) =>
+    feasible ? Math.max(value - feasible.lower[j], feasible.upper[j] - value) : Infinity,
+  );
+  return (1 + sameRate) * Math.hypot(...reaches);
+}
+
 /** Computes I(ε). The search at each ε starts from the minima at the one before, among other places. */
 export class ExactRates {
   private readonly tilting: () => Tilting | null = once(() => this.model.tilting(this.analysis.trueSolution));
@@ -70,6 +78,20 @@ export class ExactRates {
       report: (share) => report((done = Math.max(done, (rates.length + share) / epsilons.length))),
     };
     for (const epsilon of epsilons) rates.push(await this.at(epsilon, allowance));
+    // I(ε) cannot fall as ε grows, so a lower rate at the next ε shows a way to miss that was overlooked.
+    for (let k = rates.length - 2; k >= 0; k--) {
+      const next = rates[k + 1];
+      const isTooHigh = ({ status, rate }: ExactRate): boolean =>
+        next.rate !== null &&
+        next.status === 'computed' &&
+        (status === 'infinite' || (rate ?? 0) > (1 + sameRate) * next.rate + (next.error ?? 0) + (rates[k].error ?? 0));
+      if (!isTooHigh(rates[k])) continue;
+      this.earlier = next.misses;
+      rates[k] = await this.at(epsilons[k], allowance);
+      const reason = `it is at most ${formatNumber(next.rate as number)}, the rate at a larger ε, but no tilt so likely was found`;
+      if (isTooHigh(rates[k]))
+        rates[k] = { ...rates[k], status: 'unknown', rate: null, error: null, reason, misses: [] };
+    }
     return rates;
   }
 
@@ -78,6 +100,8 @@ export class ExactRates {
       const value = status === 'zero' ? 0 : null;
       return { epsilon, status, rate: value, error: value, reason, misses: [] };
     };
+    if (farthestWithin(this.model, this.analysis) < epsilon)
+      return answer('infinite', 'no point within the bounds lies so far from X*');
     const tilting = this.tilting();
     if (!tilting) return answer('unknown', 'the pieces are plain functions, whose tails cannot be known');
     const shell = new Shell(epsilon, this.analysis.trueSolution, this.model.population().pieces);

@@ -1,9 +1,7 @@
 // Descends from one start after another, and from the neighbours of each good minimum, until the budget is spent.
 
-import { difference, norm } from '../../numerics/vectors.ts';
 import type { KktPoint } from '../../solver/solution.ts';
-import { descend, type Descent, type DescentStart, levelOf, prospect } from './descent.ts';
-import type { Shell } from './shell.ts';
+import { descend, type Descent, type DescentStart, isNear, isSame, prospect } from './descent.ts';
 import type { Candidate, Search, Trial } from './slide.ts';
 import type { Starts } from './starts.ts';
 
@@ -20,8 +18,6 @@ export interface Allowance {
 export const relevant = { kept: 20, explored: 3 };
 /** Rates that differ by this share are the same, as along a flat valley. */
 export const sameRate = 1e-4;
-/** Two minima with the same S are one if they are nearer than this share of ε. */
-const sameMinimum = 0.03;
 /** Of minima with the same rate, the neighbours of so many are tried. */
 const mostTiedExplored = 2;
 /** So are those of points that no tilt reaches, during this many descents. */
@@ -31,13 +27,6 @@ const followed = { always: 6, most: 48 };
 const mostPlaces = 4;
 
 export const valueOf = ({ end }: Descent): number => end.dual.value;
-
-export const isNear = ({ epsilon }: Shell, left: KktPoint, right: KktPoint): boolean =>
-  norm(difference(left.x, right.x)) < sameMinimum * epsilon;
-
-export function isSame(shell: Shell, left: Candidate, right: Candidate): boolean {
-  return isNear(shell, left, right) && levelOf(left) === levelOf(right);
-}
 
 /** A start that is followed only while the least minimum is above its `prospect`. */
 type Queued = DescentStart & { prospect?: number };
@@ -99,6 +88,7 @@ export async function explore(
   let queue = [
     ...starts.essential(shell, earlier).map((point): Queued => ({ point })),
     ...promising(search, starts.downhill(shell)),
+    ...promising(search, starts.pushed(shell)),
   ];
   for (let done = 0; queue.length > 0; done++) {
     if (meter.spent > allowance.essential) return { descents, isComplete: false };

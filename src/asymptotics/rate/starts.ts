@@ -4,14 +4,15 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { quantile } from 'simple-statistics';
 import { distanceTo } from '../../geometry/distance.ts';
 import type { Model, Sample } from '../../model/model.ts';
-import { along, axes, difference, genericVector, norm, scaled } from '../../numerics/vectors.ts';
+import { along, axes, combination, difference, genericVector, norm, scaled } from '../../numerics/vectors.ts';
 import { createStream } from '../../random/stream.ts';
 import { clampTo, evaluateAt, type Pieces } from '../../solver/pieces.ts';
-import type { KktPoint } from '../../solver/solution.ts';
+import { allMultipliers, type KktPoint } from '../../solver/solution.ts';
 import { VuSolver } from '../../solver/vuSolver.ts';
 import { indices } from '../../support/collections.ts';
 import type { Analysis } from '../analysis.ts';
-import { candidateOf } from './descent.ts';
+import { candidateOf, isSame } from './descent.ts';
+import { Pusher } from './pushedSolutions.ts';
 import type { RowPoint } from './searchRows.ts';
 import type { Shell } from './shell.ts';
 import type { Candidate } from './slide.ts';
@@ -26,8 +27,8 @@ interface Solved extends KktPoint {
 const pilot = { sizes: [1, 2, 4, 8, 16, 64, 256], most: 24, least: 2, work: 1e6 };
 /** Of the rare outcomes, so many are planted in samples of this size, with these many copies. */
 const planting = { outcomes: 4, size: 16, copies: [1, 16] };
-/** So many starts come from the pilot, from the limit law's axes, from generic directions and from constraints within ε. */
-const most = { rarest: 6, leadingAxes: 2, axes: 10, generic: 6, constraints: 20 };
+/** So many starts come from the pilot, from the limit law's axes, from generic directions and from constraints within ε. Pushes are fewer in many variables. */
+const most = { pushes: 60, pushWork: 2e4, rarest: 6, leadingAxes: 2, axes: 10, generic: 6, constraints: 20 };
 /** Each piece that is tried costs an evaluation of them all, so beyond 200 fewer are. */
 const triedPieces = (count: number): number => Math.max(8, Math.floor(200 ** 2 / count));
 /** An axis of symmetry may hold a saddle point, so a start is turned off it by about this angle. */
@@ -46,6 +47,9 @@ export class Starts {
   private readonly swings: number[];
   /** Those of the limit law, the longest first, or else the coordinate axes. */
   private readonly axes: number[][];
+  /** Against the errors of some samples in the gradient at x*. */
+  private readonly pushes: number[][] = [];
+  private readonly pusher: Pusher | null;
 
   constructor(
     model: Model,
@@ -55,13 +59,20 @@ export class Starts {
     const { dimension, pieceCount } = model;
     [this.truth, this.solution] = [model.population().pieces, trueSolution];
     const distance = distanceTo(trueSolution, model);
-    const [usual, [base]] = [evaluateAt(this.truth, trueSolution.x).values, trueSolution.active];
+    const [{ values: usual, gradients: usualSlopes }, [base]] = [
+      evaluateAt(this.truth, trueSolution.x),
+      trueSolution.active,
+    ];
+    const [{ pushes }, weights] = [this, allMultipliers(trueSolution, pieceCount)];
+    this.pusher = model.feasible ? new Pusher(this.truth, trueSolution, model.start) : null;
     const swings = (this.swings = usual.map(() => 0));
     function solved(sample: Sample, count: number): Solved[] {
       const [solver, stream] = [new VuSolver(sample.pieces), createStream('rate pilot', sample.size)];
       return indices(count).map(() => {
         sample.draw(stream);
-        evaluateAt(sample.pieces, trueSolution.x).values.forEach((value, piece, values) => {
+        const { values, gradients } = evaluateAt(sample.pieces, trueSolution.x);
+        if (model.feasible) pushes.push(difference(combination(usualSlopes, weights), combination(gradients, weights)));
+        values.forEach((value, piece) => {
           const swing = Math.abs(value - values[base] - (usual[piece] - usual[base])) * Math.sqrt(sample.size);
           if (swing > swings[piece]) swings[piece] = swing;
         });
@@ -122,6 +133,26 @@ export class Starts {
         alone(usual, piece),
       ]);
     });
+  }
+
+  /** Where the constraints let the solution go if it is pushed: along each axis, and as the noise pushes it. */
+  pushed(shell: Shell): Candidate[] {
+    const { pusher } = this;
+    if (!pusher) return [];
+    const count = Math.ceil(most.pushWork / this.solution.x.length ** 2);
+    const straight = axes(this.solution.x.length).flatMap((axis) => [axis, scaled(axis, -1)]);
+    const points = [...straight.slice(0, count), ...this.pushes.slice(0, Math.min(count, most.pushes))].flatMap(
+      (direction) => pusher.to(shell, direction) ?? [],
+    );
+    // What a constraint bore of the push says nothing of the tilt.
+    const eased = (point: RowPoint): RowPoint => ({
+      ...point,
+      multipliers: point.multipliers.map((each) => Math.max(-1, Math.min(each, 1))),
+    });
+    const candidates = points.map((point) => candidateOf(eased(shell.rows.pointOf(point))));
+    const isRepeat = (point: Candidate, k: number): boolean =>
+      candidates.slice(0, k).some((other) => isSame(shell, other, point));
+    return candidates.filter((point, k) => !isRepeat(point, k));
   }
 
   /** Starts for a search that has operations to spare. */
