@@ -19,12 +19,21 @@ function denseProblem(): string {
   return JSON.stringify({ variables, pieces: Array.from({ length: 50 }, quadratic) });
 }
 
-/** The same size with matrices: each piece has a dense matrix of its own. */
-const denseByMatrices = {
-  variables: { x: { size: 100 } },
-  random: { z: 'normal(zeros(100), 1)' },
-  let: { 'A(k)': '[[sin(i * j + k) for j in 1:100] for i in 1:100] / 10 + diag(10 * ones(100))' },
-  pieces: ['x @ A(k) @ x + dot(cos(k * (1:100)) + z, x) for k in 1:50'],
+const dense = '[[sin(i * j + k) for j in 1:100] for i in 1:100] / 10 + diag(10 * ones(100))';
+const inVectors = { variables: { x: { size: 100 } }, random: { z: 'normal(zeros(100), 1)' } };
+
+/** The same size with matrices: one for all the pieces, and one for each. */
+const withMatrices = {
+  'one matrix': {
+    ...inVectors,
+    let: { k: 0, A: dense },
+    pieces: 'norm(A @ x - cos(k * (1:100)))^2 + z @ x for k in 1:50',
+  },
+  '50 matrices': {
+    ...inVectors,
+    let: { 'A(k)': dense },
+    pieces: 'x @ A(k) @ x + (cos(k * (1:100)) + z) @ x for k in 1:50',
+  },
 };
 
 const many = 5000;
@@ -69,14 +78,16 @@ export function* scalingRows(): Generator<string[]> {
     );
   try {
     writeFileSync(join(folder, 'dense.json'), denseProblem());
-    writeFileSync(join(folder, 'matrices.json'), JSON.stringify(denseByMatrices));
     writeFileSync(join(folder, 'pieces.json'), manyPieces());
     writeFileSync(join(folder, 'groups.csv'), manyGroups());
     writeFileSync(join(folder, 'groups.json'), JSON.stringify(lineFit));
     yield timed('--help', '--help');
     yield timed('the default tail-rate run', 'experiment tail-rate');
     yield timed('solve, dense: 100 variables, 50 pieces', 'solve dense.json');
-    yield timed('check, with matrices: 100 variables, 50 pieces', 'check matrices.json');
+    for (const [label, problem] of Object.entries(withMatrices)) {
+      writeFileSync(join(folder, 'matrices.json'), JSON.stringify(problem));
+      yield timed(`check, 100 variables and 50 pieces, from ${label}`, 'check matrices.json');
+    }
     for (const [kind, epsilon] of Object.entries({ pieces: 0.3, groups: 0.02 })) {
       const run = `experiment tail-rate --problem ${kind}.json --epsilon ${epsilon} --sizes 10,20,40,80 --replications 200`;
       yield timed(`check, 5,000 ${kind}`, `check ${kind}.json`);

@@ -6,10 +6,10 @@ import { type Graph, type Node, reachable, type Term, termsOf } from './graph.ts
 export function pass<Fact>(rule: (node: Node, of: (operand: Node) => Fact) => Fact): (node: Node) => Fact {
   const known = new Map<Node, Fact>();
   return function of(root: Node): Fact {
-    if (!known.has(root)) {
-      for (const node of reachable([root], (open) => !known.has(open))) {
-        if (!known.has(node)) known.set(node, rule(node, of));
-      }
+    const fact = known.get(root);
+    if (fact !== undefined) return fact;
+    for (const node of reachable([root], (open) => !known.has(open))) {
+      if (!known.has(node)) known.set(node, rule(node, of));
     }
     return known.get(root) as Fact;
   };

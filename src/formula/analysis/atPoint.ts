@@ -49,6 +49,7 @@ function formulaAlgebra(graph: Graph): Algebra<Node> {
 export class PiecesAtPoint {
   /** Into the graph of the analysis. A log-sum-exp becomes u + softplus(v − u), whose slope is seen to be bounded. */
   readonly copy: (formula: Node) => Node;
+  private readonly slopes = new Map<Node, Node>();
   private readonly coefficients: { tape: Tape; supports: number[][] };
   private readonly remainders: { tape: Tape; supports: number[][] };
 
@@ -89,13 +90,6 @@ export class PiecesAtPoint {
     const formulas = new Derivatives(remainders.tape, remainders.supports, formulaAlgebra(graph)).at(
       remainders.tape.nodes.map(this.fixing(x)),
     );
-    // Pieces often differ in their levels alone, and a slope can have as many terms as a matrix.
-    const known = new Map<string, Node>();
-    function slopeOf(terms: Term[]): Node {
-      const key = terms.map(([weight, { id }]) => `${weight} ${id}`).join();
-      if (!known.has(key)) known.set(key, collected(graph, terms));
-      return known.get(key) as Node;
-    }
     let output = 0;
     return separation.coefficients.map((byFeature, piece) => {
       const own = remainders.tape.outputs[piece];
@@ -109,9 +103,16 @@ export class PiecesAtPoint {
       const byVariable = [...groupBy(slopes, ([j]) => j)];
       return {
         value: collected(graph, value),
-        slopes: new Map(byVariable.map(([j, parts]) => [j, slopeOf(parts.map(([, term]) => term))])),
+        slopes: new Map(byVariable.map(([j, parts]) => [j, this.slopeOf(parts.map(([, term]) => term))])),
       };
     });
+  }
+
+  /** Pieces often differ in their levels alone, and a slope can have as many terms as a matrix. */
+  private slopeOf(terms: Term[]): Node {
+    const key = this.graph.sum(terms);
+    if (!this.slopes.has(key)) this.slopes.set(key, collected(this.graph, terms));
+    return this.slopes.get(key) as Node;
   }
 
   private fixing(x: readonly number[]): (node: Node) => Node {
