@@ -1,6 +1,7 @@
 // With constraints, the line search lowers the exact penalty function f + Σρⱼ·max(cⱼ, 0) (Han 1977; Nocedal and Wright
 // 2006, §18.3). The SQP step descends on it if each ρⱼ exceeds λⱼ.
 
+import { clear } from '../numerics/vectors.ts';
 import type { Iterate } from './iterate.ts';
 import type { KktResidual } from './kktResidual.ts';
 import type { LagrangianHessian } from './lagrangianHessian.ts';
@@ -24,7 +25,7 @@ export class Penalty {
   }
 
   reset(): void {
-    this.highest.fill(0);
+    clear(this.highest);
   }
 
   /** A constraint that the model has not yet met is given the multiplier at which it could balance the pieces. */
