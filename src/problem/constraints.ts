@@ -13,7 +13,8 @@ import { errorAt, errorInFormula, type Formula, formulaAt, located, type Origin 
 import type { Input, Let, WrittenConstraints } from './problem.ts';
 import { componentNames, constantsOf, expanderOf, sourceOf, widthOf } from './scope.ts';
 
-const noBound = /^[-+]?\.?inf(inity)?$/i;
+/** Infinity as YAML, Python and JavaScript write it. Formulas are finite, so the largest number stands in for it. */
+const infinity = /(?<![\p{L}\d_.])\.?inf(inity)?(?![\p{L}\d_])/giu;
 
 /** One for each component; infinite where there is none. */
 function readBound(
@@ -26,12 +27,17 @@ function readBound(
 ): number[] {
   const text = Array.isArray(definition.variables) ? undefined : definition.variables.get(name)?.[key];
   const [count, none] = [widthOf(input), key === 'min' ? -Infinity : Infinity];
-  if (text === undefined || (noBound.test(text) && text.startsWith('-') === none < 0))
-    return new Array<number>(count).fill(none);
-  const formula = formulaAt(origin, ['variables', name, key], text);
+  if (text === undefined) return new Array<number>(count).fill(none);
+  const finite = text.replace(infinity, (word) =>
+    lets.some((own) => own.name === word) ? word : String(Number.MAX_VALUE),
+  );
+  const formula = formulaAt(origin, ['variables', name, key], finite);
   const [value] = constantsOf([formula], lets);
-  if (typeof value === 'number') return new Array<number>(count).fill(value);
-  if (Array.isArray(value) && value.length === count && !Array.isArray(value[0])) return value as number[];
+  const bounds = Array.isArray(value) ? value : new Array<number>(count).fill(value as number);
+  if (bounds.includes(-Math.sign(none) * Number.MAX_VALUE))
+    throw errorAt(formula, `No number meets a "${key}" of ${-none}.`);
+  if (bounds.length === count && !Array.isArray(bounds[0]))
+    return (bounds as number[]).map((bound) => (bound === Math.sign(none) * Number.MAX_VALUE ? none : bound));
   throw errorAt(formula, `"${key}" must be one number, or one for each of the ${count} components of ${input.name}.`);
 }
 

@@ -109,9 +109,14 @@ describe('a solve', () => {
       [2, 2, 5],
     ],
     ['a fixed variable', { variables: { x: { min: 2, max: 2 }, y: { max: Infinity } }, pieces: ['(x - y)^2'] }, [2, 2]],
+    ['an infinite bound', { variables: { x: { size: 2, max: '[1, .inf]' } }, pieces: ['norm(x - 3)^2'] }, [1, 3]],
+    ['a let called inf', { variables: { x: { max: '1 + inf' } }, let: { inf: 0.5 }, pieces: ['(x - 3)^2'] }, [1.5]],
   ])('takes %s', async (_, definition, x) =>
     expect(await solve(defineProblem(definition))).toMatchObject({ status: 'optimal', x: closeTo(x, 7) }),
   );
+
+  it('refuses a bound at the wrong infinity', () =>
+    expect(() => defineProblem({ variables: { x: { min: Infinity } }, pieces: ['x^2'] })).toThrow('No number meets'));
 
   it('puts a weight that doubles cannot resolve on its bound', async () =>
     expect(await solve(defineProblem(entropy([0, 0, 100, 1000])))).toMatchObject({
