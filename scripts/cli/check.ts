@@ -7,7 +7,7 @@ import { formatCount, formatNumber, listed } from '../../src/output/format.ts';
 import { mostListed } from '../../src/problem/bodies/bodyKind.ts';
 import { kindOf } from '../../src/problem/bodies/kinds.ts';
 import { loadProblem } from '../../src/problem/load.ts';
-import { type Problem, titleOf } from '../../src/problem/problem.ts';
+import { type Problem, type Replacements, titleOf } from '../../src/problem/problem.ts';
 import type { Claim } from '../../src/support/claim.ts';
 import { userFolder } from '../../src/support/paths.ts';
 import { warn } from './failure.ts';
@@ -95,7 +95,7 @@ function assumptionLines(model: Model, analysis: Analysis): Line[] {
 }
 
 /** What was read is printed before the solve, so that it is there to help if the solve is refused. */
-export async function runCheck(nameOrPath: string, set?: Problem['set']): Promise<void> {
+export async function runCheck(nameOrPath: string, set?: Replacements): Promise<void> {
   const problem = await loadProblem(nameOrPath, userFolder(), { set });
   warn(...problem.warnings);
   const model = await buildModel(problem);

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InputError, isInputError } from '../support/errors.ts';
-import type { Problem } from './problem.ts';
+import type { Problem, Replacements } from './problem.ts';
 
 /** A registered symbol, because a user's module may load its own copy of the library. */
 const definitionKey = Symbol.for('saa-lab.definition');
@@ -29,7 +29,7 @@ export function requireDefinition(problem: object): object {
 }
 
 /** The default export of a TypeScript or JavaScript module, in an ES-module or a CommonJS project. */
-export async function importDefinition(file: string): Promise<{ definition: object; set?: Problem['set'] }> {
+export async function importDefinition(file: string): Promise<{ definition: object; set?: Replacements }> {
   const { tsImport } = await import('tsx/esm/api');
   let exported: unknown;
   try {

@@ -9,6 +9,9 @@ export interface Let {
   formula: Formula;
 }
 
+/** The constants that were replaced, each by a formula. */
+export type Replacements = Record<string, string>;
+
 /** A name for the next components of x or of ξ. */
 export interface Input {
   name: string;
@@ -61,8 +64,8 @@ export interface Problem {
   text: string;
   /** @internal The variables as they were declared. */
   declared: Input[];
-  /** @internal The constants that were replaced, each by a formula. */
-  set: Record<string, string>;
+  /** @internal */
+  set: Replacements;
   /** @internal */
   constraints: WrittenConstraints | null;
   /** @internal */
@@ -81,7 +84,7 @@ export type Unidentified = Omit<Problem, 'hash' | 'aliases'>;
 const longestValue = 20;
 
 /** Such as "ball (n = 10)". */
-export function titleOf({ name, set = {} }: Pick<Problem, 'name'> & { set?: Problem['set'] }): string {
+export function titleOf({ name, set = {} }: Pick<Problem, 'name'> & { set?: Replacements }): string {
   const changes = Object.entries(set).map(([key, value]) => `${key} = ${value.length > longestValue ? '…' : value}`);
   return changes.length > 0 ? `${name} (${changes.join(', ')})` : name;
 }

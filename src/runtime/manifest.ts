@@ -7,7 +7,7 @@ import { z } from 'zod';
 import type { Figure, Finding, Presentation, Table } from '../output/presentation.ts';
 import { isSameProblem } from '../problem/identity.ts';
 import { setFlags } from '../problem/lets.ts';
-import { type Problem, titleOf } from '../problem/problem.ts';
+import { type Problem, type Replacements, titleOf } from '../problem/problem.ts';
 import { InputError, isInputError } from '../support/errors.ts';
 import { shellWords, shownPath, version } from '../support/paths.ts';
 import { samplingScheme, type StudyKey } from './checkpoints.ts';
@@ -46,7 +46,7 @@ export interface Manifest {
     hash: string;
     aliases?: string[];
     text: string;
-    set?: Problem['set'];
+    set?: Replacements;
   };
   settings: RunIdentity['settings'];
   chosen: StoredSettings;
