@@ -9,6 +9,7 @@ import { buildModel } from '../../src/model/buildModel.ts';
 import { normalCdf } from '../../src/numerics/special.ts';
 import { runCli } from '../cli/runCli.ts';
 import { expectLaw } from '../statistics/expectLaw.ts';
+import { expectTailAndRate } from './expectTailAndRate.ts';
 
 const folder = join(import.meta.dirname, '..', 'fixtures', 'constrained');
 const answers = JSON.parse(readFileSync(join(folder, 'answers.json'), 'utf8'));
@@ -34,13 +35,7 @@ describe('the examples', () => {
   it.each(['clipped', 'simplex', 'disc'])('%s has its tail, its far tail and its rate', async (name) => {
     const { epsilon, tail, deepTail, rate } = answers[name];
     const settings = { problem: example(name), epsilon, workers: 1 };
-    const { rows } = await runExperiment('tail-rate', {
-      ...settings,
-      sizes: Object.keys(tail).map(Number),
-      replications: 1e4,
-    });
-    expectLaw(rows.tail, (size) => tail[size]);
-    expect(rows.fit[0].rate_exact / rate).toBeCloseTo(1, 5);
+    await expectTailAndRate(settings, { tail, rate });
     const far = await runExperiment('deep-tail', {
       ...settings,
       method: 'tilting',

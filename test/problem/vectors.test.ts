@@ -14,6 +14,7 @@ import { innovationsOf } from '../../src/random/multivariateNormal.ts';
 import { schemaFile } from '../../src/support/paths.ts';
 import { runCli } from '../cli/runCli.ts';
 import '../cli/withoutThreads.ts';
+import { expectTailAndRate } from '../experiments/expectTailAndRate.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { expectLaw } from '../statistics/expectLaw.ts';
 
@@ -33,13 +34,7 @@ describe('the examples', () => {
   it.each(['ball', 'correlated'])('%s has its tail, its far tail and its rate', async (name) => {
     const { epsilon, tail, deepTail, rate } = answers[name];
     const settings = { problem: example(name), epsilon, workers: 1 };
-    const { rows } = await runExperiment('tail-rate', {
-      ...settings,
-      sizes: Object.keys(tail).map(Number),
-      replications: 1e4,
-    });
-    expectLaw(rows.tail, (size) => tail[size]);
-    expect(rows.fit[0].rate_exact / rate).toBeCloseTo(1, 5);
+    await expectTailAndRate(settings, { tail, rate });
     const far = await runExperiment('deep-tail', { ...settings, sizes: Object.keys(deepTail).map(Number) });
     for (const { N, probability } of far.rows.tail) expect(Math.abs(probability / deepTail[N] - 1)).toBeLessThan(0.1);
   });
