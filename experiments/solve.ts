@@ -64,8 +64,8 @@ export function solveModel(
     return minimiser;
   }
 
-  // Where the minimiser is not unique the start decides, so it is the one that the experiments use.
-  const isWarm = start === undefined && minimiser.status === 'optimal';
+  // Where the minimiser is not unique the start decides, so it is the one that the experiments use. With kinks it does not.
+  const isWarm = start === undefined && minimiser.status === 'optimal' && model.kinkCount === 0;
   const from = isWarm ? findTrueSolution(problem, model, minimiser).trueSolution : { x: start ?? model.start };
   const { pieces } = replicationSample(model, sample.seed, sample.size, sample.replication);
   const solution = solve(pieces, from);

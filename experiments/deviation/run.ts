@@ -12,7 +12,7 @@ import type { DeviationRow } from '../../src/output/rows.ts';
 import type { FeasibleSet } from '../../src/solver/pieces.ts';
 import type { MonteCarloExperiment } from '../experiment.ts';
 import { leftOpen } from '../settings.ts';
-import { fitTails, type TailResult, type TailRows } from '../shared/tailRows.ts';
+import { fitTails, hitRows, type TailResult, type TailRows } from '../shared/tailRows.ts';
 import { deviationGrid } from './grid.ts';
 import { present } from './present.ts';
 import { convergence, deviationRow, type Slope, type Trend } from './summary.ts';
@@ -84,7 +84,7 @@ export const deviation: MonteCarloExperiment<DeviationResult> = {
     const { set, error, scales } = trueSolution;
     const shape = model.dimension === 2 ? outline(set, model.population().pieces) : null;
     return {
-      rows: { deviation: rows, ...tails, slope },
+      rows: { deviation: rows, ...tails, ...hitRows(sizes, tallies, settings.confidence), slope },
       chosen: leftOpen(settings, { sizes, replications, epsilon }),
       notes: [...analysis.notes, ...notes],
       heavyTailReason,

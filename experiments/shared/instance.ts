@@ -41,6 +41,8 @@ export interface InstanceResult<Rows> extends Result<Rows & { hypotheses: Hypoth
   arithmetic: string;
   /** The constraints that are active at x̄. With any, the theorems do not apply, and nothing is run. */
   activeConstraints: string[];
+  /** Nor do they if the pieces have kinks. */
+  hasKinks: boolean;
 }
 
 /** A deterministic problem as it is, or else the SAA problem of the first replication at `size`. */

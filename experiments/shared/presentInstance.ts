@@ -1,5 +1,5 @@
 import { listed } from '../../src/output/format.ts';
-import type { Finding, Table } from '../../src/output/presentation.ts';
+import type { Draft, Finding, Table } from '../../src/output/presentation.ts';
 import type { HypothesesRow, InstanceResult } from './instance.ts';
 
 export function hypothesesTable({ rows: { hypotheses }, label }: InstanceResult<unknown>): Table {
@@ -21,4 +21,14 @@ export function constrainedFindings(activeConstraints: string[], claims: string[
   );
   const sentence = `The theorem is for a problem without constraints, and ${active} ${activeConstraints.length > 1 ? 'are' : 'is'} active at x̄.`;
   return claims.map((claim) => ({ claim, verdict: 'not applicable', sentence }));
+}
+
+export function notForKinks(claims: string[]): Draft {
+  const sentence = 'The theorem is for pieces with two derivatives, and these have kinks.';
+  return {
+    findings: claims.map((claim) => ({ claim, verdict: 'not applicable', sentence })),
+    notes: [],
+    tables: [],
+    figures: [],
+  };
 }

@@ -19,7 +19,7 @@ import {
   heldToCounts,
   unknownRateNotes,
 } from './presentExactRate.ts';
-import type { TailResult, TailRows } from './tailRows.ts';
+import type { HitRow, TailResult, TailRows } from './tailRows.ts';
 
 /** Theorem 3 speaks of every ε, so one slower tail outweighs any number of exponential ones. */
 function tailFinding({ rows: { tail, fit }, exactRates }: TailResult, quantity: string): Finding {
@@ -117,6 +117,25 @@ export function failureNotes(tail: readonly TailRow[]): string[] {
 /** Such as "95% intervals". */
 export const intervalLevel = (confidence: number): string => `${formatPercent(confidence, 6)} intervals`;
 
+function presentHits(rows: HitRow[], confidence: number): Pick<Draft, 'findings' | 'tables'> {
+  const [first, last] = [rows[0], rows[rows.length - 1]];
+  const at = ({ N, probability, lower, upper }: HitRow): string =>
+    `${formatEstimate(probability, lower, upper)} at N = ${formatCount(N)}`;
+  const columns = Object.keys(first);
+  return {
+    findings: [
+      {
+        claim: 'Exact solutions',
+        verdict: last.probability > 0.5 ? 'mostly' : last.hits > 0 ? 'sometimes' : 'not seen',
+        sentence: `x_N is in X* exactly with the probability ${[...new Set([first, last])].map(at).join(', and ')}.`,
+      },
+    ],
+    tables: [
+      { name: 'hits', caption: `Prob{x_N ∈ X*}, with ${intervalLevel(confidence)}`, columns, summary: columns, rows },
+    ],
+  };
+}
+
 /** @param quantity Whose tail it is: that of the distance d(x_N, X*) or of the deviation D(X_N, X*). */
 export function presentTail(result: TailResult, confidence: number, quantity: 'd' | 'D' = 'd'): Omit<Draft, 'figures'> {
   const {
@@ -129,8 +148,9 @@ export function presentTail(result: TailResult, confidence: number, quantity: 'd
   );
   const isCompared = fit.some(({ rate_exact }) => rate_exact !== null);
   const filled = (columns: (keyof TailRow)[]): string[] => columns.filter((column) => tail.some((row) => row[column]));
+  const hits = result.rows.hits ? presentHits(result.rows.hits, confidence) : { findings: [], tables: [] };
   return {
-    findings: [tailFinding({ ...result, exactRates }, quantity)],
+    findings: [tailFinding({ ...result, exactRates }, quantity), ...hits.findings],
     notes: [...tailNotes(reachable, heavyTailReason), ...unknownRateNotes(exactRates), ...failureNotes(tail)],
     tables: [
       {
@@ -166,6 +186,7 @@ export function presentTail(result: TailResult, confidence: number, quantity: 'd
           'verdict',
         ],
       },
+      ...hits.tables,
     ],
   };
 }

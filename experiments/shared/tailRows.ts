@@ -2,17 +2,30 @@
 
 import { type Analysis, predictedRate } from '../../src/asymptotics/analysis.ts';
 import type { ExactRate } from '../../src/asymptotics/rate/exactRate.ts';
-import { slowerTailReason, type TailMeasurement } from '../../src/estimators/exceedance.ts';
+import { type ExceedanceTally, slowerTailReason, type TailMeasurement } from '../../src/estimators/exceedance.ts';
 import type { TailLaw } from '../../src/output/charts/tailData.ts';
 import type { FitRow, TailRow } from '../../src/output/rows.ts';
+import { clopperPearson } from '../../src/statistics/clopperPearson.ts';
 import { fitTail, type TailFit } from '../../src/statistics/tailFit.ts';
 import { isCount, probabilityOf } from '../../src/statistics/tailPoint.ts';
 import { groupBy } from '../../src/support/collections.ts';
 import type { Result } from '../experiment.ts';
 
+/** Prob{x_N ∈ X*} at one N. */
+export type HitRow = {
+  N: number;
+  replications: number;
+  hits: number;
+  probability: number;
+  lower: number;
+  upper: number;
+};
+
 export interface TailRows {
   tail: TailRow[];
   fit: Required<FitRow>[];
+  /** Of a problem with kinks and discrete noise. */
+  hits?: HitRow[];
 }
 
 /** What the words on a tail need. */
@@ -86,4 +99,17 @@ export function fitTails(
     return fitRow(epsilon, result, predictedRate(analysis, epsilon), known ?? { rate: null, error: null });
   });
   return { tail: tailRows(sorted, confidence, exact), fit };
+}
+
+export function hitRows(
+  sizes: readonly number[],
+  tallies: readonly ExceedanceTally[],
+  confidence: number,
+): Pick<TailRows, 'hits'> {
+  const rows = tallies.flatMap(({ replications, hits }, index) => {
+    if (hits === undefined) return [];
+    const { lower, upper } = clopperPearson(hits, replications, confidence);
+    return { N: sizes[index], replications, hits, probability: hits / replications, lower, upper };
+  });
+  return rows.length > 0 ? { hits: rows } : {};
 }

@@ -5,7 +5,7 @@ import { ratioColumns, type RatioRow } from '../../src/output/rows.ts';
 import type { Algorithm7Trace, Ending, Run } from '../../src/vu/convergence.ts';
 import type { Labels } from '../experiment.ts';
 import type { HypothesesRow } from '../shared/instance.ts';
-import { constrainedFindings, dependentGradients, hypothesesTable } from '../shared/presentInstance.ts';
+import { constrainedFindings, dependentGradients, hypothesesTable, notForKinks } from '../shared/presentInstance.ts';
 import type { SuperlinearResult } from './run.ts';
 
 const failures: Partial<Record<Ending, string>> = {
@@ -189,6 +189,7 @@ const baselinesNote = (limit: number): string =>
   `They stop after ${limit} iterations, when f is within rounding of that value, or when the line search fails.`;
 
 export function present(result: SuperlinearResult, { variables }: Labels): Draft {
+  if (result.hasKinks) return notForKinks(['Theorem 8']);
   return {
     findings: constrainedFindings(result.activeConstraints, ['Theorem 8']) ?? [superlinearFinding(result)],
     notes: result.rows.ratios.length > 0 ? [baselinesNote(result.mostIterations)] : [],

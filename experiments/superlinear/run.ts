@@ -62,7 +62,7 @@ export const superlinear: DirectExperiment<SuperlinearResult> = {
     const traces = frame ? await traceAlgorithm7(frame, starts, (done) => pause('Algorithm 7', done)) : [];
 
     const runs: Run[] = traces.map((trace, index) => ({ method: 'algorithm7', start: index + 1, ...trace }));
-    for (const [done, method] of instance.unique && activeConstraints(instance).length === 0
+    for (const [done, method] of instance.unique && model.kinkCount === 0 && activeConstraints(instance).length === 0
       ? methodsInDoubles.entries()
       : []) {
       await pause('Other methods', done / methodsInDoubles.length);
@@ -77,6 +77,7 @@ export const superlinear: DirectExperiment<SuperlinearResult> = {
       notes,
       label,
       activeConstraints: activeConstraints(instance),
+      hasKinks: model.kinkCount > 0,
       setDescription: describeSet(instance.solution),
       arithmetic: arithmeticOf(digits),
       solution: instance.solution.x,

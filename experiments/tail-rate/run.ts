@@ -3,7 +3,7 @@ import { countedTail, exceedanceTask, replicationBatch } from '../../src/estimat
 import { chooseGrid } from '../../src/estimators/pilot/grid.ts';
 import type { MonteCarloExperiment } from '../experiment.ts';
 import { leftOpen } from '../settings.ts';
-import { fitTails, type TailResult } from '../shared/tailRows.ts';
+import { fitTails, hitRows, type TailResult } from '../shared/tailRows.ts';
 import { present } from './present.ts';
 
 /** Theorem 3: solve many SAA problems at each N, count those that miss X* by ε, and fit C·exp(−βN) to the counts. */
@@ -23,7 +23,10 @@ export const tailRate: MonteCarloExperiment<TailResult> = {
     const exactRates = (await simulation.exactRates(epsilon)).map(forSolversChoice);
 
     return {
-      rows: fitTails(countedTail(sizes, epsilon, tallies), analysis, exactRates, settings.confidence, exact),
+      rows: {
+        ...fitTails(countedTail(sizes, epsilon, tallies), analysis, exactRates, settings.confidence, exact),
+        ...hitRows(sizes, tallies, settings.confidence),
+      },
       chosen: leftOpen(settings, { sizes, replications, epsilon }),
       notes: [...analysis.notes, ...notes],
       heavyTailReason: analysis.heavyTailReason,

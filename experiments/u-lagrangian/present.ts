@@ -5,7 +5,7 @@ import { formatNumber } from '../../src/output/format.ts';
 import type { Draft, Finding, PlannedFigure, Table } from '../../src/output/presentation.ts';
 import type { Expansion, Quantity } from '../../src/vu/uLagrangian.ts';
 import type { Labels } from '../experiment.ts';
-import { constrainedFindings, dependentGradients, hypothesesTable } from '../shared/presentInstance.ts';
+import { constrainedFindings, dependentGradients, hypothesesTable, notForKinks } from '../shared/presentInstance.ts';
 import type { ULagrangianResult } from './run.ts';
 import type { ExpansionRow, SlopeRow } from './slopes.ts';
 
@@ -108,6 +108,7 @@ function decompositionFindings({ rows: { hypotheses, expansion, slopes }, arithm
 }
 
 export function present(result: ULagrangianResult, { variables }: Labels): Draft {
+  if (result.hasKinks) return notForKinks(['Theorem 5', 'Theorem 6']);
   const { rows, label, setDescription, arithmetic, expansions, contours } = result;
   const figures = slopesFigure(expansions, rows.slopes, `${label}, ${arithmetic}.`);
   if (rows.profile.length > 0) {

@@ -58,6 +58,7 @@ export const uLagrangian: DirectExperiment<ULagrangianResult> = {
       notes: refined ? notes : unrefined,
       label,
       activeConstraints: activeConstraints(instance),
+      hasKinks: model.kinkCount > 0,
       setDescription: describeSet(instance.solution),
       arithmetic: arithmeticOf(frame?.real.digits ?? digits),
       expansions,

@@ -1,10 +1,11 @@
 #!/usr/bin/python3
-"""The speed baseline: what a careful NumPy user would write for four of the problems.
+"""The speed baseline: what a careful NumPy user would write for some of the problems.
 
 Draws are vectorised, each sample is reduced to its sufficient statistics where it can be, the
-Jacobians are exact, and SciPy's SLSQP starts at the true solution. One process; prints JSON.
+Jacobians are exact, and SciPy's SLSQP starts at the true solution. A problem with kinks is a
+sparse linear program for HiGHS, with equal rows merged. One process; prints JSON.
 
-    scipy_peer.py wells|maxquad|penguins-logistic|simplex N REPLICATIONS EPSILON
+    scipy_peer.py PROBLEM N REPLICATIONS EPSILON
 """
 import csv
 import json
@@ -14,7 +15,7 @@ import sys
 import time
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, sparse, special
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 rng = np.random.default_rng(1)
@@ -46,13 +47,18 @@ def maxquad():
     return sample
 
 
-def penguins_logistic():
-    islands = {}
+def penguins(column):
+    """For each group, the features and the mass of its birds."""
+    groups = {}
     for row in csv.DictReader((ROOT / 'experiments/problems/penguins.csv').open()):
         if row['Body Mass (g)']:
             features = [1, (float(row['Flipper Length (mm)']) - 200) / 14, (float(row['Beak Length (mm)']) - 44) / 5]
-            islands.setdefault(row['Island'], []).append(np.sign(float(row['Body Mass (g)']) - 4010) * np.array(features))
-    groups = [np.array(rows) for rows in islands.values()]
+            groups.setdefault(row[column], []).append(features + [float(row['Body Mass (g)'])])
+    return [np.array(rows) for rows in groups.values()]
+
+
+def penguins_logistic():
+    groups = [np.sign(rows[:, 3:] - 4010) * rows[:, :3] for rows in penguins('Island')]
 
     def sample(size):
         rows = np.array([g[rng.integers(len(g), size=size)] for g in groups])
@@ -89,12 +95,48 @@ def simplex():
     return solve
 
 
+def portfolio():
+    """Rockafellar and Uryasev's program in the weights, the threshold and an excess for each observation."""
+    mean = np.array([0.0101110, 0.0043532, 0.0137058])
+    root = np.linalg.cholesky([[0.00324625, 0.00022983, 0.00420395],
+                               [0.00022983, 0.00049937, 0.00019247],
+                               [0.00420395, 0.00019247, 0.00764097]])
+    padded = lambda row: np.append(row, np.zeros(size + 1))[None]
+    cost = np.concatenate([[0, 0, 0, 1], np.full(size, 20 / size)])
+    bounds = np.array([(0, np.inf)] * 3 + [(-np.inf, np.inf)] + [(0, np.inf)] * size)
+    rows = sparse.csr_matrix(np.vstack([np.hstack([-np.ones((size, 4)), -np.eye(size)]), padded(-mean)]))
+    limits, budget = np.append(np.zeros(size), -0.011), sparse.csr_matrix(padded(np.ones(3)))
+
+    def solve(size, start):
+        rows.data[:5 * size].reshape(size, 5)[:, :3] = -(mean + rng.standard_normal((size, 3)) @ root.T)
+        return optimize.linprog(cost, rows, limits, budget, [1], bounds, method='highs')
+    return solve
+
+
+def penguins_absolute():
+    """In the weights, the worst loss, and the two parts of each distinct row's residual."""
+    groups = penguins('Species')
+
+    def solve(size, start):
+        counts = [np.bincount(rng.integers(len(rows), size=size), minlength=len(rows)) for rows in groups]
+        drawn = np.vstack([rows[count > 0] for rows, count in zip(groups, counts)])
+        means = sparse.block_diag([count[count > 0][None] / size for count in counts])
+        unit = sparse.identity(len(drawn))
+        fits = sparse.hstack([drawn[:, :3], np.zeros((len(drawn), 1)), -unit, unit])
+        losses = sparse.hstack([np.tile([0, 0, 0, -1.0], (len(groups), 1)), means, means])
+        bounds = np.array([(-np.inf, np.inf)] * 4 + [(0, np.inf)] * (2 * len(drawn)))
+        return optimize.linprog(np.eye(1, len(bounds), 3)[0], losses, np.zeros(len(groups)), fits,
+                                drawn[:, 3] / 1000, bounds, method='highs')
+    return solve
+
+
 name, size, replications, epsilon = sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), float(sys.argv[4])
-answers = {key: answer for file in ['answers.json', 'constrained/answers.json']
+answers = {key: answer for file in ['answers.json', 'constrained/answers.json', 'kinked/answers.json']
            for key, answer in json.loads((ROOT / 'test/fixtures' / file).read_text()).items()}
 solution = np.array(answers[name]['solution']['x'], float)
 unconstrained = {'wells': wells, 'maxquad': maxquad, 'penguins-logistic': penguins_logistic}
-solve = simplex() if name == 'simplex' else by_epigraph(unconstrained[name]())
+others = {'simplex': simplex, 'portfolio': portfolio, 'penguins-absolute': penguins_absolute}
+solve = others[name]() if name in others else by_epigraph(unconstrained[name]())
 exceedances = failures = 0
 began = time.perf_counter()
 for _ in range(replications):

@@ -12,16 +12,19 @@ import { createDistribution } from '../../src/random/families.ts';
 import { createStream } from '../../src/random/stream.ts';
 import { packageRoot } from '../../src/support/paths.ts';
 
-const size = 100;
 const rounds = 5;
 
 /** Each ε is reached by a fair share of the replications, so that the two probabilities can be told apart. */
 const cases = [
-  { name: 'wells', epsilon: 0.15, peerReplications: 4000 },
-  { name: 'maxquad', epsilon: 0.03, peerReplications: 2000 },
-  { name: 'penguins-logistic', epsilon: 0.2, peerReplications: 2000 },
-  { name: 'simplex', epsilon: 0.15, peerReplications: 4000 },
+  { name: 'wells', size: 100, epsilon: 0.15, peerReplications: 4000 },
+  { name: 'maxquad', size: 100, epsilon: 0.03, peerReplications: 2000 },
+  { name: 'penguins-logistic', size: 100, epsilon: 0.2, peerReplications: 2000 },
+  { name: 'simplex', size: 100, epsilon: 0.15, peerReplications: 4000 },
+  { name: 'portfolio', size: 200, epsilon: 0.3, peerReplications: 400 },
+  { name: 'penguins-absolute', size: 100, epsilon: 0.1, peerReplications: 400 },
 ];
+
+type Case = (typeof cases)[number];
 
 interface PeerResult {
   replicationsPerSecond: number;
@@ -38,10 +41,10 @@ export function findPython(): { python: string; version: string } | undefined {
   }
 }
 
-function runPeer(python: string, name: string, replications: number, epsilon: number): PeerResult {
+function runPeer(python: string, { name, size, epsilon, peerReplications }: Case): PeerResult {
   const script = join(packageRoot, 'scripts', 'bench', 'scipy_peer.py');
   const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
-  const { status, stdout, stderr } = spawnSync(python, [script, name, size, replications, epsilon].map(String), {
+  const { status, stdout, stderr } = spawnSync(python, [script, name, size, peerReplications, epsilon].map(String), {
     env,
     encoding: 'utf8',
   });
@@ -58,7 +61,7 @@ function perSecond(batch: () => number): number {
 }
 
 /** Draws the random numbers of a thousand replications, and does nothing with them. */
-function drawsAlone({ noise }: Ingredients): () => number {
+function drawsAlone({ noise }: Ingredients, size: number): () => number {
   const [stream, cells] = [createStream('floor'), new Float64Array(size)];
   const laws = 'variables' in noise ? noise.variables.map(({ distribution }) => createDistribution(distribution)) : [];
   const groupSizes = 'groups' in noise ? noise.groups.map(({ columns }) => columns[0].length) : [];
@@ -73,7 +76,7 @@ function drawsAlone({ noise }: Ingredients): () => number {
 
 /** One problem's row of the table. The product and the peer take turns, and each is given its median round. */
 export async function throughputRow(index: number, python: string | undefined): Promise<string[]> {
-  const { name, epsilon, peerReplications } = cases[index];
+  const { name, size, epsilon, peerReplications } = cases[index];
   const problem = await loadProblem(name);
   const model = await buildModel(problem);
   const study = { model, trueSolution: analyse(problem, model).trueSolution, seed: 'bench' };
@@ -85,17 +88,17 @@ export async function throughputRow(index: number, python: string | undefined): 
     return chunk;
   };
   perSecond(batch);
-  const draws = drawsAlone(await kindOf(problem).ingredients(problem));
+  const draws = drawsAlone(await kindOf(problem).ingredients(problem), size);
   const measured = Array.from({ length: rounds }, () => ({
     ours: perSecond(batch),
     floor: perSecond(draws),
-    peer: python ? runPeer(python, name, peerReplications, epsilon) : undefined,
+    peer: python ? runPeer(python, cases[index]) : undefined,
   }));
 
   const ours = median(measured.map((round) => round.ours));
   const probability = tally.exceedances[0] / tally.replications;
   const own = [
-    name,
+    `${name}, N = ${size}`,
     formatCount(ours),
     formatCount(median(measured.map(({ floor }) => floor))),
     formatNumber(probability),

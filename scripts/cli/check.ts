@@ -3,7 +3,7 @@ import { errorBound, valueErrorBound } from '../../src/geometry/optimum.ts';
 import { buildModel } from '../../src/model/buildModel.ts';
 import type { Model } from '../../src/model/model.ts';
 import { roundUp } from '../../src/numerics/roundNumbers.ts';
-import { formatCount, formatNumber, listed } from '../../src/output/format.ts';
+import { countOf, formatCount, formatNumber, listed } from '../../src/output/format.ts';
 import { mostListed } from '../../src/problem/bodies/bodyKind.ts';
 import { kindOf } from '../../src/problem/bodies/kinds.ts';
 import { loadProblem } from '../../src/problem/load.ts';
@@ -63,6 +63,21 @@ function assumptionLines(model: Model, analysis: Analysis): Line[] {
   const judge = (holds: boolean, otherwise: string): string => (holds ? 'holds' : `fails: ${otherwise}`);
   const bounded = lineality.length === 0 && (generators?.rays.length ?? 0) === 0;
   const spread = predictedDistance(analysis, 1);
+  const isSampled = trueSolution.kinks !== undefined && analysis.method === 'reference sample';
+  const ofSmoothPieces: Line[] = [
+    [
+      'Assumption 4',
+      `${judge(regularity.independent, 'the active gradients are dependent')} (dim V = ${minimiser.dimV}, dim U = ${minimiser.dimU})`,
+    ],
+    [
+      'Positive multipliers',
+      judge(
+        regularity.positiveMultipliers && !regularity.bindsWeakly,
+        `an active ${regularity.bindsWeakly ? 'constraint' : 'piece'} has the multiplier 0`,
+      ),
+    ],
+    ['H ≻ 0', judge(regularity.positiveDefinite && span.length === 0, 'f has no curvature along some direction of U')],
+  ];
   const ofNoise: Line[] = [
     ['Finite expectations', stated(analysis.finite)],
     ['Assumption 1', stated(analysis.assumption1)],
@@ -78,18 +93,16 @@ function assumptionLines(model: Model, analysis: Analysis): Line[] {
       'Bounded X*',
       generators === null && bounded ? 'not decided for a set of this shape' : judge(bounded, 'X* has no end'),
     ],
-    [
-      'Assumption 4',
-      `${judge(regularity.independent, 'the active gradients are dependent')} (dim V = ${minimiser.dimV}, dim U = ${minimiser.dimU})`,
-    ],
-    [
-      'Positive multipliers',
-      judge(
-        regularity.positiveMultipliers && !regularity.bindsWeakly,
-        `an active ${regularity.bindsWeakly ? 'constraint' : 'piece'} has the multiplier 0`,
-      ),
-    ],
-    ['H ≻ 0', judge(regularity.positiveDefinite && span.length === 0, 'f has no curvature along some direction of U')],
+    ...(trueSolution.kinks || isSampled
+      ? [
+          [
+            'Smooth at x*',
+            isSampled
+              ? 'not decided from a reference sample'
+              : `fails: x* lies on ${countOf(trueSolution.kinks ?? 0, 'kink')}`,
+          ] satisfies Line,
+        ]
+      : ofSmoothPieces),
     ...(model.drawsPerObservation > 0 ? ofNoise : []),
   ];
 }
@@ -104,6 +117,7 @@ export async function runCheck(nameOrPath: string, set?: Replacements): Promise<
     section(description ? `${name}: ${description}` : name, [
       ['Variables', `${formatCount(variables.length)} (${listed(variables, mostListed)})`],
       ['Pieces', formatCount(model.pieceCount)],
+      ...(model.kinkCount > 0 ? [['Kinks', `${formatCount(model.kinkCount)} in each observation`] satisfies Line] : []),
       ...(model.feasible
         ? [['Constraints', `${formatCount(model.feasible.constraints.length)}, bounds included`] satisfies Line]
         : []),

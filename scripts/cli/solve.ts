@@ -21,7 +21,7 @@ function block(title: string, rows: readonly (readonly [string, string])[]): str
 
 /** A solution and its certificate, for the terminal. */
 function solutionText({ variables, pieceNames }: Problem, solution: Solution): string {
-  const { status, reason, x, value, active, multipliers, dimV, dimU, residual, constraints } = solution;
+  const { status, reason, x, value, active, multipliers, dimV, dimU, residual, constraints, gap } = solution;
   if (status === 'infeasible') return describeConflict(solution);
   if (status === 'unbounded') {
     return 'There is no minimiser: the maximum falls without limit, or towards a value that it never takes.';
@@ -47,7 +47,7 @@ function solutionText({ variables, pieceNames }: Problem, solution: Solution): s
           ),
         ]
       : []),
-    `\nValue ${digits(value)}, residual ${digits(residual, 2)}, dim V = ${dimV}, dim U = ${dimU}`,
+    `\nValue ${digits(value)}, ${gap === undefined ? '' : `duality gap ${digits(gap, 2)}, `}residual ${digits(residual, 2)}, dim V = ${dimV}, dim U = ${dimU}`,
   ].join('\n');
 }
 

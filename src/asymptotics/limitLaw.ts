@@ -84,6 +84,9 @@ export function limitLaw(model: Model, trueSolution: Optimum, regularity: Regula
   if (population.method === 'no randomness') return 'the problem has no randomness';
   if (sharedLineality(trueSolution, model).length < trueSolution.set.lineality.length)
     return 'the noise tilts a direction along which X* is flat';
+  if (population.pieces.split && population.method === 'reference sample')
+    return 'the curvature that the noise gives to the kinks cannot be computed from a reference sample';
+  if (trueSolution.kinks) return 'the true problem has a kink at x*';
   const failure = failedHypothesis(trueSolution, regularity);
   if (failure !== null) return failure;
 

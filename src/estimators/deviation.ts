@@ -1,24 +1,23 @@
 // Plain Monte Carlo for the deviation D(X_N, X*), and for the optimality gap and the bias of the optimal value.
 
 import { deviationFrom, distanceTo, hasExactDeviation } from '../geometry/distance.ts';
-import { Minimisers } from '../geometry/minimisers.ts';
+import { threshold } from '../geometry/optimum.ts';
+import { minimisersOf } from '../geometry/minimisers.ts';
 import { outline } from '../geometry/shape.ts';
 import { singlePoint } from '../geometry/solutionSet.ts';
 import { sharedLineality } from '../geometry/trueSolution.ts';
 import type { Sample } from '../model/model.ts';
 import { replications, replicationsPerChunk } from '../model/sample/replications.ts';
-import { dot, norm } from '../numerics/vectors.ts';
+import { dot } from '../numerics/vectors.ts';
 import type { Outline } from '../output/charts/cloudChart.ts';
 import { firstOrder, type Pieces } from '../solver/pieces.ts';
 import { allMultipliers } from '../solver/solution.ts';
 import { addSums, type ExactSum, Summation } from '../statistics/exactSum.ts';
 import { mergeSketches, type QuantileSketch, Sketcher } from '../statistics/quantileSketch.ts';
 import { type ExceedanceParameters, type ExceedanceTally, exceedanceTask } from './exceedance.ts';
-import { SampleSolver, threshold } from './replication.ts';
+import { countsHits, roundedDistance, SampleSolver } from './replication.ts';
 import type { Study, Task } from './task.ts';
 
-/** What a solve leaves over counts as 0, up to this many times its resolution and this share of the problem's lengths. */
-const leftOver = { resolutions: 10, ofLengths: 1e-6 };
 /** The cost of a solve, in evaluations of one row: fixed, and for each observation. */
 const solveCost = { fixed: 2000, perObservation: 20 };
 
@@ -98,20 +97,18 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
     const { model, trueSolution, seed } = study;
     const { sample, run } = replications(model, seed, size, purpose);
     const { pieces } = sample;
-    const solver = new SampleSolver(pieces, trueSolution);
+    const replication = new SampleSolver(pieces, trueSolution);
+    const { solver } = replication;
     // D is the same all along a line that X* and X_N share, so X_N need not be followed there.
     const lineality = sharedLineality(trueSolution, model);
-    const minimisers = new Minimisers(pieces, trueSolution.x, trueSolution.scales, lineality);
+    const otherMinimisers = minimisersOf(solver, pieces, trueSolution, lineality);
     const distance = distanceTo(trueSolution, model);
     const deviation = deviationFrom(trueSolution.set, () => model.population().pieces, trueSolution.scales);
     const values = optimalValues(study, sample);
     const thresholds = epsilon.map((value) => threshold(value, trueSolution));
     const sums = byQuantity(() => new Summation());
     const sketcher = new Sketcher();
-    const rounding = Math.min(
-      leftOver.resolutions * trueSolution.resolution,
-      leftOver.ofLengths * norm(trueSolution.scales.lengths),
-    );
+    const rounding = roundedDistance(study);
     const resolved = (length: number): number => (length > rounding ? length : 0);
 
     return (first, count) => {
@@ -119,10 +116,12 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
       const exceedances = epsilon.map(() => 0);
       const cloud: DeviationTally['cloud'] = [];
 
+      let hits = 0;
       const measure = (index: number): number => {
-        const { x, multipliers } = solver;
+        const { x } = solver;
         const d = resolved(distance(x));
         sums.d.add(d);
+        if (d === 0) hits++;
         sums.bias.add(values.bias(solver.value));
         const gap = index % values.gapStride === 0 ? values.gap(x) : null;
         if (gap !== null && gap < vast) {
@@ -130,7 +129,7 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
           sums.gap.add(gap);
         } else if (gap !== null) counts.infiniteGaps++;
 
-        const set = minimisers.isolates(x, multipliers) ? null : minimisers.around(x, solver.value, multipliers);
+        const set = otherMinimisers();
         if (model.dimension === 2 && index < cloudSize) {
           const drawn = set ?? singlePoint([...x]);
           cloud.push({ index, ...outline({ ...drawn, lineality: [...drawn.lineality, ...lineality] }, pieces) });
@@ -143,7 +142,7 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
 
       run(first, count, () => {
         const index = first + counts.replications++;
-        const solved = solver.solve();
+        const solved = replication.solve();
         const D = solved ? measure(index) : Infinity;
         for (let k = 0; k < thresholds.length && D >= thresholds[k]; k++) exceedances[k]++;
         if (D < vast) {
@@ -153,7 +152,14 @@ export const deviationTask: Task<ExceedanceParameters, DeviationTally> = {
         } else if (solved) counts.infinite++;
         else counts.failures++;
       });
-      return { ...counts, exceedances, sums: byQuantity((name) => sums[name].take()), sketch: sketcher.take(), cloud };
+      return {
+        ...counts,
+        ...(countsHits(model) && { hits }),
+        exceedances,
+        sums: byQuantity((name) => sums[name].take()),
+        sketch: sketcher.take(),
+        cloud,
+      };
     };
   },
 

@@ -1,10 +1,11 @@
 // Plain Monte Carlo for Prob{d(x_N, X*) ≥ ε}: draw a sample, solve its SAA problem, and count.
 
 import { distanceTo } from '../geometry/distance.ts';
+import { threshold } from '../geometry/optimum.ts';
 import type { Model } from '../model/model.ts';
 import { replicationCost, replications, replicationsPerChunk } from '../model/sample/replications.ts';
 import type { TailPoint } from '../statistics/tailPoint.ts';
-import { SampleSolver, threshold } from './replication.ts';
+import { countsHits, roundedDistance, SampleSolver } from './replication.ts';
 import type { Batch, Task } from './task.ts';
 
 export interface ExceedanceParameters {
@@ -21,6 +22,8 @@ export interface ExceedanceTally {
   failures: number;
   /** For each ε, the replications whose distance reached it. */
   exceedances: number[];
+  /** The replications whose x_N is in X* exactly, where they are counted. */
+  hits?: number;
 }
 
 /** Draws a sample, solves its SAA problem, and counts d(x_N, X*) ≥ ε. One solve serves every ε. */
@@ -30,7 +33,9 @@ export const exceedanceTask: Task<ExceedanceParameters, ExceedanceTally> = {
   unitsPerChunk: ({ size }, model) => replicationsPerChunk(model, size),
   requireFeasible: ({ size }, model) => model.requireFeasible(size),
 
-  prepare({ model, trueSolution, seed }, { size, epsilon, purpose }) {
+  prepare(study, { size, epsilon, purpose }) {
+    const { model, trueSolution, seed } = study;
+    const rounding = roundedDistance(study);
     const { sample, run } = replications(model, seed, size, purpose);
     const solver = new SampleSolver(sample.pieces, trueSolution);
     const distance = distanceTo(trueSolution, model);
@@ -38,14 +43,15 @@ export const exceedanceTask: Task<ExceedanceParameters, ExceedanceTally> = {
 
     return (first, count) => {
       const exceedances = new Float64Array(thresholds.length);
-      let failures = 0;
+      let [failures, hits] = [0, 0];
       run(first, count, () => {
         const solved = solver.solve();
         if (!solved) failures++;
         const d = solved ? distance(solver.x) : Infinity;
+        if (d <= rounding) hits++;
         for (let index = 0; index < thresholds.length && d >= thresholds[index]; index++) exceedances[index]++;
       });
-      return { replications: count, failures, exceedances: [...exceedances] };
+      return { replications: count, failures, exceedances: [...exceedances], ...(countsHits(model) && { hits }) };
     };
   },
 
@@ -53,6 +59,7 @@ export const exceedanceTask: Task<ExceedanceParameters, ExceedanceTally> = {
     replications: left.replications + right.replications,
     failures: left.failures + right.failures,
     exceedances: left.exceedances.map((count, index) => count + right.exceedances[index]),
+    ...(left.hits !== undefined && { hits: left.hits + (right.hits ?? 0) }),
   }),
 };
 

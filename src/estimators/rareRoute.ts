@@ -5,12 +5,13 @@
 // No replication may ever meet that outcome, and splitting, which climbs by small changes, does not either.
 
 import { distanceTo } from '../geometry/distance.ts';
+import { threshold } from '../geometry/optimum.ts';
 import type { RareOutcome } from '../model/model.ts';
 import { formatNumber } from '../output/format.ts';
 import { createStream } from '../random/stream.ts';
 import { clopperPearson } from '../statistics/clopperPearson.ts';
 import type { TailMeasurement } from './exceedance.ts';
-import { SampleSolver, threshold } from './replication.ts';
+import { SampleSolver } from './replication.ts';
 import type { Simulation } from './task.ts';
 
 /** An outcome is rare at N if a sample holds fewer copies than this on average. Of such, a few are tried. */

@@ -1,22 +1,31 @@
 // What every estimator does with a sample: solve its SAA problem, and compare the distance with ε.
 
 import type { Optimum } from '../geometry/optimum.ts';
-import { absolute } from '../numerics/vectors.ts';
+import type { Model } from '../model/model.ts';
+import { norm } from '../numerics/vectors.ts';
 import { Convexity } from '../solver/convexity.ts';
 import type { SeparatePieces } from '../solver/pieces.ts';
-import { VuSolver } from '../solver/vuSolver.ts';
+import type { Solver } from '../solver/solution.ts';
+import { solverFor } from '../solver/solve.ts';
+import type { Study } from './task.ts';
 
-/** d may fall short of ε by the solver's accuracy and the spacing of doubles near x*, but by no telling share of ε. */
-const shortfall = { ofEpsilon: 1e-6, ofSolution: 16 * Number.EPSILON, most: 1e-3 };
+/** What a solve leaves over counts as 0, up to this many times its resolution and this share of the problem's lengths. */
+const leftOver = { resolutions: 10, ofLengths: 1e-6, withKinks: 1e-10 };
 
-/** The least distance that counts as reaching ε. With discrete noise d = ε happens, and rounding must not decide it. */
-export function threshold(epsilon: number, { x }: Optimum): number {
-  const allowance = shortfall.ofEpsilon * epsilon + shortfall.ofSolution * Math.max(...absolute(x));
-  return epsilon - Math.min(allowance, shortfall.most * epsilon);
+/** The longest distance from X* that is only rounding. */
+export function roundedDistance({ model, trueSolution: { resolution, scales } }: Study): number {
+  const least = model.kinkCount > 0 ? leftOver.withKinks * Math.min(...scales.lengths) : 0;
+  return Math.min(Math.max(leftOver.resolutions * resolution, least), leftOver.ofLengths * norm(scales.lengths));
 }
 
+/** With kinks and discrete noise, x_N is mostly in X* exactly (Shapiro and Homem-de-Mello 2000). */
+export const countsHits = (model: Model): boolean => model.kinkCount > 0 && model.isDiscrete;
+
 /** Solves one sample after another, each from the true solution. */
-export class SampleSolver extends VuSolver {
+export class SampleSolver {
+  readonly solver: Solver;
+  /** x_N, after a solve. */
+  readonly x: Float64Array;
   private readonly origin: Float64Array;
   private readonly convexity: Convexity | null;
 
@@ -24,7 +33,8 @@ export class SampleSolver extends VuSolver {
     pieces: SeparatePieces,
     private readonly trueSolution: Optimum,
   ) {
-    super(pieces);
+    this.solver = solverFor(pieces);
+    this.x = this.solver.x;
     this.origin = Float64Array.from(trueSolution.x);
     this.convexity = trueSolution.samplesMayBend ? new Convexity(pieces) : null;
   }
@@ -32,7 +42,7 @@ export class SampleSolver extends VuSolver {
   /** False for a failure. The KKT test proves nothing about a sample that is not convex. */
   solve(): boolean {
     const { convexity } = this;
-    if (!this.minimise(this.trueSolution)) return false;
+    if (!this.solver.minimise(this.trueSolution)) return false;
     return convexity === null || (convexity.brokenAt(this.origin) ?? convexity.brokenAt(this.x)) === null;
   }
 }

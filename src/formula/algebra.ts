@@ -41,6 +41,20 @@ export function guardedSoftplus<Value>(algebra: Algebra<Value>, t: Value): Jet<V
   ];
 }
 
+/** With c = t cut to [−1, 1], the ramp is max(t − 1, 0) + (1 + c)³(3 − c)/16. */
+export function ramp<Value>(algebra: Algebra<Value>, t: Value): Jet<Value> {
+  const cut = algebra.call('min', algebra.call('max', t, algebra.from(-1)), algebra.from(1));
+  const rise = algebra.add(algebra.from(1), cut);
+  /** (1 + c)^power·(root − c)·scale. */
+  const polynomial = (power: number, root: number, scale: number): Value =>
+    algebra.multiply(
+      algebra.power(rise, power),
+      algebra.add(algebra.from(scale * root), algebra.multiply(algebra.from(-scale), cut)),
+    );
+  const beyond = algebra.call('max', algebra.add(t, algebra.from(-1)), algebra.from(0));
+  return [algebra.add(beyond, polynomial(3, 3, 1 / 16)), polynomial(2, 2, 1 / 4), polynomial(1, 1, 3 / 4)];
+}
+
 export const doubleAlgebra: Algebra<number> = {
   from: (value) => value,
   add: (left, right) => left + right,

@@ -27,6 +27,15 @@ export function compileSums(formulas: readonly Node[]): RowSums {
   return program.compile<RowSums>(['sums'], outputs);
 }
 
+/** The value of one formula, for an observation that has every input in its own place. */
+export function compileValue(formula: Node): (x: ArrayLike<number>, noise: ArrayLike<number>) => number {
+  const [tape, program] = [new Tape([formula]), new Program()];
+  const values = tape.values<Operand>(program, ({ operation, numbers: [index] }) =>
+    operation === 'variable' || operation === 'noise' ? program.entry(operation, index) : undefined,
+  );
+  return program.compileValue(['variable', 'noise'], values[tape.outputs[0]]);
+}
+
 /** Formulas on a tape, whose routines are generated as code unless that would be too long. */
 class Compiler {
   readonly tape: Tape;
@@ -150,8 +159,8 @@ function hessiansApart(formulas: readonly Node[], compile: (formula: Node) => Ro
   };
 }
 
-/** `inputs` names the random input that each column of the rows holds. `overOneRow` promises a `singleRow`. */
-export function compileFormulas(
+/** As `compileFormulas`. At a kink the gradient is the mean of those of its branches. */
+export function compileSmooth(
   formulas: readonly Node[],
   dimension: number,
   inputs: readonly number[],

@@ -5,7 +5,7 @@
 //
 // over the nodes that are not linear in their operands a and b.
 
-import type { Algebra, Scatter } from './algebra.ts';
+import { type Algebra, ramp, type Scatter } from './algebra.ts';
 import type { Tape } from './tape.ts';
 
 /** For each slot, the decision variables that it depends on, ascending. */
@@ -127,6 +127,16 @@ export class Derivatives<Value> {
       curvatures[slot] = algebra.multiply(algebra.from(-1), algebra.power(partials[0], 2));
     } else if (operation === 'softplus') {
       [, partials[0], curvatures[slot]] = algebra.softplus(operand);
+    } else if (operation === 'ramp') {
+      [, partials[0], curvatures[slot]] = ramp(algebra, operand);
+    } else if (operation === 'abs') {
+      partials[0] = algebra.call('sign', operand);
+    } else if (operation === 'max' || operation === 'min') {
+      const other = this.values[this.tape.operands[slot][1]];
+      const lead = algebra.call('sign', algebra.add(operand, algebra.multiply(algebra.from(-1), other)));
+      const half = operation === 'max' ? 0.5 : -0.5;
+      partials[0] = algebra.add(algebra.from(0.5), algebra.multiply(algebra.from(half), lead));
+      partials[1] = algebra.add(algebra.from(0.5), algebra.multiply(algebra.from(-half), lead));
     } else if (operation === 'power') {
       const exponent = algebra.from(numbers[0]);
       const falling = algebra.multiply(exponent, algebra.add(exponent, algebra.from(-1)));

@@ -68,25 +68,21 @@ const unary = (apply: (call: Call, operand: Scalar) => Scalar): BuiltIn => ({
 
 const smooth = (name: MathFunction): BuiltIn => unary(({ scalars }, operand) => scalars.call(name, [operand]));
 
-const kinked = 'Each piece must be smooth; the kinks lie between pieces, or between constraints.';
+/** A function that may not take a decision variable, and why. */
+const ofNoiseOnly = (name: MathFunction, why: string): BuiltIn =>
+  unary((call, operand) =>
+    hasVariable(operand)
+      ? call.fail(`${name} cannot take a decision variable. ${why}`)
+      : call.scalars.call(name, [operand]),
+  );
 
-/** What to do about each function that may not take a decision variable. */
-const adviceOnRough = {
-  abs: `${kinked} Write g + abs(h) as the two pieces g + h and g - h, or smooth it as sqrt(h^2 + 1e-6).`,
-  max: `${kinked} Write g + max(h, k) as the two pieces g + h and g + k, or smooth it as log(exp(h) + exp(k)).`,
-  min: 'A minimum is not convex; write g - min(h, k) as the two pieces g - h and g - k.',
-  sign: 'It jumps, and pieces must be smooth.',
-  sin: 'It is not convex.',
-  cos: 'It is not convex.',
-};
-type Rough = keyof typeof adviceOnRough;
-
-function callRough(call: Call, name: Rough, operands: Scalar[]): Scalar {
-  if (operands.some(hasVariable)) call.fail(`${name} cannot take a decision variable. ${adviceOnRough[name]}`);
-  return call.scalars.call(name, operands);
+/** Whether a kink is convex is known only once the ranges of the noise are, so its place is kept. */
+function kink(call: Call, name: 'abs' | 'min' | 'max', operands: Scalar[]): Scalar {
+  const { kinkSites } = call.scalars;
+  const result = call.scalars.call(name, operands);
+  if (typeof result !== 'number' && result.hasVariable && !kinkSites.has(result)) kinkSites.set(result, call);
+  return result;
 }
-
-const rough = (name: Rough): BuiltIn => unary((call, operand) => callRough(call, name, [operand]));
 
 /** Combines the items of a comprehension by component, and otherwise all the components of the one operand. */
 function reduce(call: Call, operand: Value, combine: (scalars: Scalar[]) => Scalar): Value {
@@ -97,7 +93,12 @@ function reduce(call: Call, operand: Value, combine: (scalars: Scalar[]) => Scal
 const extreme = (name: 'min' | 'max'): BuiltIn => ({
   arity: [1, Infinity],
   apply(call, operands) {
-    const combine = (items: Scalar[]): Scalar => items.reduce((left, right) => callRough(call, name, [left, right]));
+    function combine(items: Scalar[]): Scalar {
+      if (!items.some(hasVariable) || items.length <= 2) return items.reduce((u, v) => kink(call, name, [u, v]));
+      // By halves, which keeps the tree of kinks shallow.
+      const half = items.length >> 1;
+      return combine([combine(items.slice(0, half)), combine(items.slice(half))]);
+    }
     if (operands.length > 1) return byComponent(call, operands, combine);
     if (!Array.isArray(operands[0])) call.fail(`${name} takes two or more arguments, or a vector.`);
     if (componentsOf(operands[0]).length === 0)
@@ -120,19 +121,19 @@ const filled = (entry: number): BuiltIn => ({
 });
 
 const notSmooth =
-  'The norm of decision variables is not smooth at 0. Write its square, norm(v)^2, bound it by a constant, as in norm(v) <= 1, or smooth it as sqrt(norm(v)^2 + 1e-6).';
+  'The norm of decision variables is taken only as norm(v)^2, or bounded by a constant as in norm(v) <= 1. The norms sum(abs(v)) and max(abs(v)) are taken as they are.';
 
 export const builtIns: ReadonlyMap<string, BuiltIn> = new Map(
   Object.entries<BuiltIn>({
     exp: smooth('exp'),
     log: smooth('log'),
     sqrt: unary(({ scalars }, operand) => scalars.raise(operand, 0.5)),
-    abs: rough('abs'),
+    abs: unary((call, operand) => kink(call, 'abs', [operand])),
     max: extreme('max'),
     min: extreme('min'),
-    sign: rough('sign'),
-    sin: rough('sin'),
-    cos: rough('cos'),
+    sign: ofNoiseOnly('sign', 'It jumps, and no convex function does.'),
+    sin: ofNoiseOnly('sin', 'It is not convex.'),
+    cos: ofNoiseOnly('cos', 'It is not convex.'),
     sum: { arity: [1, 1], apply: (call, [operand]) => reduce(call, operand, (terms) => call.scalars.sum(terms)) },
     dot: { arity: [2, 2], apply: (call, operands) => matrixProduct(call, call.scalars, operands) },
     norm: {

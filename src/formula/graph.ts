@@ -12,6 +12,7 @@ export type Operation =
   | 'quotient'
   | 'power'
   | 'softplus'
+  | 'ramp'
   | 'fence'
   | 'pivot'
   | MathFunction;
@@ -128,6 +129,9 @@ export class Graph {
   power(base: Node, exponent: number): Node {
     if (exponent === 0) return this.one;
     if (exponent === 1) return base;
+    // An even power has no kink.
+    if (base.operation === 'abs' && base.hasVariable && exponent % 2 === 0)
+      return this.power(base.operands[0], exponent);
     if (isConstant(base)) return this.constant(this.constantPower(base.numbers[0], exponent));
     return this.intern('power', [base], [exponent]);
   }
@@ -157,6 +161,11 @@ export class Graph {
     return this.intern('softplus', [operand], []);
   }
 
+  /** max(t, 0) outside (−1, 1), and a quartic within, so that it has two derivatives. */
+  ramp(operand: Node): Node {
+    return this.intern('ramp', [operand], []);
+  }
+
   /** The operation of a node, which may be from another graph, on these operands. */
   rebuild({ operation, numbers }: Node, operands: Node[]): Node {
     const [first, second] = operands;
@@ -172,6 +181,7 @@ export class Graph {
       case 'variable':
       case 'noise':
       case 'softplus':
+      case 'ramp':
       case 'fence':
       case 'pivot':
         return this.intern(operation, operands, numbers);

@@ -87,13 +87,24 @@ export class Program implements Algebra<Operand> {
   /** A function of `rows` and the other parameters that adds each output's weighted sum to its target. */
   compile<Routine>(parameters: string[], allOutputs: Output[]): Routine {
     const outputs = allOutputs.filter(([, value]) => value !== 0);
-    const needed = new Set(outputs.map(([, value]) => value));
-    for (const value of needed) if (typeof value !== 'number') value.operands.forEach((operand) => needed.add(operand));
-    const instructions = [...this.instructions.values()].filter((instruction) => needed.has(instruction));
+    const instructions = this.neededFor(outputs.map(([, value]) => value));
     const isShort = instructions.length + outputs.length <= instructionsPerFunction;
     const write = !isShort ? inParts : this.overOneRow ? withoutLoop : asOneLoop;
     const source = write(['rows', ...parameters].join(', '), instructions, outputs);
     return new Function('exp', 'log1p', source)(exp, log1p) as Routine;
+  }
+
+  /** A function of the parameters that returns one operand. */
+  compileValue<Routine>(parameters: string[], value: Operand): Routine {
+    const lines = this.neededFor([value]).map(definition).join('\n');
+    const source = `return function (${parameters.join(', ')}) { ${lines} return ${local(value)}; };`;
+    return new Function('exp', 'log1p', source)(exp, log1p) as Routine;
+  }
+
+  private neededFor(results: Operand[]): Instruction[] {
+    const needed = new Set(results);
+    for (const value of needed) if (typeof value !== 'number') value.operands.forEach((operand) => needed.add(operand));
+    return [...this.instructions.values()].filter((instruction) => needed.has(instruction));
   }
 
   private emit(template: string, operands: Operand[], readsRow = false): Instruction {

@@ -1,5 +1,6 @@
 import type { Arithmetic } from '../numerics/precise/precision.ts';
 import type { Rows } from '../numerics/rows.ts';
+import type { Epigraph } from './epigraph.ts';
 
 /** Sums over rows, in any arithmetic. With `multipliers` only the Hessian's upper triangle is summed, and without them only the rest. */
 export interface Totals<Value> {
@@ -19,4 +20,14 @@ export interface RowFunctions {
   /** The same for one function alone. */
   addHessianOf(rows: Rows, x: Float64Array, index: number, multiplier: number, hessian: Float64Array): void;
   addPrecisely?<Value>(arithmetic: Arithmetic<Value>, rows: Rows, x: Value[], first: number, to: Totals<Value>): void;
+  /** Present if the functions have kinks. */
+  split?(): SplitFunctions;
+  /** Present if they stand for these, with their kinks rounded. */
+  readonly asWritten?: RowFunctions;
+}
+
+/** Each function as a smooth part, plus the terms with its `output`. */
+export interface SplitFunctions {
+  smooth: RowFunctions;
+  terms: { output: number; epigraph: Epigraph }[];
 }

@@ -1,4 +1,4 @@
-import { type Algebra, doubleAlgebra } from './algebra.ts';
+import { type Algebra, doubleAlgebra, ramp } from './algebra.ts';
 import { type Node, reachable } from './graph.ts';
 import { withoutOverflow } from './logSumExp.ts';
 import { polynomialPass } from './passes.ts';
@@ -72,6 +72,8 @@ export function operate<Value>(algebra: Algebra<Value>, { operation, numbers }: 
       return algebra.power(operands[0], numbers[0]);
     case 'softplus':
       return algebra.softplus(operands[0])[0];
+    case 'ramp':
+      return ramp(algebra, operands[0])[0];
     default:
       return algebra.call(operation === 'pivot' ? 'max' : operation, ...operands);
   }

@@ -105,6 +105,9 @@ function areNumbers(scalars: readonly Scalar[]): scalars is number[] {
 
 /** The operations of a graph, on scalars. Constants are folded to the digits that the graph would give them. */
 export class Scalars {
+  /** Where each kink was first written. */
+  readonly kinkSites = new Map<Node, Site>();
+
   constructor(readonly graph: Graph) {}
 
   node(scalar: Scalar): Node {

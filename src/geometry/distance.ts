@@ -14,10 +14,11 @@ import {
   pointAt,
   scaled,
 } from '../numerics/vectors.ts';
-import { restrict } from '../solver/derivedPieces.ts';
+import { affinePieces, restrict } from '../solver/derivedPieces.ts';
+import { halfSpace, polyhedronProjector } from '../solver/polyhedronProjector.ts';
 import type { Pieces } from '../solver/pieces.ts';
 import type { Optimum } from './optimum.ts';
-import { curvedProjector, polyhedronProjector } from './projection.ts';
+import { curvedProjector } from './projection.ts';
 import type { Scales } from './scales.ts';
 import { boundaryAlong } from './shape.ts';
 import type { SolutionSet } from './solutionSet.ts';
@@ -35,7 +36,14 @@ function projectorOnto(set: SolutionSet, frame: number[][], pieces: () => Pieces
   if (set.faces === null) return curvedProjector(restrict(pieces(), { centre: set.centre, span: frame }, set.bounds));
   const span = set.span.map((direction) => perpendicularPart(direction, set.lineality));
   const steps = frame.map((unit) => Float64Array.from(coordinatesIn(span, unit)));
-  return polyhedronProjector(set.faces.map((face) => steps.map((step) => dot(step, Float64Array.from(face)))));
+  return polyhedronProjector(
+    set.faces.map((face) =>
+      halfSpace(
+        steps.map((step) => dot(step, face)),
+        1,
+      ),
+    ),
+  );
 }
 
 /** x less its projection onto a solution set of these pieces. Each call overwrites the last result. */
@@ -118,6 +126,12 @@ export function deviationFrom(
     if (rays.some((ray) => escapes(centre, ray))) return Infinity;
     if (generators) return Math.max(...generators.vertices.map((u) => distance(pointAt(centre, span, u))));
     const shift = coordinatesIn(span, difference(centre, target.centre));
-    return searchBoundary(restrict(pieces, set, set.bounds), shift, (u) => distance(pointAt(centre, span, u)));
+    const bounds = set.faces
+      ? affinePieces(
+          set.faces,
+          set.faces.map(() => -1),
+        )
+      : restrict(pieces, set, set.bounds);
+    return searchBoundary(bounds, shift, (u) => distance(pointAt(centre, span, u)));
   };
 }

@@ -2,9 +2,12 @@
 // a constraint is one more piece, with the multiplier λⱼ/ρⱼ, and the geometry of a maximum needs no word on constraints.
 
 import { norm } from '../numerics/vectors.ts';
+import { InteriorPointSolver } from '../solver/interiorPoint/interiorPointSolver.ts';
 import { evaluateAt, type Pieces } from '../solver/pieces.ts';
+import type { Solver } from '../solver/solution.ts';
 import { type Stack, stackOf } from '../solver/stack.ts';
 import { Curvature } from './curvature.ts';
+import { setOfFace } from './faceSet.ts';
 import type { Scales } from './scales.ts';
 import { type SolutionSet, solutionSet } from './solutionSet.ts';
 
@@ -94,4 +97,16 @@ export class Minimisers {
       multipliers[row] = weights[row] / this.pieces.factors[row] + Number(stack.twins[row] >= 0);
     return multipliers;
   }
+}
+
+/** A function that gives the solution set of the solver's last solve, or null if that plainly has one point. */
+export function minimisersOf(
+  solver: Solver,
+  pieces: Pieces,
+  near: { x: number[]; scales: Scales },
+  ignored: readonly number[][],
+): () => SolutionSet | null {
+  if (solver instanceof InteriorPointSolver) return () => solver.face && setOfFace(solver.face);
+  const [{ x, multipliers }, minimisers] = [solver, new Minimisers(pieces, near.x, near.scales, ignored)];
+  return () => (minimisers.isolates(x, multipliers) ? null : minimisers.around(x, solver.value, multipliers));
 }

@@ -5,15 +5,18 @@ import type { ExpectationMethod, Population } from '../model/model.ts';
 import { orthonormalise, perpendicularPart } from '../numerics/qr.ts';
 import { absolute, combination, dot, genericVector, norm, pointAt, scaled } from '../numerics/vectors.ts';
 import { withProximalTerm } from '../solver/derivedPieces.ts';
+import { InteriorPointSolver } from '../solver/interiorPoint/interiorPointSolver.ts';
 import { fewRoundings, manyRoundings } from '../solver/iterate.ts';
 import { evaluateAt, evaluateTowards, hessianAt, type Pieces } from '../solver/pieces.ts';
 import type { Solution } from '../solver/solution.ts';
 import { stackOf } from '../solver/stack.ts';
 import { solve } from '../solver/solve.ts';
+import { InputError } from '../support/errors.ts';
 import { deviationFrom, distanceToSet } from './distance.ts';
+import { setOfFace } from './faceSet.ts';
 import { Minimisers } from './minimisers.ts';
 import { findScales, type Scales } from './scales.ts';
-import type { SolutionSet } from './solutionSet.ts';
+import { singlePoint, type SolutionSet } from './solutionSet.ts';
 
 /** A minimiser in the middle of the solution set, with that set. It is plain JSON, so that it can be sent to a worker. */
 export interface Optimum extends Solution {
@@ -31,6 +34,10 @@ type TruePieces = Pick<Population, 'pieces' | 'variants'> & { method?: Expectati
 
 function setAround(pieces: Pieces, solution: Solution, scales: Scales): SolutionSet {
   const { x, value } = solution;
+  if (pieces.split) {
+    const solver = new InteriorPointSolver(pieces);
+    return solver.minimise(solution) && solver.face ? setOfFace(solver.face) : singlePoint(x);
+  }
   return new Minimisers(pieces, x, scales).around(Float64Array.from(x), value, stackOf(pieces).weightsOf(solution));
 }
 
@@ -100,6 +107,11 @@ export function locateOptimum(population: TruePieces, minimiser: Solution): Opti
   const { pieces } = population;
   const scales = findScales(pieces, minimiser);
   const found = setAround(pieces, minimiser, scales);
+  if (pieces.split && !found.faces) {
+    throw new InputError(
+      'X* is a curved set of a problem with kinks, to which no distance can be measured. Add a small square to each piece, so that there is one minimiser.',
+    );
+  }
   // From the middle of X*, replications do not depend on which of its points the user's start led to.
   const middle = found.span.length > 0 ? middleOf(pieces, found) : null;
   const [solution, set] =
@@ -127,4 +139,13 @@ export function errorBound({ error, resolution, x, scales }: Optimum, method: Ex
 export function valueErrorBound(population: TruePieces, { x, value }: Solution): number {
   const gaps = population.variants().map((variant) => Math.max(...evaluateAt(variant, x).values) - value);
   return gaps.length > 0 ? safetyFactor * rootMeanSquare(gaps) + quantileError * Math.abs(value) : 0;
+}
+
+/** d may fall short of ε by the solver's accuracy and the spacing of doubles near x*, but by no telling share of ε. */
+const shortfall = { ofEpsilon: 1e-6, ofSolution: 16 * Number.EPSILON, most: 1e-3 };
+
+/** The least distance that counts as reaching ε. With discrete noise d = ε happens, and rounding must not decide it. */
+export function threshold(epsilon: number, { x }: Optimum): number {
+  const allowance = shortfall.ofEpsilon * epsilon + shortfall.ofSolution * Math.max(...absolute(x));
+  return epsilon - Math.min(allowance, shortfall.most * epsilon);
 }

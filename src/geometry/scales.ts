@@ -21,7 +21,7 @@ export interface Scales {
   analytic: boolean;
 }
 
-const ofFormulas = { precision: 1e-13, hessianPrecision: 1e-13, analytic: true };
+export const formulaAccuracy = { precision: 1e-13, hessianPrecision: 1e-13, analytic: true };
 /** Their derivatives may come from finite differences. */
 const ofFunctions = { precision: 1e-10, hessianPrecision: 4e-5, analytic: false };
 
@@ -104,7 +104,7 @@ export function findScales(pieces: ModelPieces, solution: Solution): Scales {
   const [here, weights] = [evaluateAt(stack.rows, x), stack.weightsOf(solution)];
   const curvatures = hessianAt(stack.rows, x, weights).map((row, j) => row[j]);
   const value = unitOfValue(here, solution, weights, curvatures);
-  const accuracy = pieces.inArithmetic ? ofFormulas : ofFunctions;
+  const accuracy = pieces.inArithmetic ? formulaAccuracy : ofFunctions;
   const isParabolic = stack.rows.isQuadratic && multipliers.every((multiplier) => multiplier > negligibleMultiplier);
   const weighty = indices(weights.length).filter(
     (row) => weights[row] > (row < pieces.count ? negligibleMultiplier : 0),

@@ -1,6 +1,9 @@
 import { extent } from 'simple-statistics';
 import { firstUnproved } from '../formula/analysis/convexity.ts';
+import { withConvexKinks } from '../formula/analysis/convexKinks.ts';
 import { anyNumber, type Range } from '../formula/analysis/range.ts';
+import { reachable } from '../formula/graph.ts';
+import { isKink } from '../formula/kinks.ts';
 import { midSentence } from '../output/format.ts';
 import type { Ingredients } from '../problem/bodies/bodyKind.ts';
 import { kindOf } from '../problem/bodies/kinds.ts';
@@ -106,13 +109,22 @@ export async function buildModel(problem: Problem): Promise<Model> {
   const kernel: Kernel = {
     ...('functions' in integrand
       ? functionKernel(integrand.functions, origin.length, sources[0].width, feasible)
-      : formulaKernel(integrand, origin, sources, highestDegree['groups' in noise ? 'groups' : 'variables'])),
+      : formulaKernel(
+          {
+            graph: integrand.graph,
+            formulas: withConvexKinks(integrand, origin.length, law.supports, rangesOf(feasible)),
+          },
+          origin,
+          sources,
+          highestDegree['groups' in noise ? 'groups' : 'variables'],
+        )),
     feasible,
   };
 
   let population: Population | undefined;
   const populationFrom = (start: readonly number[] = origin): Population =>
     (population ??= law.population(kernel, start));
+  const kinks = reachable(kernel.separation?.formulas ?? []).filter(isKink).length;
   const lost = once(() => lostDraws(kernel, law.axes, origin));
   return {
     dimension: kernel.dimension,
@@ -132,6 +144,8 @@ export async function buildModel(problem: Problem): Promise<Model> {
     convexity: once(() => proveConvexity(problem, kernel, law.supports(), region)),
     requireConvexConstraints: region.requireConvexAround,
     rareOutcomes: (x) => rareOutcomes(kernel, sources, x, law.outcomes()),
+    isDiscrete: !('sampler' in noise) && law.axes.every(({ outcomes }) => outcomes),
+    kinkCount: sources.length * kinks,
     tilting: memoised((solution) => law.tilting(kernel, populationFrom().pieces, solution)),
     lostDraws: lost,
     requireFeasible(size) {

@@ -4,13 +4,42 @@
 //
 // Its mean is 0 at a solution. The limit law needs its covariance, and the exact rate its cumulants.
 
-import type { FirstOrder } from '../solver/pieces.ts';
-import type { KktPoint } from '../solver/solution.ts';
+import { dot } from '../numerics/vectors.ts';
+import { type FirstOrder, firstOrder, type Pieces } from '../solver/pieces.ts';
+import { allMultipliers, type KktPoint } from '../solver/solution.ts';
 
 /** A sum that cancels to this share of its terms is 0. */
 const cancelled = 1e-11;
 
-export const conditionCount = ({ x, active }: KktPoint): number => x.length + active.length - 1;
+/** The offset plus Σ multipliersᵢ·fᵢ(x, ξ) over some points, whose multipliers may have either sign. */
+export interface Contrast {
+  points: KktPoint[];
+  offset: number;
+}
+
+/**
+ * What T is made of. Where a kink has a probability of its own, no gradient states the conditions, and T is a list of
+ * contrasts. `active` then holds all their pieces.
+ */
+export interface Statistic extends KktPoint {
+  contrasts?: Contrast[];
+}
+
+export const conditionCount = ({ x, active, contrasts }: Statistic): number =>
+  contrasts?.length ?? x.length + active.length - 1;
+
+/** The mean of T where the pieces have these means. */
+export function meanConditions(pieces: Pieces, point: Statistic, room = firstOrder(pieces)): number[] {
+  const at = (x: number[]): FirstOrder => {
+    pieces.evaluate(Float64Array.from(x), room.values, room.gradients);
+    return room;
+  };
+  const valueAt = (each: KktPoint): number => dot(allMultipliers(each, pieces.count), at(each.x).values);
+  return (
+    point.contrasts?.map(({ points, offset }) => points.reduce((total, each) => total + valueAt(each), offset)) ??
+    conditionsOf(at(point.x), point)
+  );
+}
 
 /** Writes the share of T that comes from the pieces `first`, `first` + 1, …, from `out[offset]` on. */
 export function writeConditions(

@@ -1,5 +1,6 @@
 import { median, quantile } from 'simple-statistics';
-import { compileFormulas, compileSums, type RowSums } from '../formula/compile.ts';
+import { compileSums, type RowSums } from '../formula/compile.ts';
+import { compileFormulas } from '../formula/compileFormulas.ts';
 import { fencePoles } from '../formula/fencePoles.ts';
 import type { Node } from '../formula/graph.ts';
 import { FunctionPieces, type PieceWithDerivatives } from '../formula/plainFunctions.ts';

@@ -2,7 +2,7 @@ import type { RowFunctions, Totals } from '../formula/rowFunctions.ts';
 import type { Arithmetic } from '../numerics/precise/precision.ts';
 import type { Rows } from '../numerics/rows.ts';
 import { clear } from '../numerics/vectors.ts';
-import type { FeasibleSet } from '../solver/pieces.ts';
+import type { FeasibleSet, Split } from '../solver/pieces.ts';
 import { groupBy } from '../support/collections.ts';
 import type { ModelPieces, PrecisePieces } from './model.ts';
 
@@ -17,6 +17,7 @@ export interface Part {
 /** Pieces as sums of parts. A sample and the true problem differ only in their rows. */
 export class MeanPieces implements ModelPieces {
   readonly isQuadratic: boolean;
+  readonly split?: Split;
   readonly inArithmetic?: ModelPieces['inArithmetic'];
   private partsByFirst?: Map<number, Part[]>;
 
@@ -28,6 +29,15 @@ export class MeanPieces implements ModelPieces {
   ) {
     this.isQuadratic = parts.every(({ functions }) => functions.isQuadratic);
     if (parts.every(({ functions }) => functions.addPrecisely)) this.inArithmetic = this.precise;
+    const splits = parts.map(({ functions }) => functions.split?.());
+    if (splits.every((split) => !split)) return;
+    const smooth = parts.map((part, k) => ({ ...part, functions: splits[k]?.smooth ?? part.functions }));
+    this.split = {
+      smooth: new MeanPieces(dimension, count, smooth, feasible),
+      terms: parts.flatMap(({ rows, first }, k) =>
+        (splits[k]?.terms ?? []).map(({ output, epigraph }) => ({ piece: first + output, rows, epigraph })),
+      ),
+    };
   }
 
   evaluate(x: Float64Array, values: Float64Array, gradients: Float64Array): void {

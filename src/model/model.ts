@@ -94,6 +94,10 @@ export interface Model {
   readonly dimension: number;
   readonly pieceCount: number;
   readonly feasible?: FeasibleSet;
+  /** How many kinks one observation has, in all the pieces. */
+  readonly kinkCount: number;
+  /** True for data, and for variables that all have discrete laws. */
+  readonly isDiscrete: boolean;
   /** The problem's start, moved inside the feasible set if it is not there. */
   readonly start: number[];
   /** Roughly how many random numbers one observation takes; 0 in a deterministic problem. */

@@ -12,6 +12,7 @@ export class UpdatedQr {
   /** Column c of Q, and of R, starts at c × `rows`. */
   readonly q: Float64Array;
   private readonly r: Float64Array;
+  private axis?: Float64Array;
 
   constructor(
     private readonly rows: number,
@@ -46,6 +47,16 @@ export class UpdatedQr {
     r[size * rows + size] = length;
     this.size++;
     return true;
+  }
+
+  /** Appends axes until the columns span everything. While they do not, some axis is farther than 1/√rows from them. */
+  complete(): void {
+    const { rows } = this;
+    const axis = (this.axis ??= new Float64Array(rows));
+    for (let j = 0; j < rows && this.size < rows; j++) {
+      axis.fill(0)[j] = 1;
+      this.append(axis, 0.5 / Math.sqrt(rows));
+    }
   }
 
   /** Subtracts the first column from each of the others. */

@@ -1,6 +1,7 @@
 // The bounds on the variables and the constraints of a problem: as they are stored, and as rows c ≤ 0 and c = 0.
 
 import { type Graph, type Node, reachable } from '../formula/graph.ts';
+import { asMaximum, hasKink } from '../formula/kinks.ts';
 import { polynomialPass, summands } from '../formula/passes.ts';
 import { expandRelations, ofConstraints, type Relation } from '../formula/relations.ts';
 import { plainName } from '../formula/tokenize.ts';
@@ -76,6 +77,22 @@ export interface ConstraintRows extends Box {
   places: (Formula | null)[];
 }
 
+/** Each kink in a sum doubles the rows. */
+const mostBranches = 1024;
+
+/** max(u, v) ≤ 0 is u ≤ 0 and v ≤ 0. */
+function withoutKinks(graph: Graph, relation: Relation, place: Formula): Relation[] {
+  const { excess, isEquality, text } = relation;
+  if (typeof excess === 'number' || isEquality || !hasKink(excess)) return [relation];
+  const branches = asMaximum(graph, excess, mostBranches);
+  if (branches) return branches.map((branch, k) => ({ excess: branch, isEquality, text: `${text} (branch ${k + 1})` }));
+  throw errorAt(
+    place,
+    `"${text}" cannot be written out as smooth constraints. Its lesser side may add up to ${Math.log2(mostBranches)} terms in abs or max, and its greater side terms in min. ` +
+      'For more, give each a variable of its own, as in abs(x) <= u and sum(u) <= 1.',
+  );
+}
+
 const expanded = new WeakMap<WrittenConstraints, ConstraintRows>();
 
 /** The bounds come first. The box is narrowed by every constraint on one variable alone. */
@@ -131,7 +148,8 @@ export function constraintRows(written: WrittenConstraints, variables: Input[]):
     located(formula, () =>
       requireWithinLimit('constraints', rows.formulas.length + relations.length, ofConstraints[1]),
     );
-    for (const relation of relations) add(relation, formula);
+    for (const relation of relations) for (const row of withoutKinks(graph, relation, formula)) add(row, formula);
+    located(formula, () => requireWithinLimit('constraints', rows.formulas.length, ofConstraints[1]));
   }
   // Bounds that cross by rounding, as 0.1 + 0.2 and 0.3 do, meet.
   lower.forEach((least, j) => {

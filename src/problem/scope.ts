@@ -6,7 +6,7 @@ import type { BuiltIn } from '../formula/functions.ts';
 import { Graph, type Node } from '../formula/graph.ts';
 import { parseFormula } from '../formula/parse.ts';
 import { Tape } from '../formula/tape.ts';
-import { componentsOf, ofShape, type Scalar, shapeOf, sizeOfShape, type Value } from '../formula/values.ts';
+import { componentsOf, ofShape, type Scalar, shapeOf, type Site, sizeOfShape, type Value } from '../formula/values.ts';
 import type { Power } from '../numerics/pow.ts';
 import { indices } from '../support/collections.ts';
 import { requireWithinLimit } from '../support/limits.ts';
@@ -79,7 +79,7 @@ export interface Parsed {
 }
 
 /** With the place at which each formula was written, and the shape of what was written there. */
-export type Expanded = Parsed & { places: Formula[]; shapes: number[][] };
+export type Expanded = Parsed & { places: Formula[]; shapes: number[][]; kinkSites: Map<Node, Site> };
 
 /** A problem is expanded to check it and again to build its model, and a large one takes seconds. */
 const expanded = new WeakMap<Formula, Expanded>();
@@ -91,7 +91,8 @@ export function expandPieces(written: Formula[], names: Names): Expanded {
   const known = expanded.get(written[0]);
   if (known) return known;
   const expander = expanderOf(names);
-  const result: Expanded = { graph: expander.scalars.graph, formulas: [], places: [], shapes: [] };
+  const { graph, kinkSites } = expander.scalars;
+  const result: Expanded = { graph, formulas: [], places: [], shapes: [], kinkSites };
   for (const formula of written) {
     const value = expander.expand(located(formula, parseFormula).root, sourceOf(formula), ofPieces);
     const components = componentsOf<Scalar>(value);

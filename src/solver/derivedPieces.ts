@@ -113,6 +113,22 @@ export function withConstant(pieces: Pieces, constant: number): Pieces {
   };
 }
 
+/** The same smooth pieces, with the affine functions that `add` adds to their values and gradients. */
+export function withAffineTerms(pieces: Pieces, add: Pieces['evaluate']): Pieces {
+  const { dimension, count, feasible, isQuadratic } = pieces;
+  return {
+    dimension,
+    count,
+    feasible,
+    isQuadratic,
+    evaluate(x, values, gradients) {
+      pieces.evaluate(x, values, gradients);
+      add(x, values, gradients);
+    },
+    hessian: (x, weights, hessian) => pieces.hessian(x, weights, hessian),
+  };
+}
+
 /** The function (weight / 2)·‖u − target‖² + tilt·(u − target). Its parts may be changed between solves. */
 export interface ProximalTerm {
   target: ArrayLike<number>;
@@ -122,11 +138,17 @@ export interface ProximalTerm {
 
 /** The same pieces, with a proximal term added to each. */
 export function withProximalTerm(pieces: Pieces, proximal: ProximalTerm): Pieces {
-  const { dimension, count, feasible } = pieces;
+  const { dimension, count, feasible, split } = pieces;
   return {
     dimension,
     count,
     feasible,
+    ...(split && {
+      split: {
+        ...split,
+        smooth: { ...withProximalTerm(split.smooth, proximal), isQuadratic: split.smooth.isQuadratic },
+      },
+    }),
     evaluate(u, values, gradients) {
       pieces.evaluate(u, values, gradients);
       for (let j = 0; j < dimension; j++) {

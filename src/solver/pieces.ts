@@ -1,6 +1,8 @@
+import type { Epigraph } from '../formula/epigraph.ts';
+import type { Rows } from '../numerics/rows.ts';
 import { along, rowsOf } from '../numerics/vectors.ts';
 
-/** The smooth convex functions f₀ … fₘ₋₁ whose maximum is minimised. Matrices are flat and row-major. */
+/** The convex functions f₀ … fₘ₋₁ whose maximum is minimised. Matrices are flat and row-major. */
 export interface Pieces {
   /** n, the number of decision variables. */
   readonly dimension: number;
@@ -10,10 +12,25 @@ export interface Pieces {
   readonly isQuadratic?: boolean;
   /** Where the maximum is minimised; everywhere if there is none. */
   readonly feasible?: FeasibleSet;
+  /** Present if they have kinks, where a gradient is any subgradient. Otherwise they have two derivatives. */
+  readonly split?: Split;
   /** Writes the m values and the m × n gradients. Outside the domain, or on overflow, they are not finite. */
   evaluate(x: Float64Array, values: Float64Array, gradients: Float64Array): void;
   /** Writes the whole symmetric n × n matrix Σ weights[i]·∇²fᵢ(x). */
   hessian(x: Float64Array, weights: Float64Array, hessian: Float64Array): void;
+}
+
+/** The weighted sum of a term over some rows, as part of a piece. */
+export interface KinkedTerm {
+  piece: number;
+  rows: Rows;
+  epigraph: Epigraph;
+}
+
+/** Pieces as smooth ones, with the same constraints, plus terms that have kinks. */
+export interface Split {
+  smooth: Pieces;
+  terms: KinkedTerm[];
 }
 
 /** Pieces that can also be examined one at a time. */

@@ -49,6 +49,10 @@ export interface Solution {
   residual: number;
   /** Every constraint that holds with equality; or, if the problem is infeasible, some that conflict. */
   constraints: ActiveConstraint[];
+  /** If the pieces have kinks: the duality gap. */
+  gap?: number;
+  /** If the pieces have kinks: on how many of them x lies. */
+  kinks?: number;
 }
 
 /** Where a solve begins. The multipliers of a nearby problem's solution make it a warm start. */
@@ -57,6 +61,23 @@ export interface Start {
   active?: readonly number[];
   multipliers?: readonly number[];
   constraints?: readonly Binding[];
+}
+
+/** One solver serves any number of solves, as the pieces change. */
+export interface Solver {
+  readonly x: Float64Array;
+  readonly value: number;
+  /** α and λ, for all the rows of the stack. */
+  readonly multipliers: Float64Array;
+  /**
+   * True if it found a minimiser. Some point must meet the constraints. It owes nothing to earlier solves. `onIterate` sees
+   * the start and the later iterates.
+   */
+  minimise(start: Start, onIterate?: (x: Float64Array) => void): boolean;
+  /** Where the last solve ended, with the pieces and the constraints that have multipliers. */
+  point(): KktPoint;
+  /** The last solve in full. */
+  solution(): Solution;
 }
 
 /** What the KKT conditions speak of. */

@@ -1,15 +1,19 @@
+import { InteriorPointSolver } from './interiorPoint/interiorPointSolver.ts';
 import { findFeasible } from './phaseOne.ts';
 import type { Pieces } from './pieces.ts';
-import type { Solution, Start } from './solution.ts';
+import type { Solution, Solver, Start } from './solution.ts';
 import { VuSolver } from './vuSolver.ts';
 
-/** Minimises the maximum of the pieces once, from any start. For many solves of the same size, keep one `VuSolver`. */
+export const solverFor = (pieces: Pieces): Solver =>
+  pieces.split ? new InteriorPointSolver(pieces) : new VuSolver(pieces);
+
+/** Minimises the maximum of the pieces once, from any start. For many solves of the same size, keep one `Solver`. */
 export function solve(pieces: Pieces, start: Start, onIterate?: (x: Float64Array) => void): Solution {
   const first: Solution | Pick<Start, 'x'> = pieces.feasible
     ? findFeasible(pieces.feasible, Array.from(start.x), pieces)
     : { x: start.x };
   if ('status' in first) return first as Solution;
-  const solver = new VuSolver(pieces);
+  const solver = solverFor(pieces);
   solver.minimise({ ...start, x: first.x }, onIterate);
   return solver.solution();
 }

@@ -4,7 +4,7 @@
 import { addMultiple, clear } from '../numerics/vectors.ts';
 import { indices } from '../support/collections.ts';
 import { type FeasibleSet, type FirstOrder, firstOrder, type Pieces } from './pieces.ts';
-import { allMultipliers, type Binding, type KktPoint } from './solution.ts';
+import { type ActiveConstraint, allMultipliers, type Binding, type KktPoint } from './solution.ts';
 
 export class Stack {
   /** The rows below this are the pieces. Then come the constraints in order, and then the second rows of equalities. */
@@ -49,8 +49,23 @@ export class Stack {
     return weights;
   }
 
-  /** The constraints that have these rows, each with its λ. */
-  bindings(rows: readonly number[], weights: ArrayLike<number>): Binding[] {
+  rowsWithMultipliers(weights: Float64Array): number[] {
+    return indices(weights.length).filter((row) => weights[row] > 0);
+  }
+
+  /** x with the pieces and the constraints that have these rows. */
+  pointWith(x: Float64Array, rows: number[], weights: Float64Array): KktPoint & { constraints: Binding[] } {
+    const active = rows.filter((row) => row < this.pieceCount);
+    const multipliers = active.map((piece) => weights[piece]);
+    return { x: [...x], active, multipliers, constraints: this.bindings(rows, weights) };
+  }
+
+  withTexts(bindings: Binding[]): ActiveConstraint[] {
+    const textOf = (index: number): string => this.feasible?.constraints[index].text ?? '';
+    return bindings.map(({ index, multiplier }) => ({ index, text: textOf(index), multiplier }));
+  }
+
+  private bindings(rows: readonly number[], weights: ArrayLike<number>): Binding[] {
     const active = new Set(rows.flatMap((row) => (row < this.pieceCount ? [] : this.constraintOf(row))));
     return [...active]
       .sort((left, right) => left - right)

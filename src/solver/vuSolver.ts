@@ -14,7 +14,6 @@
 // the edge of the domain (domainEdge.ts) or on a slope that has only faded (recession.ts). rank.ts then finds dim V.
 
 import { clear, copy, norm } from '../numerics/vectors.ts';
-import { indices } from '../support/collections.ts';
 import { Damping, restingDamping } from './damping.ts';
 import { touchesEdge } from './domainEdge.ts';
 import { Iterate } from './iterate.ts';
@@ -26,7 +25,7 @@ import type { Pieces } from './pieces.ts';
 import { SolveProgress } from './progress.ts';
 import { activeRows, dimensionOfV, measureNoise } from './rank.ts';
 import { RecessionTest } from './recession.ts';
-import { type Binding, type KktPoint, type Solution, type SolveReason, type Start, statusOf } from './solution.ts';
+import { type KktPoint, type Solution, type Solver, type SolveReason, type Start, statusOf } from './solution.ts';
 import { type Stack, stackOf } from './stack.ts';
 import { Subproblem } from './subproblem.ts';
 import { Trial } from './trial.ts';
@@ -37,10 +36,9 @@ const patience = { suspect: 4, giveUp: 40 };
 /** Each idle iterate allows this many more times the noise of f as the decrease that is still on offer. */
 const noiseFloorMargin = 4;
 
-/** One solver serves any number of solves, as the pieces change. */
-export class VuSolver {
+/** A solve allocates nothing. */
+export class VuSolver implements Solver {
   readonly x: Float64Array;
-  /** α and λ, for all the rows of the stack. */
   readonly multipliers: Float64Array;
   value = NaN;
   private reason: SolveReason | null = null;
@@ -72,10 +70,6 @@ export class VuSolver {
     this.multipliers = this.subproblem.multipliers;
   }
 
-  /**
-   * True if it found a minimiser. It allocates nothing, and owes nothing to earlier solves. `onIterate` sees the start
-   * and each accepted iterate.
-   */
   minimise(start: Start, onIterate?: (x: Float64Array) => void): boolean {
     const inDomain = this.progress.begin(this.trial.current, start.x);
     this.guessMultipliers(start);
@@ -87,20 +81,9 @@ export class VuSolver {
     return this.reason === null;
   }
 
-  /** Where the last solve ended, with the pieces and the constraints that have multipliers. */
   point(): KktPoint {
-    return this.pointWith(indices(this.multipliers.length).filter((row) => this.multipliers[row] > 0));
-  }
-
-  private pointWith(rows: number[]): KktPoint & { constraints: Binding[] } {
     const { stack, multipliers } = this;
-    const active = rows.filter((row) => row < stack.pieceCount);
-    return {
-      x: [...this.x],
-      active,
-      multipliers: active.map((piece) => multipliers[piece]),
-      constraints: stack.bindings(rows, multipliers),
-    };
+    return stack.pointWith(this.x, stack.rowsWithMultipliers(multipliers), multipliers);
   }
 
   /** The main loop. It returns why it ended, or null at a minimiser. */
@@ -125,7 +108,6 @@ export class VuSolver {
     return 'divergence';
   }
 
-  /** The last solve in full. */
   solution(): Solution {
     const { reason, value, kkt, multipliers, stack } = this;
     const { current: point, candidate: probe, penalty } = this.trial;
@@ -141,7 +123,7 @@ export class VuSolver {
     const dimV = dimensionOfV(point, probe, rows, weights, this.hessian.matrix, kkt);
     const gapOf = (row: number): number => Math.abs((row < stack.pieceCount ? value : 0) - point.values[row]);
     const gap = rows.reduce((sum, row) => sum + multipliers[row] * gapOf(row), 0);
-    const { x, active, multipliers: ofPieces, constraints } = this.pointWith(rows);
+    const { x, active, multipliers: ofPieces, constraints } = stack.pointWith(this.x, rows, multipliers);
     return {
       status: reason === null ? 'optimal' : statusOf[reason],
       reason,
@@ -153,11 +135,7 @@ export class VuSolver {
       dimU: x.length - dimV,
       iterations: this.progress.iterations,
       residual: Math.max(norm(kkt.gradient), gap, ...point.values.subarray(stack.pieceCount)),
-      constraints: constraints.map(({ index, multiplier }) => ({
-        index,
-        text: stack.feasible?.constraints[index].text ?? '',
-        multiplier,
-      })),
+      constraints: stack.withTexts(constraints),
     };
   }
 

@@ -5,6 +5,7 @@ export const limits = {
   variables: 500,
   pieces: 5_000,
   constraints: 5_000,
+  kinks: 5_000,
   randomVariables: 1_000,
   formulaLength: 2_000_000,
   nesting: 200,

@@ -19,6 +19,8 @@ export function instanceAt(pieces: ModelPieces, solution: Optimum): Instance {
   const { x, set, scales } = solution;
   return {
     ...regularityAt(pieces, solution, scales),
+    // Nothing of the paper's decomposition is defined for pieces with kinks.
+    ...(pieces.split && { independent: false }),
     pieces,
     solution,
     unique: set.span.length + set.lineality.length === 0,

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { compile } from 'mathjs';
 import { describe, expect, it } from 'vitest';
-import { compileFormulas, compileSums } from '../../src/formula/compile.ts';
+import { compileSums } from '../../src/formula/compile.ts';
+import { compileFormulas } from '../../src/formula/compileFormulas.ts';
 import { Graph } from '../../src/formula/graph.ts';
 import { separate } from '../../src/formula/separate.ts';
 import { Tape } from '../../src/formula/tape.ts';

@@ -14,6 +14,9 @@ const mostError = 0.1;
 /** A rule holds all that the noise can do if one that reaches less far changes Λ by only this share. */
 const saturated = 1e-3;
 
+export const tooRough = ({ rate, error }: Miss): string | null =>
+  error < mostError * rate ? null : `it can be computed only roughly, as about ${formatNumber(rate, 1)}`;
+
 /** A miss, or null for a dead end, or why it is in doubt. */
 function judge(
   tilting: Tilting,
@@ -29,9 +32,7 @@ function judge(
   if (verdict === 'fails' || (verdict === 'not proved' && analysis.heavyTailReason !== null)) return tooFar;
   const miss = checkedMiss(end, analysis, tilting, shell, meter);
   if (!miss) return 'the solver did not confirm the least minimum that was found';
-  return miss.error < mostError * miss.rate
-    ? miss
-    : `it can be computed only roughly, as about ${formatNumber(miss.rate, 1)}`;
+  return tooRough(miss) ?? miss;
 }
 
 /** The misses ascend by rate. `doubt` says why an end below the least of them could not be confirmed. */

@@ -8,11 +8,14 @@ import { formatNumber } from '../../output/format.ts';
 import type { RateRow } from '../../output/rows.ts';
 import { once } from '../../support/collections.ts';
 import type { Analysis } from '../analysis.ts';
-import { confirm } from './confirm.ts';
+import { confirm, tooRough } from './confirm.ts';
+import { designPoints } from './designPoints.ts';
 import { type Allowance, explore, sameRate } from './explore.ts';
 import { farObservations } from './farObservations.ts';
 import type { Miss } from './miss.ts';
+import { Rays } from './rays.ts';
 import { Shell } from './shell.ts';
+import { softenedMinima } from './softened.ts';
 import { Starts } from './starts.ts';
 
 export interface ExactRate extends Omit<RateRow, 'rate_predicted'> {
@@ -37,7 +40,10 @@ export function forSolversChoice(exact: ExactRate): ExactRate {
   return { ...exact, status: 'unknown', rate: null, error: null, reason };
 }
 
-function obstacle(model: Model, { trueSolution }: Analysis): string | null {
+function obstacle(model: Model, { trueSolution, method }: Analysis, { hasRamps }: Tilting): string | null {
+  if (model.population().pieces.split && method === 'reference sample')
+    return 'a kink ties together too many variables';
+  if (model.population().pieces.split && hasRamps) return 'the noise smooths some kinks and not others';
   const { set, samplesMayBend } = trueSolution;
   // A single quadratic turns flat on its way to bending, and then it has solutions at every distance.
   const isOneQuadratic = model.pieceCount === 1 && model.population().pieces.isQuadratic;
@@ -59,7 +65,9 @@ function farthestWithin({ feasible }: Model, { trueSolution: { x } }: Analysis):
 /** Computes I(ε). The search at each ε starts from the minima at the one before, among other places. */
 export class ExactRates {
   private readonly tilting: () => Tilting | null = once(() => this.model.tilting(this.analysis.trueSolution));
-  private readonly obstacle: () => string | null = once(() => obstacle(this.model, this.analysis));
+  private readonly obstacle: () => string | null = once(() =>
+    obstacle(this.model, this.analysis, this.tilting() as Tilting),
+  );
   readonly starts: () => Starts = once(() => new Starts(this.model, this.analysis));
   private earlier: Miss[] = [];
 
@@ -95,6 +103,36 @@ export class ExactRates {
     return rates;
   }
 
+  private async search(
+    tilting: Tilting,
+    shell: Shell,
+    allowance: Allowance,
+  ): Promise<{ misses: Miss[]; doubt: string | null; isComplete: boolean }> {
+    const { analysis } = this;
+    const meter = { spent: 0 };
+    const earlier = this.earlier.filter(({ rate }, k) => k === 0 || rate > (1 + sameRate) * this.earlier[k - 1].rate);
+    if (!shell.truth.split) {
+      const { descents, isComplete } = await explore(
+        { shell, tiltsAt: tilting.coarse, meter },
+        this.starts(),
+        earlier,
+        allowance,
+      );
+      return { ...(await confirm(tilting, analysis, shell, descents, allowance)), isComplete };
+    }
+    const rays = new Rays(shell, analysis.trueSolution, tilting.fine, meter);
+    const starts = [
+      ...earlier.map(({ tilt }) => tilt.contrasts?.[0].points ?? []),
+      ...this.starts()
+        .saddlePoints(shell)
+        .map((point) => rays.towards(point)),
+    ];
+    const refined = tilting.softened ? await softenedMinima(tilting.softened, shell, this.starts(), allowance) : [];
+    const { misses, isComplete } = await designPoints(rays, tilting, starts, refined, allowance);
+    const doubt = analysis.heavyTailReason === null ? misses[0] && tooRough(misses[0]) : 'a heavy tail has no tilts';
+    return { misses, doubt: doubt ?? null, isComplete };
+  }
+
   private async at(epsilon: number, allowance: Allowance): Promise<ExactRate> {
     const answer = (status: RateRow['status'], reason: string): ExactRate => {
       const value = status === 'zero' ? 0 : null;
@@ -111,10 +149,7 @@ export class ExactRates {
     const hindrance = this.obstacle();
     if (hindrance) return answer('unknown', hindrance);
 
-    const search = { shell, tiltsAt: tilting.coarse, meter: { spent: 0 } };
-    const earlier = this.earlier.filter(({ rate }, k) => k === 0 || rate > (1 + sameRate) * this.earlier[k - 1].rate);
-    const { descents, isComplete } = await explore(search, this.starts(), earlier, allowance);
-    const { misses, doubt } = await confirm(tilting, this.analysis, shell, descents, allowance);
+    const { misses, doubt, isComplete } = await this.search(tilting, shell, allowance);
     const [least] = misses;
     const bound = least ? `, though it is at most ${formatNumber(least.rate + least.error)}` : '';
     if (!isComplete) return answer('unknown', `the problem is too large for the search to finish${bound}`);

@@ -4,6 +4,7 @@ import { rootMeanSquare } from 'simple-statistics';
 import { errorBound, safetyFactor } from '../../geometry/optimum.ts';
 import type { Meter, Tilt, TiltedLaw, Tilting } from '../../model/tilt/tilt.ts';
 import { dot } from '../../numerics/vectors.ts';
+import { evaluateAt, type Pieces } from '../../solver/pieces.ts';
 import type { KktPoint, Start } from '../../solver/solution.ts';
 import { solve } from '../../solver/solve.ts';
 import type { Analysis } from '../analysis.ts';
@@ -27,6 +28,8 @@ export interface Miss extends KktPoint {
 const shortfall = 1e-4;
 /** Where the tilted problem is flat up to the miss, a tilt this much stronger tips its solution over. */
 const overshoot = 1 + 1e-5;
+/** A point solves the tilted problem if it is this share as far above its minimum as it is above the true one's. */
+const mostExcess = 1e-3;
 /** The share of the rate by which a descent may end above its minimum. */
 const descentError = 1e-6;
 
@@ -50,21 +53,28 @@ export function checkedMiss(
 ): Miss | null {
   const { point, tilts, dual, outwardSlope } = end;
   const { theta, cumulants } = dual;
+  const tilted = (strength: number): Pieces =>
+    tilts.pieces(
+      theta.map((entry) => strength * entry),
+      'as written',
+    );
+  const own = tilted(1);
   function reach(start: Start): number | undefined {
     for (const strength of [1, overshoot]) {
-      const { status, x } = solve(
-        tilts.pieces(
-          theta.map((entry) => strength * entry),
-          'all',
-        ),
-        start,
-      );
+      const { status, x } = solve(strength === 1 ? own : tilted(strength), start);
       const distance = status === 'unbounded' ? Infinity : shell.distance(x);
       if (status !== 'stalled' && distance >= (1 - shortfall) * shell.epsilon) return distance;
     }
   }
-  const forced = reach(trueSolution);
-  const distance = forced ?? reach(point.rows.kktOf(point));
+  /** With kinks a solve ends at one point whatever its start, so the values must show that the miss is a solution too. */
+  function isSolution(): boolean {
+    const { status, value } = solve(own, trueSolution);
+    const valueOf = (pieces: Pieces): number => Math.max(...evaluateAt(pieces, point.x).values);
+    return status !== 'stalled' && valueOf(own) - value <= mostExcess * (valueOf(shell.truth) - trueSolution.value);
+  }
+  // The nodes of a rule make ties that continuous noise does not have.
+  const forced = own.split ? (isSolution() ? shell.epsilon : undefined) : reach(trueSolution);
+  const distance = forced ?? (own.split ? undefined : reach(point.rows.kktOf(point)));
   if (distance === undefined) return null;
 
   const rate = -cumulants.value;

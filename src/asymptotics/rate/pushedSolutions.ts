@@ -6,8 +6,8 @@ import { findRoot } from '../../numerics/findRoot.ts';
 import { along, difference, norm, scaled } from '../../numerics/vectors.ts';
 import { type ProximalTerm, withProximalTerm } from '../../solver/derivedPieces.ts';
 import type { Pieces } from '../../solver/pieces.ts';
-import type { KktPoint } from '../../solver/solution.ts';
-import { VuSolver } from '../../solver/vuSolver.ts';
+import type { KktPoint, Solver } from '../../solver/solution.ts';
+import { solverFor } from '../../solver/solve.ts';
 import type { Shell } from './shell.ts';
 
 /** The push grows by this factor, from this share of the pieces' own slope, so many times; then it is bisected. */
@@ -17,7 +17,7 @@ const turning = { inward: 0.05, most: 3 };
 
 export class Pusher {
   private readonly term: ProximalTerm;
-  private readonly solver: VuSolver;
+  private readonly solver: Solver;
 
   /** @param inside A point within the inequalities. */
   constructor(
@@ -26,7 +26,7 @@ export class Pusher {
     private readonly inside: readonly number[],
   ) {
     this.term = { target: solution.x, weight: 0 };
-    this.solver = new VuSolver(withProximalTerm(truth, this.term));
+    this.solver = solverFor(withProximalTerm(truth, this.term));
   }
 
   /** A point of the shell with the rows that are active there; null if no push near this direction gets so far. */

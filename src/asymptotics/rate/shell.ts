@@ -17,7 +17,7 @@ export class Shell {
   constructor(
     readonly epsilon: number,
     trueSolution: Optimum,
-    truth: Pieces,
+    readonly truth: Pieces,
   ) {
     this.set = trueSolution.set;
     this.rows = new SearchRows(truth, trueSolution, epsilon);

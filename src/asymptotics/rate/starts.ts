@@ -8,7 +8,7 @@ import { along, axes, combination, difference, genericVector, norm, scaled } fro
 import { createStream } from '../../random/stream.ts';
 import { clampTo, evaluateAt, type Pieces } from '../../solver/pieces.ts';
 import { allMultipliers, type KktPoint } from '../../solver/solution.ts';
-import { VuSolver } from '../../solver/vuSolver.ts';
+import { solverFor } from '../../solver/solve.ts';
 import { indices } from '../../support/collections.ts';
 import type { Analysis } from '../analysis.ts';
 import { candidateOf, isSame } from './descent.ts';
@@ -28,7 +28,16 @@ const pilot = { sizes: [1, 2, 4, 8, 16, 64, 256], most: 24, least: 2, work: 1e6 
 /** Of the rare outcomes, so many are planted in samples of this size, with these many copies. */
 const planting = { outcomes: 4, size: 16, copies: [1, 16] };
 /** So many starts come from the pilot, from the limit law's axes, from generic directions and from constraints within ε. Pushes are fewer in many variables. */
-const most = { pushes: 60, pushWork: 2e4, rarest: 6, leadingAxes: 2, axes: 10, generic: 6, constraints: 20 };
+const most = {
+  pushes: 60,
+  pushWork: 2e4,
+  rarest: 6,
+  leadingAxes: 2,
+  axes: 10,
+  generic: 6,
+  directions: 40,
+  constraints: 20,
+};
 /** Each piece that is tried costs an evaluation of them all, so beyond 200 fewer are. */
 const triedPieces = (count: number): number => Math.max(8, Math.floor(200 ** 2 / count));
 /** An axis of symmetry may hold a saddle point, so a start is turned off it by about this angle. */
@@ -67,7 +76,7 @@ export class Starts {
     this.pusher = model.feasible ? new Pusher(this.truth, trueSolution, model.start) : null;
     const swings = (this.swings = usual.map(() => 0));
     function solved(sample: Sample, count: number): Solved[] {
-      const [solver, stream] = [new VuSolver(sample.pieces), createStream('rate pilot', sample.size)];
+      const [solver, stream] = [solverFor(sample.pieces), createStream('rate pilot', sample.size)];
       return indices(count).map(() => {
         sample.draw(stream);
         const { values, gradients } = evaluateAt(sample.pieces, trueSolution.x);
@@ -153,6 +162,42 @@ export class Starts {
     const isRepeat = (point: Candidate, k: number): boolean =>
       candidates.slice(0, k).some((other) => isSame(shell, other, point));
     return candidates.filter((point, k) => !isRepeat(point, k));
+  }
+
+  /** Saddle points that other laws may have, with the likeliest first: for a search among laws. */
+  saddlePoints(shell: Shell): KktPoint[] {
+    const { solution, truth } = this;
+    const n = solution.x.length;
+    const moved = (direction: number[]): KktPoint[] =>
+      [shell.towards(direction)].flatMap((x) => (x ? { ...solution, x: this.within(x) } : []));
+    const sampled = [...this.planted, ...this.drawn.toReversed()].filter(({ distance }) => distance < Infinity);
+    const lifted = this.threats(evaluateAt(truth, solution.x).values).map((piece) => ({
+      x: solution.x,
+      active: [piece],
+      multipliers: [1],
+    }));
+    const lists = [
+      sampled.filter(({ distance }) => distance >= shell.epsilon),
+      this.axes.flatMap((axis) => [...moved(axis), ...moved(scaled(axis, -1))]),
+      truth.count > 1 ? lifted : [],
+      indices(n > 1 ? most.directions : 0).flatMap((k) => moved(genericVector(n, k))),
+    ];
+    const inTurn = indices(Math.max(...lists.map(({ length }) => length))).flatMap((k) =>
+      lists.flatMap((list) => list[k] ?? []),
+    );
+    return [
+      ...new Map(
+        inTurn.map((point) => [
+          [...point.x, ...point.multipliers].map((entry) => entry.toPrecision(8)).join() + point.active.join(),
+          point,
+        ]),
+      ).values(),
+    ];
+  }
+
+  private within(x: number[]): number[] {
+    if (this.truth.feasible) clampTo(this.truth.feasible, x);
+    return x;
   }
 
   /** Starts for a search that has operations to spare. */

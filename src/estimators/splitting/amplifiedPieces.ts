@@ -1,9 +1,11 @@
+import { withAffineTerms } from '../../solver/derivedPieces.ts';
 import {
   type FeasibleSet,
   type FirstOrder,
   firstOrder,
   type Pieces,
   type SeparatePieces,
+  type Split,
 } from '../../solver/pieces.ts';
 
 /**
@@ -18,7 +20,9 @@ export class AmplifiedPieces implements SeparatePieces {
   readonly count: number;
   readonly isQuadratic?: boolean;
   readonly feasible?: FeasibleSet;
+  readonly split?: Split;
   amplification = 1;
+
   private readonly centre: Float64Array;
   private readonly expected: FirstOrder;
   private readonly sampled: FirstOrder;
@@ -36,6 +40,10 @@ export class AmplifiedPieces implements SeparatePieces {
     this.expected = firstOrder(sample);
     this.sampled = firstOrder(sample);
     population.evaluate(this.centre, this.expected.values, this.expected.gradients);
+    this.split = sample.split && {
+      ...sample.split,
+      smooth: withAffineTerms(sample.split.smooth, this.addExcess.bind(this)),
+    };
   }
 
   /** To be called whenever the sample has changed. */
@@ -44,22 +52,28 @@ export class AmplifiedPieces implements SeparatePieces {
   }
 
   evaluate(x: Float64Array, values: Float64Array, gradients: Float64Array): void {
-    const { dimension, count, centre, expected, sampled } = this;
-    const excess = this.amplification - 1;
+    const { centre, sampled } = this;
     // Every solve starts at x*, where the sample has just been evaluated.
     let atCentre = true;
-    for (let j = 0; j < dimension; j++) atCentre &&= x[j] === centre[j];
-    if (!atCentre) this.sample.evaluate(x, values, gradients);
-    const base = atCentre ? sampled.gradients : gradients;
+    for (let j = 0; j < x.length; j++) atCentre &&= x[j] === centre[j];
+    if (atCentre) {
+      for (let i = 0; i < sampled.values.length; i++) values[i] = sampled.values[i];
+      for (let entry = 0; entry < sampled.gradients.length; entry++) gradients[entry] = sampled.gradients[entry];
+    } else this.sample.evaluate(x, values, gradients);
+    this.addExcess(x, values, gradients);
+  }
 
+  private addExcess(x: Float64Array, values: Float64Array, gradients: Float64Array): void {
+    const { dimension, count, centre, expected, sampled } = this;
+    const excess = this.amplification - 1;
     for (let i = 0, entry = 0; i < count; i++) {
       let error = sampled.values[i] - expected.values[i];
       for (let j = 0; j < dimension; j++, entry++) {
         const slope = sampled.gradients[entry] - expected.gradients[entry];
         error += slope * (x[j] - centre[j]);
-        gradients[entry] = base[entry] + excess * slope;
+        gradients[entry] += excess * slope;
       }
-      values[i] = (atCentre ? sampled.values[i] : values[i]) + excess * error;
+      values[i] += excess * error;
     }
   }
 

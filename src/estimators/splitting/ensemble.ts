@@ -2,10 +2,10 @@
 // that redraws a few of them, and keeps a move if the sample stays in its level (Au and Beck 2001; Botev and Kroese 2012).
 
 import { distanceTo } from '../../geometry/distance.ts';
-import type { Optimum } from '../../geometry/optimum.ts';
+import { type Optimum, threshold } from '../../geometry/optimum.ts';
 import type { EditableSample, Model } from '../../model/model.ts';
 import type { Stream } from '../../random/stream.ts';
-import { SampleSolver, threshold } from '../replication.ts';
+import { SampleSolver } from '../replication.ts';
 import type { Study } from '../task.ts';
 import { AmplifiedPieces } from './amplifiedPieces.ts';
 import { type Particle, resample } from './resample.ts';

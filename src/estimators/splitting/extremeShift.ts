@@ -8,7 +8,7 @@ import { discrete } from '../../random/discrete.ts';
 import type { Distribution } from '../../random/distribution.ts';
 import { sourceOf } from '../../random/sources.ts';
 import { createStream, type Stream } from '../../random/stream.ts';
-import type { Pieces } from '../../solver/pieces.ts';
+import type { KinkedTerm, Pieces } from '../../solver/pieces.ts';
 import { solve } from '../../solver/solve.ts';
 
 const mixedDirections = 48;
@@ -61,6 +61,9 @@ function observationAt(distributions: Distribution[], scores: number[], stream: 
   return row.data;
 }
 
+const weighted = ({ split }: Pieces, weight: number): KinkedTerm[] =>
+  (split?.terms ?? []).map((term) => ({ ...term, rows: { ...term.rows, scale: weight * term.rows.scale } }));
+
 /** (1 − share)·usual + share·rare. */
 function mixture(usual: Pieces, rare: Pieces, share: number): Pieces {
   const { dimension, count, feasible } = usual;
@@ -73,6 +76,12 @@ function mixture(usual: Pieces, rare: Pieces, share: number): Pieces {
     dimension,
     count,
     feasible,
+    ...((usual.split || rare.split) && {
+      split: {
+        smooth: mixture(usual.split?.smooth ?? usual, rare.split?.smooth ?? rare, share),
+        terms: [...weighted(usual, 1 - share), ...weighted(rare, share)],
+      },
+    }),
     evaluate(x, values, gradients) {
       usual.evaluate(x, values, gradients);
       rare.evaluate(x, rareValues, rareGradients);

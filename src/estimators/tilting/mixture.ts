@@ -81,7 +81,7 @@ interface Round {
 
 function tryMixture(study: Study, mixture: Mixture, share: number, key: number[]): Round {
   const [sampler, stream] = [new MixtureSampler(study, mixture), createStream(study.seed, 'mixture', ...key)];
-  const { solver, cost } = sampler;
+  const [{ solver }, { cost }] = [sampler.solver, sampler];
   const count = Math.ceil(share * Math.max(round.fewest, Math.min(round.most, round.budget / cost)));
   const [hits, probes] = [[] as (KktPoint & { logWeight: number })[], [] as KktPoint[]];
   for (let replication = 0; replication < count; replication++) {
@@ -123,7 +123,7 @@ function findMixture(study: Study, { size, epsilon, misses }: MixtureRequest): M
   const shell = new Shell(epsilon, trueSolution, model.population().pieces);
   const variantsAt = (stage: number): RatedTilt[] => misses.flatMap((miss) => withShiftedBulk(tilting, miss, stage));
   const hasOutliers = variantsAt(size).length > 0;
-  const pool = new Pool(tilting, shell, misses, hasOutliers);
+  const pool = new Pool(tilting, shell, misses, hasOutliers, trueSolution);
   let last!: { mixture: Mixture; trial: Round; gapCount: number };
   for (const stage of sizesUpTo(size, misses[0].rate, hasOutliers)) {
     const variants = hasOutliers ? variantsAt(stage) : [];

@@ -1,7 +1,10 @@
 import { candidateOf, firstTrial, levelOf } from '../../asymptotics/rate/descent.ts';
+import { relevant } from '../../asymptotics/rate/explore.ts';
 import { tiltOf } from '../../asymptotics/rate/miss.ts';
+import { Rays, tiltOfCrossing } from '../../asymptotics/rate/rays.ts';
 import type { Shell } from '../../asymptotics/rate/shell.ts';
 import type { Candidate } from '../../asymptotics/rate/slide.ts';
+import type { Optimum } from '../../geometry/optimum.ts';
 import type { Tilting } from '../../model/tilt/tilt.ts';
 import { difference, norm } from '../../numerics/vectors.ts';
 import type { KktPoint } from '../../solver/solution.ts';
@@ -17,6 +20,9 @@ const most = { tilts: 2000, numbers: 1e7 };
 /** A sample's own conditions nearly hold on the shell, so their penalty can be stiff from the start. */
 const softness = 1e-3;
 
+/** A tilt that is this share too strong costs the weights little. */
+const rayPrecision = 0.05;
+
 /** The tilts that are known at one ε. */
 export class Pool {
   readonly tilts: RatedTilt[];
@@ -26,8 +32,9 @@ export class Pool {
     private readonly shell: Shell,
     misses: RatedTilt[],
     private readonly hasOutliers: boolean,
+    private readonly trueSolution: Optimum,
   ) {
-    this.tilts = [...misses];
+    this.tilts = misses.map((miss) => (miss.contrasts ? { ...miss, x: shell.retract(miss.x) } : miss));
   }
 
   get isFull(): boolean {
@@ -70,10 +77,19 @@ export class Pool {
 
   private tiltsAt(point: Candidate, isBulk: boolean): RatedTilt[] {
     const { tilting, shell } = this;
+    if (shell.truth.split) return isBulk ? [] : this.alongRay(point.rows.kktOf(point));
     const trial = firstTrial(
       { shell, tiltsAt: isBulk ? tilting.bulk() : tilting.coarse, meter: { spent: 0 } },
       { point, softness },
     );
     return trial ? [{ ...tiltOf(trial), ...(isBulk && { isBulk }), rate: trial.dual.value }] : [];
+  }
+
+  /** Where kinks have a probability of their own. */
+  private alongRay(point: KktPoint): RatedTilt[] {
+    const rays = new Rays(this.shell, this.trueSolution, this.tilting.fine, { spent: 0 });
+    const [points, [{ rate }]] = [rays.standardised(rays.towards(point)), this.tilts];
+    const crossing = points && rays.cross(points, Math.sqrt(2 * rate), rayPrecision, relevant.kept * rate);
+    return crossing ? [{ ...tiltOfCrossing(crossing), x: point.x, rate: crossing.far.entropy }] : [];
   }
 }

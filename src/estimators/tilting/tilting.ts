@@ -6,13 +6,14 @@
 // That is unbiased for any tilts. P itself is among them, which bounds the weights (Hesterberg 1995).
 
 import { distanceTo } from '../../geometry/distance.ts';
+import { threshold } from '../../geometry/optimum.ts';
 import { replicationCost } from '../../model/sample/replications.ts';
 import type { Tilt, TiltedSample } from '../../model/tilt/tilt.ts';
 import { Inversion } from '../../random/discrete.ts';
 import { createStream, type Stream } from '../../random/stream.ts';
 import { addSums, type ExactSum, Summation } from '../../statistics/exactSum.ts';
 import { largestKept } from '../../statistics/importance.ts';
-import { SampleSolver, threshold } from '../replication.ts';
+import { SampleSolver } from '../replication.ts';
 import type { Target } from '../splitting/levels.ts';
 import type { Study, Task } from '../task.ts';
 

@@ -36,13 +36,20 @@ function boundaryOf(node: Node): Term | undefined {
   return isScaled ? [Math.sign(operand.numbers[0]), operand.operands[0]] : [1, operand];
 }
 
-/** The index of the first formula that is not proved convex on the domain of them all, with x in its `ranges`; or null. */
-export function firstUnproved(
+export interface ConvexityRules {
+  /** On the domain. */
+  range(node: Node): Range;
+  /** Whether a multiple of a formula is proved convex. */
+  isProved(term: Term): boolean;
+}
+
+/** On the domain of all these formulas, with the noise in its `supports` and x in its `ranges`. */
+export function convexityRules(
   formulas: Node[],
   dimension: number,
   supports: Range[],
   ranges: Range[] = [],
-): number | null {
+): ConvexityRules {
   const ofInput = ({ operation, numbers }: Node): Range =>
     operation === 'noise' ? supports[numbers[0]] : (operation === 'variable' && ranges[numbers[0]]) || anyNumber;
   const anywhere = rangePass(ofInput);
@@ -51,20 +58,20 @@ export function firstUnproved(
       .flatMap((node) => [boundaryOf(node)].filter((boundary) => boundary !== undefined))
       .filter(([side, node]) => side * anywhere(node)[side > 0 ? 0 : 1] < 0);
   const sides = new Map(boundaries(formulas).map(([side, node]) => [node, side]));
-  const within = rangePass((node) =>
+  const range = rangePass((node) =>
     sides.has(node) ? (sides.get(node) === 1 ? [0, Infinity] : [-Infinity, 0]) : ofInput(node),
   );
   // The x·y under a root bounds nothing, where x and y keep their signs.
   const isImplied = ([, { operation, operands }]: Term): boolean =>
-    operation === 'product' && operands.every((factor) => signOf(within(factor)) !== 0);
-  const curvature = curvaturePass(within);
+    operation === 'product' && operands.every((factor) => signOf(range(factor)) !== 0);
+  const curvature = curvaturePass(range, hasConvexTerms);
   const isConvex = ([coefficient, term]: Term): boolean => curvature(term)[coefficient > 0 ? 'isConvex' : 'isConcave'];
   const polynomial = polynomialPass('hasVariable');
 
-  function isProved(formula: Node): boolean {
-    const keepsDomainConvex = ([side, node]: Term): boolean => isImplied([side, node]) || isConvex([-side, node]);
-    if (sides.size > 0 && !boundaries([formula]).every(keepsDomainConvex)) return false;
-    const curved = summands(formula).filter(([, term]) => polynomial(term).degree > 1);
+  function hasConvexTerms([multiple, formula]: Term): boolean {
+    const curved = summands(formula)
+      .filter(([, term]) => polynomial(term).degree > 1)
+      .map(([coefficient, term]): Term => [multiple * coefficient, term]);
     const isQuadratic = ([, term]: Term): boolean => polynomial(term).degree === 2 && !polynomial(term).isMixed;
     const quadratic = curved.filter(isQuadratic);
     return (
@@ -72,6 +79,16 @@ export function firstUnproved(
       (quadratic.every(isConvex) || isConvexQuadratic(quadratic, dimension))
     );
   }
-  const index = formulas.findIndex((formula) => !isProved(formula));
+  const keepsDomainConvex = ([side, node]: Term): boolean => isImplied([side, node]) || isConvex([-side, node]);
+  return {
+    range,
+    isProved: (term) => (sides.size === 0 || boundaries([term[1]]).every(keepsDomainConvex)) && hasConvexTerms(term),
+  };
+}
+
+/** The index of the first formula that those rules do not prove convex; or null. */
+export function firstUnproved(...domain: Parameters<typeof convexityRules>): number | null {
+  const { isProved } = convexityRules(...domain);
+  const index = domain[0].findIndex((formula) => !isProved([1, formula]));
   return index < 0 ? null : index;
 }

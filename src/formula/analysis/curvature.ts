@@ -2,7 +2,7 @@
 // Boyd and Ye 2006). Beside convex and concave they follow roots and logarithms, so that they take norms, log-sum-exp and
 // geometric means as they are written.
 
-import { type Node, termsOf } from '../graph.ts';
+import { type Node, type Term, termsOf } from '../graph.ts';
 import { pass } from '../passes.ts';
 import { type Range, signOf } from './range.ts';
 
@@ -47,8 +47,14 @@ function scaled(curvature: Curvature, sign: number): Curvature {
   return { ...nothing, isConvex, isConcave, order: curvature.order };
 }
 
-/** `range` holds over the domain of the formulas, which the caller must see to be convex. */
-export function curvaturePass(range: (node: Node) => Range): (node: Node) => Curvature {
+/**
+ * @param range Holds over the domain of the formulas, which the caller must see to be convex.
+ * @param isConvexBranch Whether ± an operand of max or min is convex, which the caller may know more ways to prove.
+ */
+export function curvaturePass(
+  range: (node: Node) => Range,
+  isConvexBranch: (branch: Term) => boolean,
+): (node: Node) => Curvature {
   const sign = (node: Node): number => signOf(range(node));
 
   function ofSum(node: Node, of: (operand: Node) => Curvature): Partial<Curvature> {
@@ -109,6 +115,12 @@ export function curvaturePass(range: (node: Node) => Range): (node: Node) => Cur
         return { isConvex: inner.order === Infinity, isConcave: inner.isLogConcave };
       case 'softplus':
         return { isConvex: inner.isConvex };
+      case 'abs':
+        return { isConvex: isAffine(inner) };
+      case 'max':
+        return { isConvex: operands.every((operand) => isConvexBranch([1, operand])) };
+      case 'min':
+        return { isConcave: operands.every((operand) => isConvexBranch([-1, operand])) };
       default:
         return {};
     }

@@ -19,15 +19,16 @@ export function measureAt(
   functions: RowFunctions,
   count: number,
   point: KktPoint,
-  wanted: 'values' | 'derivatives too',
+  wanted: 'values' | 'slopes too' | 'derivatives too',
 ): Measure {
   const [x, multipliers, n] = [Float64Array.from(point.x), allMultipliers(point, count), point.x.length];
   return (rows) => {
     const [{ values, gradients }, hessian] = [firstOrder({ count, dimension: n }), new Float64Array(n * n)];
     functions.addValues(rows, x, 0, values, gradients);
     if (wanted === 'values') return [...values];
-    functions.addHessian(rows, x, 0, multipliers, hessian);
     const slopes = point.active.flatMap((piece) => [...gradients.subarray(piece * n, (piece + 1) * n)]);
+    if (wanted === 'slopes too') return [...values, ...slopes];
+    functions.addHessian(rows, x, 0, multipliers, hessian);
     return [...values, ...slopes, ...indices(n).map((j) => hessian[j * n + j])];
   };
 }

@@ -73,7 +73,7 @@ export function covarianceByRule(kernel: Kernel, axes: Axis[], claim: Claim, poi
 
   const formulas = active.flatMap((piece) => separation?.formulas[piece] ?? []);
   const { functions, domain, peaks } = separation
-    ? integrandOfFormulas(separation.graph, formulas, dimension, axes, budget.formulas)
+    ? integrandOfFormulas(separation.graph, formulas, x, axes, budget.formulas)
     : integrandOfFunctions(kernel.remainder as RowFunctions, axes, budget.functions);
   const own = separation ? { ...point, active: indices(active.length) } : point;
   const width = domain.inputs.length + domain.gaps.length;

@@ -2,22 +2,33 @@
 // rules are adapted there, in turn, until they stay as they are.
 
 import { describePoint } from '../../output/format.ts';
+import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { solve } from '../../solver/solve.ts';
 import type { Kernel } from '../kernel.ts';
 import { adapt, type Adapted, type Measure, measureAt } from './adapt.ts';
 import type { Finiteness, Noise } from './finiteness.ts';
-import { type Integrand, ruleAt } from './integrand.ts';
+import { domainAt, followingKinks, type Integrand, ruleAt } from './integrand.ts';
 import { NoExpectation } from './noExpectation.ts';
 import { pointsBeside } from './noiseClaims.ts';
 import { assemble, type Integral } from './population.ts';
-import type { Rule } from './rule.ts';
+import type { Mesh } from './quadrature.ts';
+import { cruderMesh, cruderMeshes, type Rule, ruleOn } from './rule.ts';
 
 /** Each round brings x about ten times nearer to a peak, and a mesh is graded over twelve decades. */
 const mostRounds = 12;
 
 /** A step from x at which a function that vanishes there stands well above its rounding. */
 const besideShare = 1e-4;
+
+function onRule(integrand: Integrand, { mesh }: Rule, cruder?: RowFunctions): Pick<Integral, 'functions' | 'cruder'> {
+  const { functions, moving } = integrand;
+  if (!moving || !mesh) return { functions, cruder: cruder && [cruder] };
+  return {
+    functions: followingKinks(integrand, mesh),
+    cruder: cruderMeshes.map((change, k) => followingKinks(moving.widened(k + 2), cruderMesh(mesh, change))),
+  };
+}
 
 /** The expectations of the pieces: the integrals that are `known`, plus those of the integrands. */
 export function fitToSolution(
@@ -26,18 +37,24 @@ export function fitToSolution(
   finiteness: Finiteness,
   known: Integral[],
   integrands: Integrand[],
+  near = start,
 ): ReturnType<typeof assemble> {
   const { dimension, count, cruder } = kernel;
   const under = (rules: Rule[]): ReturnType<typeof assemble> =>
     assemble(kernel, count, [
       ...known,
-      ...integrands.map(({ functions }, k) => ({ functions, cruder, rule: rules[k], first: 0, count })),
+      ...integrands.map((integrand, k) => ({
+        ...onRule(integrand, rules[k], cruder),
+        rule: rules[k],
+        first: 0,
+        count,
+      })),
     ]);
-  // The rounding of finite differences would pass for an error of the rule.
-  const measureOf = ({ functions }: Integrand, point: KktPoint): Measure =>
-    measureAt(functions, count, point, kernel.separation ? 'derivatives too' : 'values');
+  // The rounding of finite differences, or of a ramp's curvature, would pass for an error of the rule.
+  const measureOf = ({ functions, moving }: Integrand, point: KktPoint): Measure =>
+    measureAt(functions, count, point, moving ? 'slopes too' : kernel.separation ? 'derivatives too' : 'values');
   if (integrands.length > 0) finiteness.requireAtStart();
-  let [rules, x] = [integrands.map((integrand) => ruleAt(integrand, count, start)), start];
+  let [rules, x] = [integrands.map((integrand) => ruleAt(integrand, count, near)), near];
   // Plans of work go by this count, and stay the same however the rules are adapted.
   const { points } = under(rules);
 
@@ -46,8 +63,10 @@ export function fitToSolution(
     if (solution.status === 'infeasible') break;
     finiteness.requireAtEnd(solution);
     if (solution.status === 'unbounded') break;
+    const domains = integrands.map((integrand) => domainAt(integrand, solution.x));
+    rules = rules.map((rule, k) => (integrands[k].moving ? (ruleOn(domains[k], rule.mesh as Mesh) as Rule) : rule));
     const adapted = integrands.map((integrand, k) =>
-      adapt(integrand.domain, rules[k], measureOf(integrand, solution), integrand.peaks(solution.x, solution.active), {
+      adapt(domains[k], rules[k], measureOf(integrand, solution), integrand.peaks(solution.x, solution.active), {
         beside: measureOf(integrand, { ...solution, x: pointsBeside(solution.x, besideShare)[0] }),
       }),
     );

@@ -1,5 +1,7 @@
 // The places where an integrand may change quickly, as the zeros of some of its subexpressions.
 
+import { compileValue } from '../../formula/compile.ts';
+import type { Axis } from '../../random/axis.ts';
 import { combinations } from 'simple-statistics';
 import { singularOperand } from '../../formula/analysis/noise.ts';
 import { type Graph, type Node, noiseOf, reachable } from '../../formula/graph.ts';
@@ -24,12 +26,44 @@ function landmark(node: Node, x: readonly number[] = []): Landmark {
 
 function switchesOf(graph: Graph, { operation, operands: [first, second] }: Node): Node[] {
   if (operation === 'abs' || operation === 'sign') return [first];
+  if (operation === 'ramp') return [graph.shift(first, -1), graph.shift(first, 1)];
   return operation === 'min' || operation === 'max' ? [graph.difference(first, second)] : [];
 }
 
-/** Where the formulas have kinks or jumps. */
+/** Where the formulas have kinks or jumps that x does not move. */
 export function kinksOf(graph: Graph, formulas: Node[]): Landmark[] {
-  return [...new Set(reachable(formulas).flatMap((node) => switchesOf(graph, node)))].map((node) => landmark(node));
+  const fixed = reachable(formulas).filter(({ hasVariable }) => !hasVariable);
+  return [...new Set(fixed.flatMap((node) => switchesOf(graph, node)))].map((node) => landmark(node));
+}
+
+/**
+ * All their kinks, at any x. A line of a rule gains or loses a kink where that passes an end of its
+ * variable's support, and that is a landmark for the variable before.
+ *
+ * @param order Of the inputs, with the one that is integrated first at the end.
+ */
+export function movingKinksOf(
+  graph: Graph,
+  formulas: Node[],
+  axes: Axis[],
+  order: number[],
+): (x: readonly number[]) => Landmark[] {
+  const switches = [...new Set(reachable(formulas).flatMap((node) => switchesOf(graph, node)))];
+  const levels = switches.map((node) => ({ inputs: noiseOf(node), level: compileValue(node) }));
+  function withEnds(own: Landmark): Landmark[] {
+    const last = order.findLast((input) => own.inputs.includes(input) && !axes[input].outcomes);
+    if (last === undefined) return [];
+    const inputs = own.inputs.filter((input) => input !== last);
+    const atEnds = axes[last].support.filter(Number.isFinite).map((end): Landmark => ({
+      inputs,
+      at(noise) {
+        noise[last] = end;
+        return own.at(noise);
+      },
+    }));
+    return [own, ...atEnds.flatMap(withEnds)];
+  }
+  return (x) => levels.flatMap(({ inputs, level }) => withEnds({ inputs, at: (noise) => level(x, noise) }));
 }
 
 /** Where, at this x, the formulas or their derivatives may have a pole or a narrow peak, as √(u² + 10⁻⁴) has at u = 0. */

@@ -195,7 +195,7 @@ export class Moments {
       verdict === 'not proved' && divergentAxis(axes, noiseOf(formula), (noise) => Math.abs(tape.at(noise)[0]));
     if (divergent) throw NoExpectation.divergent(divergent);
 
-    const { functions, domain, peaks } = integrandOfFormulas(graph, [formula], 0, axes, nodeBudget);
+    const { functions, domain, peaks } = integrandOfFormulas(graph, [formula], [], axes, nodeBudget);
     const none = new Float64Array(0);
     const sum = (rows: Rows): number => {
       const total = new Float64Array(1);

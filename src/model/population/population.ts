@@ -18,7 +18,7 @@ import { leastExact, referenceRule, rowsOfVariant, type Rule } from './rule.ts';
 export interface Integral {
   functions: RowFunctions;
   /** The same functions with larger errors of their own. */
-  cruder?: RowFunctions;
+  cruder?: RowFunctions[];
   rule: Rule;
   first: number;
   count: number;
@@ -31,7 +31,10 @@ export function assemble(
   integrals: Integral[],
 ): Pick<Population, 'pieces' | 'method' | 'points' | 'variants'> {
   const method = leastExact(integrals.map(({ rule }) => rule.method));
-  const variants = integrals.reduce((most, { rule, cruder }) => Math.max(most, rule.cruder.length, cruder ? 1 : 0), 0);
+  const variants = integrals.reduce(
+    (most, { rule, cruder }) => Math.max(most, rule.cruder.length, cruder?.length ?? 0),
+    0,
+  );
   const piecesOf = (choose: (integral: Integral) => Pick<Part, 'functions' | 'rows'>): MeanPieces =>
     new MeanPieces(
       dimension,
@@ -40,7 +43,10 @@ export function assemble(
       feasible,
     );
   const variant = (index: number): MeanPieces =>
-    piecesOf(({ functions, cruder = functions, rule }) => ({ functions: cruder, rows: rowsOfVariant(rule, index) }));
+    piecesOf(({ functions, cruder = [functions], rule }) => ({
+      functions: cruder[index % cruder.length],
+      rows: rowsOfVariant(rule, index),
+    }));
   return {
     pieces: piecesOf(({ functions, rule }) => ({ functions, rows: rule.rows })),
     method,
@@ -95,7 +101,9 @@ export function populationOfSampler(kernel: Kernel, source: Source): Population 
   const { count, remainder, cruder } = kernel;
   const rule = referenceRule(source, samplerBudget);
   return {
-    ...assemble(kernel, count, [{ functions: remainder as RowFunctions, cruder, rule, first: 0, count }]),
+    ...assemble(kernel, count, [
+      { functions: remainder as RowFunctions, cruder: cruder && [cruder], rule, first: 0, count },
+    ]),
     covariance: (point) => covarianceOverRows(kernel, [rule.cruder[0]], point),
     tails: (x) => tailsOfSampler(kernel, rule.rows, x),
   };

@@ -19,6 +19,8 @@ export interface Domain {
   kinks: Landmark[];
   /** About how many rows a rule should have. */
   budget: number;
+  /** In place of the finest even mesh that the budget allows; null for a sample. */
+  firstMesh?: Mesh | null;
 }
 
 /** A mesh in z, cut to a ball. */

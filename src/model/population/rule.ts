@@ -78,7 +78,7 @@ export const longestStep = 1;
 
 type Variables = Pick<Domain, 'axes' | 'inputs' | 'budget'>;
 
-const outcomeCount = ({ axes, inputs }: Variables): number =>
+const outcomeCount = ({ axes, inputs }: Pick<Variables, 'axes' | 'inputs'>): number =>
   inputs.reduce((count, input) => count * Math.max(1, likelyOutcomes(axes[input], inputs.length).length), 1);
 
 /** The finest even mesh that the budget allows, within `limit` in z. Null where quadrature does not serve. */
@@ -89,6 +89,18 @@ export function evenMesh(variables: Variables, limit = Infinity): Mesh | null {
   const cell = (ballVolume * outcomeCount(variables)) / variables.budget;
   const step = Math.max(radius * pow(cell, 1 / dimension), finestSteps[dimension] ?? 0);
   return dimension > 0 && step <= longestStep ? { step, radius, peaks: [], extent: 1 } : null;
+}
+
+/** By the number of continuous variables: the step of a rule that is built afresh at each x, and about its rows. */
+const movingMeshes = [null, { step: 0.25, rows: 250 }, { step: 0.25, rows: 10_000 }, { step: 0.4, rows: 50_000 }];
+const mostMovingRows = 300_000;
+
+/** For kinks that move with x. Null where the variables are too many. */
+export function movingMesh(variables: Pick<Variables, 'axes' | 'inputs'>): Mesh | null {
+  const dimension = dimensionOf(variables);
+  const mesh = movingMeshes[dimension];
+  if (!mesh || mesh.rows * outcomeCount(variables) > mostMovingRows) return null;
+  return { step: mesh.step, radius: radii[dimension], peaks: [], extent: 1 };
 }
 
 /** The joint outcomes of discrete variables, less the rarest. A smaller extent leaves out more of them. */
@@ -104,11 +116,14 @@ export function firstRule(domain: Domain, integrate: (rows: Rows) => number): Ru
   if (dimensionOf(domain) === 0 && (outcomeCount(domain) <= 4 * budget || inputs.length === 1)) {
     return { method: 'finite sums', rows: likelyRows(domain), cruder: [] };
   }
-  const mesh = evenMesh(domain);
+  const { firstMesh: mesh = evenMesh(domain) } = domain;
   if (!mesh)
     return referenceRule(independentSource(inputs.map((input) => axes[input].distribution)), budget, ...inputs);
   const wide = ruleOn(domain, mesh) as Rule;
   return Number.isFinite(integrate(wide.rows))
     ? wide
-    : (ruleOn(domain, evenMesh(domain, visibleRadius) as Mesh) as Rule);
+    : (ruleOn(
+        domain,
+        domain.firstMesh ? { ...mesh, radius: visibleRadius } : (evenMesh(domain, visibleRadius) as Mesh),
+      ) as Rule);
 }

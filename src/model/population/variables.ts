@@ -1,14 +1,19 @@
 // The true problem under independent variables of known laws: moments for what separates, and quadrature for the rest.
 
-import { type Node, noiseOf, type Term } from '../../formula/graph.ts';
+import { type Node, noiseOf, reachable, type Term } from '../../formula/graph.ts';
+import { hasKink, isKink } from '../../formula/kinks.ts';
 import { summands } from '../../formula/passes.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { singleRow } from '../../numerics/rows.ts';
 import type { KktPoint } from '../../solver/solution.ts';
+import { sourceOf } from '../../random/sources.ts';
+import { createStream } from '../../random/stream.ts';
+import { solve } from '../../solver/solve.ts';
 import { holds, notProved } from '../../support/claim.ts';
 import { groupBy, indices } from '../../support/collections.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Covariance, Population } from '../model.ts';
+import { StratifiedSample } from '../sample/sample.ts';
 import { covarianceByRule, covarianceOfFeatures } from './covariance.ts';
 import { Finiteness, type Noise } from './finiteness.ts';
 import { fitToSolution } from './fitToSolution.ts';
@@ -17,13 +22,15 @@ import { type Integrand, integrandOfFormulas, integrandOfFunctions } from './int
 import { Moments } from './moments.ts';
 import { NoExpectation } from './noExpectation.ts';
 import { NoiseClaims, pointsBeside } from './noiseClaims.ts';
+import { withOneNormal } from './oneNormal.ts';
 import type { Integral } from './population.ts';
 import { cruderMeshes, leastExact, type Rule, variantCount } from './rule.ts';
 
 type Separated = NonNullable<Kernel['separation']>;
 
-/** Rows in a rule. Functions get fewer than formulas, since finite differences visit each row many times. */
-const budget = { rule: 300_000, allRules: 1_000_000, functions: 20_000 };
+/** Rows in a rule. Functions get fewer than formulas, since finite differences visit each row many times, and so do kinks. */
+const budget = { rule: 300_000, allRules: 1_000_000, functions: 20_000, kinks: 100_000 };
+const roughSize = 500;
 
 const hasFewOutcomes = ({ axes }: Noise): boolean => axes.every(({ distribution }) => distribution.ends.length === 0);
 
@@ -45,7 +52,7 @@ function ofFunctions(kernel: Kernel, noise: Noise): Population {
 }
 
 function ofFormulas(kernel: Kernel, written: Separated, noise: Noise): Population {
-  const { dimension, count, reduced } = kernel;
+  const { count, reduced } = kernel;
   const { axes } = noise;
   const asWritten = new NoiseClaims(written, axes);
   const moments = new Moments(written.graph, axes, (formula) => asWritten.hasMean(formula));
@@ -55,6 +62,7 @@ function ofFormulas(kernel: Kernel, written: Separated, noise: Noise): Populatio
   const claims = meanless.size > 0 ? new NoiseClaims(separation, axes) : asWritten;
   const finiteness = new Finiteness(kernel, noise, claims);
   const hasRemainder = separation.remainders.some(({ hasNoise }) => hasNoise);
+  const near = hasKink(...separation.remainders) ? roughSolution(kernel, noise) : noise.start;
 
   function covariance(point: KktPoint): Covariance {
     try {
@@ -73,7 +81,7 @@ function ofFormulas(kernel: Kernel, written: Separated, noise: Noise): Populatio
   }
 
   return {
-    ...fitToSolution(kernel, noise, finiteness, [means], remainderIntegrands(separation, dimension, noise)),
+    ...fitToSolution(kernel, noise, finiteness, [means], remainderIntegrands(separation, near, noise), near),
     covariance,
     tails: (x) => (hasFewOutcomes(noise) ? tailsOfFiniteNoise : tailsOfFormulas(kernel, axes, claims, x)),
     requireFinite: hasRemainder ? (end) => finiteness.requireAtEnd(end) : undefined,
@@ -121,16 +129,33 @@ function withinRemainders(separation: Separated, moved: Set<number>): Separated 
   };
 }
 
-/** Terms with the same random variables share a rule, which then has no more dimensions than it needs. */
-function remainderIntegrands({ graph, remainders }: Separated, dimension: number, { axes }: Noise): Integrand[] {
-  const terms = remainders.flatMap((remainder, piece) =>
-    remainder.hasNoise ? summands(remainder).map((term) => ({ piece, term })) : [],
+/** The solution of a sample, which shows where the kinks must be resolved. */
+function roughSolution(kernel: Kernel, { axes, start }: Noise): readonly number[] {
+  const sample = new StratifiedSample(
+    kernel,
+    [sourceOf(axes.map(({ distribution }) => distribution))],
+    roughSize,
+    false,
   );
-  const groups = groupBy(terms, ({ term }) => noiseOf(term[1]).join());
+  sample.draw(createStream('rough solution'));
+  const { status, x } = solve(sample.pieces, { x: start });
+  return status === 'optimal' ? x : start;
+}
+
+/** Terms with the same random variables share a rule, which then has no more dimensions than it needs. */
+function remainderIntegrands({ graph, remainders }: Separated, near: readonly number[], { axes }: Noise): Integrand[] {
+  const terms = remainders.flatMap((remainder, piece) =>
+    (remainder.hasNoise ? summands(remainder) : []).map(([weight, node]) => {
+      const term: Term = [weight, hasKink(node) ? withOneNormal(graph, node, axes, near) : node];
+      return { piece, term, key: term[1] === node ? `${noiseOf(node)} ${hasKink(node)}` : node };
+    }),
+  );
+  const groups = groupBy(terms, ({ key }) => key);
   const rows = Math.min(budget.rule, budget.allRules / groups.size);
   return [...groups.values()].map((group) => {
     const byPiece = groupBy(group, ({ piece }) => piece);
     const formulas = remainders.map((_, piece): Node => graph.sum(byPiece.get(piece)?.map(({ term }) => term) ?? []));
-    return integrandOfFormulas(graph, formulas, dimension, axes, rows);
+    const kinks = reachable(formulas).filter(isKink).length;
+    return integrandOfFormulas(graph, formulas, near, axes, kinks > 0 ? Math.min(rows, budget.kinks / kinks) : rows);
   });
 }

@@ -1,3 +1,5 @@
+import { reachable } from '../../formula/graph.ts';
+import { isKink } from '../../formula/kinks.ts';
 import { formatCount } from '../../output/format.ts';
 import { FinitePopulation, type Source } from '../../random/sources.ts';
 import type { Stream } from '../../random/stream.ts';
@@ -14,11 +16,16 @@ function isCounted(kernel: Kernel, source: Source, size: number, editable: boole
   );
 }
 
+/** What the interior-point solver keeps for each kink of each observation, beside two gradients. */
+const numbersPerKink = 28;
+
 /** Refuses a size whose observations must all be kept, and are too many. It allocates nothing. */
 export function requireRoom(kernel: Kernel, sources: Source[], size: number): void {
   const isStored = kernel.remainder !== null && sources.some((source) => !isCounted(kernel, source, size, false));
   const what = `At N = ${formatCount(size)} the pieces need every observation kept, and the count of those numbers`;
-  if (isStored) requireWithinLimit('storedNumbers', size * kernel.width, what);
+  const kinks = reachable(kernel.separation?.remainders ?? []).filter(isKink).length * sources.length;
+  const numbers = kernel.width + kinks * (numbersPerKink + 2 * kernel.dimension);
+  if (isStored) requireWithinLimit('storedNumbers', size * numbers, what);
 }
 
 function createStratum(kernel: Kernel, source: Source, size: number, editable: boolean): Stratum {

@@ -3,10 +3,10 @@
 import { type Node, reachable } from '../../formula/graph.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { readRow, type Rows, singleRow } from '../../numerics/rows.ts';
-import { clear, times } from '../../numerics/vectors.ts';
+import { clear, dot, times } from '../../numerics/vectors.ts';
 import { firstOrder } from '../../solver/pieces.ts';
-import type { KktPoint } from '../../solver/solution.ts';
-import { conditionCount, writeConditions } from '../conditions.ts';
+import { indices } from '../../support/collections.ts';
+import { conditionCount, type Contrast, type Statistic, writeConditions } from '../conditions.ts';
 import type { Part } from '../meanPieces.ts';
 import type { Cumulants, Meter, Tilt, TiltedLaw, TiltedSample } from './tilt.ts';
 
@@ -32,7 +32,7 @@ export interface BlockTilts {
 /** A block's law under one rule. */
 export interface BlockLaw {
   usualRows(x: readonly number[]): Rows;
-  at(point: KktPoint, meter: Meter): BlockTilts;
+  at(point: Statistic, meter: Meter): BlockTilts;
 }
 
 export interface Block extends Terms {
@@ -65,6 +65,8 @@ export const operationsPerDraw = 10;
 
 export const partOf = ({ functions, first, count }: Terms, rows: Rows): Part => ({ functions, rows, first, count });
 
+export const asWritten = (part: Part): Part => ({ ...part, functions: part.functions.asWritten ?? part.functions });
+
 /** About the operations in the values and gradients of formulas. */
 export const costOf = (formulas: Node[]): number =>
   reachable(formulas).reduce((cost, { operands }) => cost + 2 * operands.length, 0);
@@ -73,7 +75,8 @@ export const costOf = (formulas: Node[]): number =>
 const callCost = 60;
 
 /** The terms' share of T at each of the rows, one after another. */
-export function tabulate(terms: Terms, rows: Rows, point: KktPoint, meter: Meter): Float64Array {
+export function tabulate(terms: Terms, rows: Rows, point: Statistic, meter: Meter): Float64Array {
+  if (point.contrasts) return tabulateContrasts(terms, rows, point.contrasts, meter);
   const { functions, first, count, width, cost } = terms;
   const length = conditionCount(point);
   const table = new Float64Array(rows.count * length);
@@ -87,6 +90,28 @@ export function tabulate(terms: Terms, rows: Rows, point: KktPoint, meter: Meter
     writeConditions(pieces, point, first, table, index * length);
   }
   meter.spent += rows.count * (callCost + cost + (count + 2 * point.active.length) * x.length);
+  return table;
+}
+
+function tabulateContrasts(terms: Terms, rows: Rows, contrasts: Contrast[], meter: Meter): Float64Array {
+  const { functions, first, count, width, cost } = terms;
+  const [table, row] = [new Float64Array(rows.count * contrasts.length), singleRow(new Float64Array(width))];
+  contrasts.forEach(({ points }, column) => {
+    for (const point of points) {
+      const [x, weights] = [
+        Float64Array.from(point.x),
+        Float64Array.from(indices(count), (k) => point.multipliers[point.active.indexOf(first + k)] ?? 0),
+      ];
+      const { values, gradients } = firstOrder({ count, dimension: x.length });
+      for (let index = 0; index < rows.count && weights.some(Boolean); index++) {
+        readRow(rows, index, row.data);
+        clear(values);
+        functions.addValues(row, x, 0, values, gradients);
+        table[index * contrasts.length + column] += dot(weights, values);
+      }
+      meter.spent += rows.count * (callCost + cost);
+    }
+  });
   return table;
 }
 

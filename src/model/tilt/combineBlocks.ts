@@ -7,9 +7,9 @@ import { addMultiple, clear, difference, dot } from '../../numerics/vectors.ts';
 import { evaluateAt, firstOrder, type Pieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { groupBy, indices, once } from '../../support/collections.ts';
-import { conditionCount, conditionsOf } from '../conditions.ts';
+import { conditionCount, meanConditions } from '../conditions.ts';
 import { MeanPieces, type Part } from '../meanPieces.ts';
-import { type Block, type BlockLaw, partOf } from './block.ts';
+import { asWritten, type Block, type BlockLaw, partOf } from './block.ts';
 import type { Cumulants, Tilt, TiltedSample, Tilting, TiltsAt } from './tilt.ts';
 
 /** A problem as blocks, and the parts of its pieces that have no noise. */
@@ -60,15 +60,15 @@ function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw, corrected
   const fixedParts = once(() => {
     const usual = (): Pieces =>
       piecesOf([...layout.fixed, ...blocks.map((block) => partOf(block, corrected(block).usualRows(solution.x)))]);
-    return isExact ? layout.fixed : [...layout.fixed, correction(usual(), truth, solution.x)];
+    // At a kink the true gradient is one of many, and can correct nothing.
+    return isExact || truth.split ? layout.fixed : [...layout.fixed, correction(usual(), truth, solution.x)];
   });
   const evaluation = firstOrder(truth);
 
   return (point, meter) => {
     const touched = new Set(point.active.flatMap((piece) => byPiece.get(piece) ?? []).map(({ block }) => block));
     const moved = [...touched].map((block) => ({ block, tilts: lawOf(block).at(point, meter) }));
-    piecesOf(fixedParts()).evaluate(Float64Array.from(point.x), evaluation.values, evaluation.gradients);
-    const [constant, length] = [conditionsOf(evaluation, point), conditionCount(point)];
+    const [constant, length] = [meanConditions(piecesOf(fixedParts()), point, evaluation), conditionCount(point)];
     meter.spent += setUpCost + layout.cost + count * dimension;
 
     function cumulants(theta: Float64Array): Cumulants {
@@ -90,11 +90,12 @@ function tiltsUnder(layout: Layout, lawOf: (block: Block) => BlockLaw, corrected
       pieces(theta, which) {
         const parts = moved.map(({ block, tilts }) => partOf(block, tilts.rows(theta)));
         meter.spent += 2 * layout.cost + sum(parts.map(({ rows }, k) => 2 * rows.count * moved[k].block.cost));
-        if (which === 'all') {
+        if (which !== 'active') {
           for (const block of blocks) if (!touched.has(block)) parts.push(usualPart(block, point.x));
           meter.spent += allCost;
         }
-        return piecesOf([...fixedParts(), ...parts]);
+        const all = [...fixedParts(), ...parts];
+        return piecesOf(which === 'as written' ? all.map(asWritten) : all);
       },
       describe(theta) {
         const laws = moved.map(({ tilts }) => tilts.describe(theta));
@@ -114,7 +115,7 @@ function sampleOf({ truth, blocks, fixed }: Layout, tilts: readonly Tilt[], size
     pieces: new MeanPieces(
       truth.dimension,
       truth.count,
-      [...fixed, ...samples.flatMap(({ parts }) => parts)],
+      [...fixed, ...samples.flatMap(({ parts }) => parts)].map(asWritten),
       truth.feasible,
     ),
     cost: sum(samples.map(({ cost }) => cost)),
@@ -142,6 +143,7 @@ export function combineBlocks(layout: Layout): Omit<Tilting, 'isFinite' | 'isBou
       ),
     ),
     numbersPerTilt: sum(blocks.map(({ outcomes, width }) => outcomes ?? width ** 2)),
+    hasRamps: blocks.some(({ functions }) => functions.asWritten),
     isShiftOnly: blocks.every(({ isShifted }) => isShifted),
     createSample: blocks.every(({ createSample }) => createSample)
       ? (tilts, size) => sampleOf(layout, tilts, size)

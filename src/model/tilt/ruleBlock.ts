@@ -1,5 +1,6 @@
 // A block of random variables whose tilts have no closed form, and are taken on the rows of a quadrature rule.
 
+import { compileFormulas } from '../../formula/compileFormulas.ts';
 import { Graph, type Node, noiseOf } from '../../formula/graph.ts';
 import { rewriter } from '../../formula/passes.ts';
 import { createRows, type Rows } from '../../numerics/rows.ts';
@@ -9,7 +10,7 @@ import type { KktPoint } from '../../solver/solution.ts';
 import { indices, memoised, once } from '../../support/collections.ts';
 import { formulaKernel } from '../kernel.ts';
 import { adapt, measureAt } from '../population/adapt.ts';
-import { type Integrand, integrandOfFormulas, ruleAt } from '../population/integrand.ts';
+import { domainAt, type Integrand, integrandOfFormulas, ruleAt } from '../population/integrand.ts';
 import { dimensionOf, type Mesh, quadrature } from '../population/quadrature.ts';
 import { cruderMesh, cruderMeshes, likelyRows } from '../population/rule.ts';
 import type { Block, BlockLaw, Terms, VariableBlock } from './block.ts';
@@ -25,8 +26,8 @@ const fineRows = [50_000, 1000, 15_000];
 const coarseMeshes = [null, { step: 0.25, radius: 20 }, { step: 0.55, radius: 8.5 }, { step: 0.85, radius: 7.5 }];
 /** A rule is adapted until its errors are this share of E|g|, far less than the rate needs. */
 const ruleTolerance = 1e-7;
-/** The operations for each row of a rule that is built afresh, most of them in a quantile. */
-const nodeCost = 2000;
+/** The operations for each row of a rule that is built afresh, most of them in quantiles that are new. */
+const nodeCost = { graded: 2000, cut: 200 };
 
 function lawsByRules(terms: Terms, integrand: Integrand, solution: KktPoint): Omit<Block, keyof Terms> {
   const { domain } = integrand;
@@ -35,7 +36,7 @@ function lawsByRules(terms: Terms, integrand: Integrand, solution: KktPoint): Om
   const { rule } = adapt(
     domain,
     ruleAt(integrand, terms.count, solution.x),
-    measureAt(terms.functions, terms.count, everyPiece, 'derivatives too'),
+    measureAt(terms.functions, terms.count, everyPiece, integrand.moving ? 'slopes too' : 'derivatives too'),
     peaksAt(solution.x),
     { leastTolerance: ruleTolerance },
   );
@@ -44,13 +45,16 @@ function lawsByRules(terms: Terms, integrand: Integrand, solution: KktPoint): Om
       variables: domain.inputs.map((input, column) => marginalOfRows(domain.axes[input], column, usual, tilted)),
     }));
   const onRows = (rows: Rows): BlockLaw => lawOf(() => rows);
-  // Peaks move with x, and the mesh must follow them.
+  // Peaks and kinks move with x, and the mesh must follow them.
   const onMesh = (mesh: Mesh): BlockLaw =>
-    mesh.peaks.length === 0
+    mesh.peaks.length === 0 && !integrand.moving
       ? onRows(quadrature(domain, mesh) as Rows)
       : lawOf((x, meter) => {
-          const rows = quadrature(domain, { ...mesh, peaks: peaksAt(x) }) as Rows;
-          if (meter) meter.spent += nodeCost * rows.count;
+          const rows = quadrature(domainAt(integrand, x), {
+            ...mesh,
+            peaks: mesh.peaks.length > 0 ? peaksAt(x) : [],
+          }) as Rows;
+          if (meter) meter.spent += (mesh.peaks.length > 0 ? nodeCost.graded : nodeCost.cut) * rows.count;
           return rows;
         });
 
@@ -78,11 +82,14 @@ export function ruleBlock(
   axes: Axis[],
   solution: KktPoint,
 ): VariableBlock {
-  const [inputs, dimension] = [noiseOf(...formulas), solution.x.length];
-  const budget = fineRows[inputs.every((input) => !axes[input].outcomes) ? inputs.length : 0] ?? fineRows[0];
-  const integrand = integrandOfFormulas(graph, formulas, dimension, axes, budget);
-  const { gaps } = integrand.domain;
-  const terms = { ...shape, functions: integrand.functions, width: inputs.length + gaps.length };
+  const used = noiseOf(...formulas);
+  const budget = fineRows[used.every((input) => !axes[input].outcomes) ? used.length : 0] ?? fineRows[0];
+  const integrand = integrandOfFormulas(graph, formulas, solution.x, axes, budget);
+  const { inputs, gaps } = integrand.domain;
+  const functions = integrand.moving
+    ? { ...integrand.functions, asWritten: compileFormulas(formulas, solution.x.length, inputs) }
+    : integrand.functions;
+  const terms = { ...shape, functions, width: inputs.length + gaps.length };
   /** The rows at which these variables take the values that `columnOf` gives. */
   function rowsAt(columnOf: (input: number) => number[], length: number): Rows {
     const logGaps = gaps.map(({ input, end }) =>

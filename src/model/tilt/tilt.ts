@@ -6,6 +6,7 @@ import type { Stream } from '../../random/stream.ts';
 import type { Pieces, SeparatePieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import type { Claim } from '../../support/claim.ts';
+import type { Statistic } from '../conditions.ts';
 
 /** Λ(θ), which may be infinite, and its derivatives: the mean and the flat covariance of T under the tilt. */
 export interface Cumulants {
@@ -52,13 +53,13 @@ export interface TiltedLaw {
 /** The tilts by the conditions of one point. */
 export interface Tilts {
   cumulants(theta: Float64Array): Cumulants;
-  /** The expectations under a tilt. It is cheaper to ask that only the point's active pieces be right. */
-  pieces(theta: Float64Array, which: 'active' | 'all'): Pieces;
+  /** The expectations under a tilt. It is cheaper to ask that only the point's active pieces be right. Kinks under continuous noise are ramps, unless the pieces are asked for as written. */
+  pieces(theta: Float64Array, which: 'active' | 'all' | 'as written'): Pieces;
   describe(theta: Float64Array): TiltedLaw;
 }
 
 /** The tilts under one rule for the expectations. */
-export type TiltsAt = (point: KktPoint, meter: Meter) => Tilts;
+export type TiltsAt = (point: Statistic, meter: Meter) => Tilts;
 
 /** The true problem with one far observation mixed in, at next to no cost in entropy. */
 export interface FarObservations {
@@ -69,7 +70,7 @@ export interface FarObservations {
 }
 
 /** One tilt, as plain JSON. */
-export interface Tilt extends KktPoint {
+export interface Tilt extends Statistic {
   theta: number[];
   /** If true, the outliers are not tilted. */
   isBulk?: boolean;
@@ -97,6 +98,10 @@ export interface Tilting {
   cruder: TiltsAt[];
   /** The fine rule without the outliers. */
   bulk(): TiltsAt;
+  /** Of a table: the quick tilts with every kink rounded, so that x may move by about `bend` within it. */
+  softened?(bend: number): TiltsAt;
+  /** True if there are kinks under continuous noise. */
+  hasRamps: boolean;
   /** True if all the noise is normal, and a tilt only shifts it. */
   isShiftOnly: boolean;
   /** About how many numbers a sample keeps for each tilt. */

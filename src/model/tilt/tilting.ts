@@ -1,18 +1,22 @@
 // The tilts of each kind of noise: groups of rows, and independent variables.
 
 import type { Group } from '../../data/groups.ts';
-import { compileFormulas } from '../../formula/compile.ts';
+import { compileFormulas } from '../../formula/compileFormulas.ts';
+import { rounded } from '../../formula/kinks.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
+import type { Parsed } from '../../problem/scope.ts';
 import type { Axis } from '../../random/axis.ts';
+import type { FinitePopulation } from '../../random/sources.ts';
 import type { Pieces } from '../../solver/pieces.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { holds } from '../../support/claim.ts';
 import { indices, once } from '../../support/collections.ts';
 import type { Kernel } from '../kernel.ts';
 import { MeanPieces } from '../meanPieces.ts';
+import { changeOver } from '../population/kinkScales.ts';
 import { NoiseClaims } from '../population/noiseClaims.ts';
-import { type Block, type BlockLaw, costOf, partOf } from './block.ts';
+import { asWritten, type Block, type BlockLaw, costOf, partOf } from './block.ts';
 import { combineBlocks, correction } from './combineBlocks.ts';
 import { finiteSampling } from './sample/finiteSample.ts';
 import type { FarObservations, Tilting } from './tilt.ts';
@@ -26,9 +30,9 @@ const negligibleEntropy = 1e-10;
 
 /** Each group of rows is a block. */
 export function tiltingOfGroups(
-  { formulas }: Separated,
+  { graph, formulas }: Parsed,
   groups: Group[],
-  tables: { rows: Rows }[],
+  tables: FinitePopulation[],
   truth: Pieces,
   solution: KktPoint,
 ): Tilting {
@@ -69,6 +73,10 @@ export function tiltingOfGroups(
   });
   return {
     ...combineBlocks({ truth, solution, blocks, fixed: [], cost: 0 }),
+    softened(bend) {
+      const smooth = rounded(graph, formulas, 'hyperbola', (kink) => changeOver(graph, kink, tables, solution.x, bend));
+      return tiltingOfGroups({ graph, formulas: smooth }, groups, tables, truth, solution).coarse;
+    },
     isFinite: () => holds('the table is finite'),
     isBounded: () => true,
     farObservations: () => [],
@@ -88,14 +96,14 @@ export function tiltingOfVariables(
   const claims = once(() => new NoiseClaims(separation, axes));
 
   function* farObservations(x: readonly number[]): Generator<FarObservations> {
-    const parts = [...fixed, ...blocks.map((block) => partOf(block, block.coarse.usualRows(x)))];
+    const parts = [...fixed, ...blocks.map((block) => partOf(block, block.coarse.usualRows(x)))].map(asWritten);
     parts.push(correction(new MeanPieces(dimension, count, parts), truth, [...x]));
     for (const { culprit, observations } of claims().heavyWays(x)) {
       const problems = observations.map(({ observation, cost }) => {
         const far = blocks.map((block) =>
           partOf(block, { ...block.rowOf(observation), scale: negligibleEntropy / cost }),
         );
-        return new MeanPieces(dimension, count, [...parts, ...far], truth.feasible);
+        return new MeanPieces(dimension, count, [...parts, ...far.map(asWritten)], truth.feasible);
       });
       yield { culprit, problems };
     }

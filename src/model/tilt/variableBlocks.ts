@@ -1,7 +1,7 @@
 // Splits formulas of independent variables into blocks, whose terms share no variable, and gives each block a law.
 
 import { extent } from 'simple-statistics';
-import { compileFormulas } from '../../formula/compile.ts';
+import { compileFormulas } from '../../formula/compileFormulas.ts';
 import { Graph, isConstant, type Node, noiseOf, type Term } from '../../formula/graph.ts';
 import { polynomialPass, rewriter, summands } from '../../formula/passes.ts';
 import type { Separation } from '../../formula/separate.ts';

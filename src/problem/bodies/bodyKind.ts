@@ -13,12 +13,12 @@ import { type ConstraintRows, tiedVariables } from '../constraints.ts';
 import type { Checked } from '../definition.ts';
 import { errorAt, type Formula, formulaAt, type Origin } from '../place.ts';
 import type { Body, Input, Let, Unidentified } from '../problem.ts';
-import { componentNames, type Parsed, widthOf } from '../scope.ts';
+import { componentNames, type Expanded, type Parsed, widthOf } from '../scope.ts';
 
 /** A problem's mathematics, in terms that no longer say how it was written. It is all that a model is built from. */
 export interface Ingredients {
   /** The fᵢ(x, ξ). With several groups there is one, which makes a piece for each group. */
-  integrand: Parsed | { functions: PieceWithDerivatives[] };
+  integrand: Expanded | { functions: PieceWithDerivatives[] };
   /** The law of ξ. */
   noise: { variables: RandomVariable[] } | { groups: Group[] } | { sampler: Sampler };
 }

@@ -1,0 +1,133 @@
+// A ray of laws is the family of tilts exp(t·N(ξ)) for one contrast N and t ≥ 0. Bisection with the ordinary solver finds
+// where on it the solution first misses by ε. Each such crossing proves that I(ε) is at most its entropy.
+
+import { deviationFrom } from '../../geometry/distance.ts';
+import { minimisersOf } from '../../geometry/minimisers.ts';
+import { type Optimum, threshold } from '../../geometry/optimum.ts';
+import type { Contrast, Statistic } from '../../model/conditions.ts';
+import type { Meter, Tilt, Tilts, TiltsAt } from '../../model/tilt/tilt.ts';
+import { scaled } from '../../numerics/vectors.ts';
+import type { Pieces } from '../../solver/pieces.ts';
+import type { KktPoint } from '../../solver/solution.ts';
+import { solverFor } from '../../solver/solve.ts';
+import { distinct } from '../../support/collections.ts';
+import type { Shell } from './shell.ts';
+
+/** A tilted problem, solved. */
+export interface Station {
+  strength: number;
+  entropy: number;
+  pieces: Pieces;
+  solution: KktPoint;
+  /** d and D. They are infinite if there is no solution. */
+  distance: number;
+  deviation: number;
+}
+
+/** The last law that does not miss, and the first that does. */
+export interface Crossing {
+  points: KktPoint[];
+  tilts: Tilts;
+  near: Station;
+  far: Station;
+}
+
+/** t grows by at most this factor, so many times. A ray ends sooner once its entropy grows by less than this share. */
+const growth = { factor: 2, mostSteps: 40, saturated: 1e-9 };
+/** The operations of a solve: fixed, for each kink, and for each kink and square of a variable. */
+const solveCost = { fixed: 1e5, perKink: 1000, perEntry: 15 };
+
+export const weighted = (points: KktPoint[], factor: number): KktPoint[] =>
+  points.map(({ x, active, multipliers }) => ({ x, active, multipliers: scaled(multipliers, factor) }));
+
+export function statisticOf(x: number[], contrasts: Contrast[]): Statistic {
+  const active = distinct(contrasts.flatMap(({ points }) => points.flatMap((point) => point.active)));
+  return { x, active, multipliers: active.map(() => 1 / active.length), contrasts };
+}
+
+export const tiltOfCrossing = ({ points, far }: Crossing): Tilt => ({
+  ...statisticOf(far.solution.x, [{ points, offset: 0 }]),
+  theta: [far.strength],
+});
+
+export class Rays {
+  private readonly deviation: ReturnType<typeof deviationFrom>;
+
+  constructor(
+    readonly shell: Shell,
+    readonly trueSolution: Optimum,
+    readonly tiltsAt: TiltsAt,
+    readonly meter: Meter,
+  ) {
+    this.deviation = deviationFrom(trueSolution.set, () => shell.truth, trueSolution.scales);
+  }
+
+  /** With L(x, α) = Σαᵢfᵢ(x), a law that has the saddle point (x, α) makes the mean of L(x*, α) − L(x, α*) positive. */
+  towards(point: KktPoint): KktPoint[] {
+    const { trueSolution } = this;
+    return [...weighted([{ ...point, x: trueSolution.x }], 1), ...weighted([{ ...trueSolution, x: point.x }], -1)];
+  }
+
+  /** The same contrast with the standard deviation 1, on which t is about √(2·entropy). Null if it is constant. */
+  standardised(points: KktPoint[]): KktPoint[] | null {
+    const { mean, covariance } = this.tiltsOf(points).cumulants(Float64Array.of(0));
+    const sd = Math.sqrt(covariance[0]);
+    return sd > Math.sqrt(Number.EPSILON) * Math.abs(mean[0]) && sd < Infinity ? weighted(points, 1 / sd) : null;
+  }
+
+  tiltsOf(points: KktPoint[]): Tilts {
+    return this.tiltsAt(statisticOf(this.trueSolution.x, [{ points, offset: 0 }]), this.meter);
+  }
+
+  /**
+   * Null if the ray has not missed by the time that its entropy passes `most`.
+   *
+   * @param guess About t at the crossing.
+   * @param precision The share of t that is left between the two laws.
+   */
+  cross(points: KktPoint[], guess: number, precision: number, most = Infinity): Crossing | null {
+    const tilts = this.tiltsOf(points);
+    const least = threshold(this.shell.epsilon, this.trueSolution);
+    const ends: { near?: Station; far?: Station } = {};
+    const visit = (strength: number): Station => {
+      const station = this.station(tilts, strength);
+      return (ends[station.deviation >= least ? 'far' : 'near'] = station);
+    };
+    // The guess is often right, so the steps away from it start small.
+    let last = visit(guess * (1 + precision / 2));
+    for (
+      let [steps, stride] = [0, precision];
+      !ends.near || !ends.far;
+      stride = Math.min(8 * stride, growth.factor - 1)
+    ) {
+      if (++steps > growth.mostSteps || (!ends.far && !(last.entropy < most))) return null;
+      const next = visit(ends.far ? last.strength / (1 + stride) : last.strength * (1 + stride));
+      if (!ends.far && next.entropy < (1 + growth.saturated * stride) * last.entropy) return null;
+      last = next;
+    }
+    while (ends.far.strength > (1 + precision) * ends.near.strength)
+      visit((ends.near.strength + ends.far.strength) / 2);
+    return Number.isFinite(ends.far.entropy) ? { points, tilts, near: ends.near, far: ends.far } : null;
+  }
+
+  solve(pieces: Pieces): { solution: KktPoint; distance: number; deviation: number } {
+    const { trueSolution, meter } = this;
+    const solver = solverFor(pieces);
+    const kinks = (pieces.split?.terms ?? []).reduce(
+      (all, { rows, epigraph }) => all + rows.count * epigraph.parents.length,
+      0,
+    );
+    meter.spent += solveCost.fixed + kinks * (solveCost.perKink + solveCost.perEntry * pieces.dimension ** 2);
+    if (!solver.minimise(trueSolution)) return { solution: trueSolution, distance: Infinity, deviation: Infinity };
+    const [solution, distance] = [solver.point(), this.shell.distance([...solver.x])];
+    const set = minimisersOf(solver, pieces, trueSolution, [])();
+    return { solution, distance, deviation: set ? Math.max(distance, this.deviation(set, pieces)) : distance };
+  }
+
+  private station(tilts: Tilts, strength: number): Station {
+    const theta = Float64Array.of(strength);
+    const { value, mean } = tilts.cumulants(theta);
+    const pieces = tilts.pieces(theta, 'all');
+    return { strength, entropy: strength * mean[0] - value, pieces, ...this.solve(pieces) };
+  }
+}

@@ -1,0 +1,88 @@
+// Kinks: abs, max and min of decision variables. Each is ± the larger of two branches.
+
+import { type Graph, type Node, reachable, type Term } from './graph.ts';
+import { pass, summands } from './passes.ts';
+
+export const isKink = ({ operation, hasVariable }: Node): boolean =>
+  hasVariable && (operation === 'abs' || operation === 'max' || operation === 'min');
+
+/** Those that no other kink of the roots encloses. */
+export const outermostKinks = (...roots: Node[]): Node[] =>
+  reachable(roots, (node) => node.hasVariable && !isKink(node)).filter(isKink);
+
+export const hasKink = (...roots: Node[]): boolean => outermostKinks(...roots).length > 0;
+
+/** A kink as sign·max(first, second). */
+export function branchesOf(graph: Graph, { operation, operands }: Node): { sign: number; branches: Node[] } {
+  if (operation === 'abs') return { sign: 1, branches: [operands[0], graph.scale(-1, operands[0])] };
+  const sign = operation === 'max' ? 1 : -1;
+  return { sign, branches: operands.map((operand) => graph.scale(sign, operand)) };
+}
+
+/** The first branch less the second, which is 0 on the kink. */
+export function switchOf(graph: Graph, kink: Node): Node {
+  const [first, second] = branchesOf(graph, kink).branches;
+  return graph.difference(first, second);
+}
+
+/** The terms of a formula that have kinks, and the sum of the others. */
+export function splitTerms(graph: Graph, formula: Node): { kinked: Term[]; smooth: Node } {
+  if (!hasKink(formula)) return { kinked: [], smooth: formula };
+  const terms = summands(formula).filter(([coefficient]) => coefficient !== 0);
+  return {
+    kinked: terms.filter(([, term]) => hasKink(term)),
+    smooth: graph.sum(terms.filter(([, term]) => !hasKink(term))),
+  };
+}
+
+/** Smooth functions that are about max(t, 0). A ramp is exactly that beyond ±1, and a hyperbola can be felt from afar. */
+const bends = {
+  ramp: (graph: Graph, t: Node): Node => graph.ramp(t),
+  hyperbola: (graph: Graph, t: Node): Node =>
+    graph.sum([
+      [0.5, t],
+      [0.5, graph.power(graph.shift(graph.power(t, 2), 1), 0.5)],
+    ]),
+};
+
+/** Formulas with max(u, v) as v + h·bend((u − v)/h), for a width h of each kink's own. */
+export function rounded(
+  graph: Graph,
+  formulas: readonly Node[],
+  bend: keyof typeof bends,
+  widthOf: (kink: Node) => number,
+): Node[] {
+  const round = pass<Node>((node, of) => {
+    const copy = graph.rebuild(node, node.operands.map(of));
+    if (!isKink(copy)) return copy;
+    const [{ sign, branches }, width] = [branchesOf(graph, copy), widthOf(node)];
+    return graph.sum([
+      [sign, branches[1]],
+      [sign * width, bends[bend](graph, graph.scale(1 / width, switchOf(graph, copy)))],
+    ]);
+  });
+  return formulas.map(round);
+}
+
+/**
+ * Formulas without kinks whose maximum is this one. Null if a kink is not simply added on, or if there would be more than
+ * `most`.
+ */
+export function asMaximum(graph: Graph, formula: Node, most: number): Node[] | null {
+  const [done, open] = [[] as Node[], [formula]];
+  for (let next = open.pop(); next; next = open.pop()) {
+    const { kinked, smooth } = splitTerms(graph, next);
+    if (kinked.length === 0) {
+      done.push(next);
+      continue;
+    }
+    const [[coefficient, kink], ...others] = kinked;
+    if (!isKink(kink) || done.length + open.length + 2 > most) return null;
+    const { sign, branches } = branchesOf(graph, kink);
+    if (coefficient * sign < 0) return null;
+    open.push(
+      ...branches.toReversed().map((branch) => graph.sum([[1, smooth], [coefficient * sign, branch], ...others])),
+    );
+  }
+  return done;
+}

@@ -1,0 +1,63 @@
+// The solution set of a problem with kinks. The bounds of its optimal face are cutting planes, so it is a polyhedron once no
+// vertex, ray or line of theirs is cut off. Most bounds are far away, and are never looked at.
+
+import { combination, norm, pointAt, scaled, along } from '../numerics/vectors.ts';
+import { affinePieces } from '../solver/derivedPieces.ts';
+import { mostCuttingRounds, type OptimalFace } from '../solver/interiorPoint/optimalFace.ts';
+import type { HalfSpace } from '../solver/polyhedronProjector.ts';
+import { formulaAccuracy, type Scales } from './scales.ts';
+import { singlePoint, type SolutionSet, solutionSet } from './solutionSet.ts';
+import { wholeSpace } from './subspace.ts';
+
+/** For each dimension, so many of the nearest bounds come first. */
+const firstCuts = 6;
+/** In more than one dimension each round may double the cuts, and a curved set never settles. */
+const mostRounds = 12;
+/** A ray is followed for this many times the size of x. */
+const remote = 1e6;
+
+/** In the coordinates of the face. The first piece is the objective, which is constant there. */
+function polyhedron(cuts: HalfSpace[], dimension: number, length: number): SolutionSet {
+  const origin = new Array<number>(dimension).fill(0);
+  const scales: Scales = { value: length, lengths: origin.map(() => length), ...formulaAccuracy };
+  const pieces = affinePieces(
+    [origin, ...cuts.map(({ normal }) => [...normal])],
+    [0, ...cuts.map(({ height }) => -Math.max(height, 0))],
+  );
+  const flatness = { space: wholeSpace(scales), hessianOn: () => [] };
+  return solutionSet(pieces, origin, [1, ...cuts.map(() => 0)], flatness, scales);
+}
+
+/** If the set is curved, the result is not `certain`: it has only some of its points for vertices, and no faces. */
+export function setOfFace(face: OptimalFace): SolutionSet {
+  const { x, span } = face;
+  const origin = span.map(() => 0);
+  const all = face.cutsAt(origin, true);
+  const cuts = all.slice(0, firstCuts * span.length);
+  const length = Math.max(...cuts.map(({ height }) => height), Number.EPSILON ** 0.5 * norm(x)) || 1;
+  const inX = (set: SolutionSet): SolutionSet => ({
+    ...set,
+    centre: pointAt(x, span, set.centre),
+    span: set.span.map((direction) => combination(span, direction)),
+    lineality: set.lineality.map((direction) => combination(span, direction)),
+    bounds: [],
+  });
+
+  for (let round = 1; ; round++) {
+    const set = polyhedron(cuts, span.length, length);
+    if (!set.generators) return { ...inX(polyhedron(all, span.length, length)), certain: face.isListed };
+    const vertices = set.generators.vertices.map((u) => pointAt(set.centre, set.span, u));
+    const rays = [
+      ...set.generators.rays.map((ray) => combination(set.span, ray)),
+      ...set.lineality.flatMap((line) => [line, scaled(line, -1)]),
+    ];
+    const far = rays.map((ray) => along(set.centre, (remote * (length + norm(x))) / norm(ray), ray));
+    const violated = [...vertices, ...far].flatMap((u) => face.cutsAt(u).slice(0, 1));
+    if (violated.length === 0) return inX(set);
+    if (round === (span.length > 1 ? mostRounds : mostCuttingRounds)) {
+      const inner = vertices.map((u) => face.nearest(u));
+      return { ...singlePoint(x, [], false), span, faces: null, generators: { vertices: inner, rays: [] } };
+    }
+    cuts.push(...violated);
+  }
+}

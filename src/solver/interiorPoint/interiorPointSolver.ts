@@ -1,0 +1,245 @@
+// Minimises f = maxᵢ fᵢ for convex pieces with kinks:
+//
+//     linearise all but the kinks, with M the Hessian of the Lagrangian        localModel.ts, kinkTree.ts
+//     d ← argmin of that model, by a primal-dual interior-point method         mehrotra.ts, newtonSystem.ts
+//     make d exact on the rows that are tight                                  crossover.ts
+//     x ← x + t·d, and again unless the model is the problem itself            modelSearch.ts
+//     of all the minimisers, take the one nearest to the origin                optimalFace.ts
+
+import { clear, copy, dot, genericVector, norm, pointAt, rowsOf } from '../../numerics/vectors.ts';
+import { indices } from '../../support/collections.ts';
+import { manyRoundings } from '../iterate.ts';
+import { clampTo, type Pieces } from '../pieces.ts';
+import { type KktPoint, type Solution, type Solver, type SolveReason, type Start, statusOf } from '../solution.ts';
+import { Crossover, dependentAngle } from './crossover.ts';
+import { larger } from './kinkTree.ts';
+import { LocalModel } from './localModel.ts';
+import { Mehrotra } from './mehrotra.ts';
+import { sizeOf } from './startingPoint.ts';
+import { ModelSearch } from './modelSearch.ts';
+import { OptimalFace } from './optimalFace.ts';
+import { hasRecessionDirection } from './recessionDirection.ts';
+
+const mostModels = 500;
+/** A solve that starts with too small slacks is tried again with these multiples of them. */
+const cautions = [1, 1e3, 1e8];
+/** Pieces are tied, and x is on a kink, within this share of the terms. */
+const tie = 1e-10;
+/** Under an outer function, a kink is idle if its slope is below this share of what the curvature adds over a step of x's size. */
+const idleShare = 1e-7;
+
+export class InteriorPointSolver implements Solver {
+  readonly x: Float64Array;
+  readonly multipliers: Float64Array;
+  value = NaN;
+  /** Null if x is the only minimiser. */
+  face: OptimalFace | null = null;
+
+  private reason: SolveReason | null = null;
+  private iterations = 0;
+  private readonly model: LocalModel;
+  private readonly method: Mehrotra;
+  private readonly crossover: Crossover;
+  private readonly search: ModelSearch;
+
+  constructor(private readonly pieces: Pieces) {
+    this.model = new LocalModel(pieces);
+    this.method = new Mehrotra(this.model);
+    this.crossover = new Crossover(this.model, this.method);
+    this.x = new Float64Array(pieces.dimension);
+    this.multipliers = new Float64Array(this.model.stack.rows.count);
+    this.search = new ModelSearch(this.model, this.method, this.multipliers, pieces.feasible);
+  }
+
+  minimise(start: Start, onIterate?: (x: Float64Array) => void): boolean {
+    const { x, model } = this;
+    x.set(start.x);
+    if (this.pieces.feasible) clampTo(this.pieces.feasible, x);
+    [this.face, this.iterations] = [null, 0];
+    onIterate?.(x);
+    this.reason = model.moveTo(x) ? this.iterate(start) : 'domain';
+    if (this.reason !== null) this.value = model.value;
+    else this.chooseMinimiser();
+    onIterate?.(x);
+    return this.reason === null;
+  }
+
+  /** The main loop. It returns why it ended, or null at a minimiser. */
+  private iterate({ constraints = [] }: Start): SolveReason | null {
+    const { x, model, multipliers, crossover, search } = this;
+    const { tree, stack } = model;
+    multipliers.fill(0).fill(1 / stack.pieceCount, 0, stack.pieceCount);
+    if (stack.feasible) stack.spread(constraints, multipliers);
+    for (let k = 0; !model.isQuadratic && k < tree.count; k++) crossover.shares[k] = (1 + Math.sign(tree.gaps[k])) / 2;
+    model.curve(multipliers, crossover.shares);
+
+    if (model.isQuadratic && (stack.pieceCount === 1 || !model.isCurved)) {
+      const reason = this.solveModel();
+      if (reason !== null) return reason;
+      this.value = model.value + model.changeAt(crossover.step);
+      for (let j = 0; j < x.length; j++) x[j] += crossover.step[j];
+      return null;
+    }
+    search.begin();
+    for (let models = 0; models < mostModels; models++) {
+      search.damp();
+      const reason = this.solveModel() ? search.recover() : search.advance(crossover.step);
+      copy(x, model.x);
+      this.value = model.value;
+      if (reason !== 'continue') return reason;
+      model.curve(multipliers, crossover.shares);
+    }
+    return 'iteration limit';
+  }
+
+  private solveModel(): SolveReason | null {
+    const { method, crossover, multipliers, model } = this;
+    for (const caution of cautions) {
+      const isSolved = method.run(caution);
+      this.iterations += method.iterations;
+      const mayRecede = !isSolved && caution === 1 && model.damping[0] === 0;
+      if (mayRecede && hasRecessionDirection(model, method)) return 'recession direction';
+      if (!isSolved) continue;
+      crossover.run();
+      clear(multipliers);
+      const { pieceCount } = model.stack;
+      for (let piece = 0; piece < pieceCount; piece++)
+        multipliers[piece] = crossover.weights[model.tree.sumOfPiece(piece)];
+      for (const i of crossover.binding)
+        multipliers[pieceCount + model.inequalities[i]] = method.point.multipliers[2 * model.tree.count + i];
+      return null;
+    }
+    return 'iteration limit';
+  }
+
+  private chooseMinimiser(): void {
+    const { x, model, crossover } = this;
+    if (!model.isLinearInKinks) this.releaseIdleKinks();
+    const directions = crossover.rank < x.length ? this.flatDirections() : [];
+    if (directions.length > 0) {
+      const level = model.isLinearInKinks ? null : this.value + this.search.valueError();
+      const face = new OptimalFace(model, crossover, [...x], directions, level, this.method.system.lengths);
+      const origin = face.span.map((direction) => -dot(direction, x));
+      x.set(pointAt(face.x, face.span, face.nearest(origin)));
+      this.face = face;
+    }
+    this.landOnBounds();
+  }
+
+  /** max(t, 0)² has a curvature at t = 0 that pins nothing, since it is flat on one side. */
+  private releaseIdleKinks(): void {
+    const { model, crossover, x } = this;
+    const { tree } = model;
+    const sizes = x.map(sizeOf);
+    model.curve(this.multipliers, crossover.shares);
+    const bend = sizes.reduce((total, size, j) => total + model.curvature[j * x.length + j] * size * size, 0);
+    const isIdle = (k: number): boolean =>
+      tree.coefficients[k] *
+        sizes.reduce((reach, size, j) => reach + size * Math.abs(tree.slopes[k * x.length + j]), 0) <=
+        (idleShare * bend) / tree.count + Number.MIN_VALUE || crossover.winners[k] === larger;
+    const idle = new Set<number>();
+    model.curve(this.multipliers, crossover.shares, (k) => isIdle(k) && Boolean(idle.add(k)));
+    crossover.release(idle);
+  }
+
+  /** Those that keep the tight rows tight, and along which the Lagrangian has no curvature. */
+  private flatDirections(): number[][] {
+    const { x, model, multipliers } = this;
+    const [{ frame }, { lengths }] = [this.crossover, this.method.system];
+    function free(curvature: Float64Array): number[][] {
+      for (const row of rowsOf(curvature, x.length)) {
+        const column = lengths.map((length, j) => length * row[j]);
+        frame.append(column, dependentAngle * norm(column));
+      }
+      const held = frame.size;
+      frame.complete();
+      frame.size = held;
+      return rowsOf(frame.q, x.length)
+        .slice(held)
+        .map((direction) => direction.map((entry, j) => (Math.abs(entry) < manyRoundings ? 0 : entry * lengths[j])));
+    }
+    if (model.isCurved && model.isLinearInKinks && !model.isQuadratic) model.curve(multipliers, this.crossover.shares);
+    const directions = free(model.curvature);
+    if (model.isQuadratic || directions.length === 0) return directions;
+    // x⁴ has no curvature at its one minimiser, but it has beside it.
+    const beside = Float64Array.from(pointAt([...x], directions, genericVector(directions.length, 0)));
+    if (this.pieces.feasible) clampTo(this.pieces.feasible, beside);
+    const curvature = new Float64Array(x.length ** 2);
+    model.stack.rows.hessian(beside, multipliers, curvature);
+    return free(curvature);
+  }
+
+  /** A variable that is on its bound but for rounding gets the bound itself. */
+  private landOnBounds(): void {
+    const { x, model, crossover } = this;
+    const { feasible } = this.pieces;
+    if (!feasible) return;
+    clampTo(feasible, x);
+    for (const index of model.inequalities) {
+      const j = feasible.constraints[index].bounded;
+      if (j === undefined) continue;
+      const slope = model.constraints.gradients[index * x.length + j];
+      const bound = slope > 0 ? feasible.upper[j] : feasible.lower[j];
+      if (Math.abs(slope * (x[j] - bound)) <= crossover.roundingOf(index)) x[j] = bound;
+    }
+  }
+
+  point(): KktPoint {
+    const { stack } = this.model;
+    this.priceEqualities();
+    return stack.pointWith(this.x, stack.rowsWithMultipliers(this.multipliers), this.multipliers);
+  }
+
+  /** Finds the multipliers of the equalities, and returns what they leave of the Lagrangian's gradient. */
+  private priceEqualities(): number {
+    const { lengths, frame, fixed } = this.method.system;
+    const rest = this.method.residual.map((entry, j) => -entry * lengths[j]);
+    frame.size = fixed.length;
+    frame.project(rest);
+    frame.solve(frame.coordinates);
+    this.model.stack.spread(
+      fixed.map((index, k) => ({ index, multiplier: frame.coordinates[k] })),
+      this.multipliers,
+    );
+    return norm(rest.map((entry, j) => entry / lengths[j]));
+  }
+
+  solution(): Solution {
+    const { x, model, method, crossover, multipliers, reason } = this;
+    const { tree, stack, constraints } = model;
+    const stationarity = reason === 'domain' ? NaN : this.priceEqualities();
+    model.moveTo(x);
+    const reachOf = (slopes: Float64Array, offset: number): number =>
+      x.reduce(
+        (reach, entry, j) => reach + Math.abs(slopes[offset + j] * (Math.abs(entry) + Math.abs(crossover.step[j]))),
+        0,
+      );
+    const slack = tie * reachOf(method.sizes, 0) + manyRoundings * Math.abs(model.value);
+    const isActive = (row: number): boolean => {
+      if (row < stack.pieceCount) return tree.values[row] >= model.value - slack;
+      const index = stack.constraintOf(row);
+      return stack.twins[row] >= 0 || constraints.values[index] >= -crossover.roundingOf(index);
+    };
+    const rows = indices(multipliers.length).filter((row) => multipliers[row] > 0 || isActive(row));
+    const isOnKink = (k: number): boolean =>
+      k >= stack.pieceCount - 1 &&
+      crossover.winners[k] !== larger &&
+      (crossover.ties.includes(k) || Math.abs(tree.gaps[k]) < tie * reachOf(tree.slopes, k * x.length));
+    const point = stack.pointWith(x, rows, multipliers);
+    return {
+      status: reason === null ? 'optimal' : statusOf[reason],
+      reason,
+      x: point.x,
+      value: model.value,
+      active: point.active,
+      multipliers: point.multipliers,
+      dimV: crossover.rank,
+      dimU: x.length - crossover.rank,
+      iterations: this.iterations,
+      residual: Math.max(stationarity, method.gap, ...constraints.values),
+      constraints: stack.withTexts(point.constraints),
+      gap: method.gap,
+      kinks: indices(tree.count).filter(isOnKink).length,
+    };
+  }
+}

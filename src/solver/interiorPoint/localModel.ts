@@ -1,0 +1,121 @@
+// The convex model of a problem with kinks around one point (Fletcher 1982; Burke and Ferris 1995):
+//
+//     minimise over d   the tree of kinks + ½·dᵀMd   subject to   cⱼ + ∇cⱼᵀd ≤ 0.
+//
+// For a linear program, and for one quadratic piece, it is the problem itself.
+
+import { weightOf } from '../../numerics/rows.ts';
+import { addMultiple, clear, copy, dot } from '../../numerics/vectors.ts';
+import { indices } from '../../support/collections.ts';
+import { type FirstOrder, firstOrder, type Pieces, type Split } from '../pieces.ts';
+import { type Stack, stackOf } from '../stack.ts';
+import { KinkTree } from './kinkTree.ts';
+
+export class LocalModel {
+  readonly tree: KinkTree;
+  readonly x: Float64Array;
+  /** f(x). */
+  value = NaN;
+  /** M, and the diagonal that damps it. */
+  readonly curvature: Float64Array;
+  readonly damping: Float64Array;
+  /** False if both are 0. */
+  isCurved = false;
+  /** The cⱼ, and which of them are of each kind. */
+  readonly constraints: FirstOrder;
+  readonly inequalities: number[];
+  readonly equalities: number[];
+  /** The smooth parts of the pieces, and the constraints. */
+  readonly stack: Stack;
+  /** True if all that is not affine lies in those smooth parts, and is quadratic. */
+  readonly isQuadratic: boolean;
+  readonly isLinearInKinks: boolean;
+
+  private readonly split: Split;
+
+  constructor(private readonly pieces: Pieces) {
+    const { dimension: n, feasible } = pieces;
+    const { smooth, terms } = (this.split = pieces.split as Split);
+    const constraints = feasible?.constraints ?? [];
+    [this.tree, this.stack] = [new KinkTree(this.split), stackOf(smooth)];
+    [this.x, this.damping, this.curvature] = [n, n, n * n].map((length) => new Float64Array(length));
+    this.constraints = firstOrder({ count: constraints.length, dimension: n });
+    this.inequalities = indices(constraints.length).filter((index) => !constraints[index].isEquality);
+    this.equalities = indices(constraints.length).filter((index) => constraints[index].isEquality);
+    this.isLinearInKinks = terms.every(({ epigraph }) => epigraph.isLinearInKinks);
+    this.isQuadratic =
+      Boolean(smooth.isQuadratic) &&
+      terms.every(({ epigraph }) => epigraph.isPolyhedral) &&
+      constraints.every(({ isAffine }) => isAffine);
+  }
+
+  /** Linearises at x, and leaves M as it is. False outside the domain. */
+  moveTo(x: Float64Array): boolean {
+    const { values, gradients } = this.constraints;
+    copy(this.x, x);
+    this.value = this.tree.moveTo(x);
+    this.pieces.feasible?.functions.evaluate(x, values, gradients);
+    return Number.isFinite(this.value + dot(values, values) + dot(gradients, gradients));
+  }
+
+  /**
+   * Makes M the Hessian of the Lagrangian, with no damping.
+   *
+   * @param weights The multipliers of the stack's rows.
+   * @param shares Of each kink's multiplier, on its first branch.
+   * @param isLeftOut Whether the observation that has this kink is to add no curvature.
+   */
+  curve(weights: Float64Array, shares: Float64Array, isLeftOut?: (kink: number) => boolean): void {
+    const { curvature, x, tree } = this;
+    const n = x.length;
+    this.stack.rows.hessian(x, weights, curvature);
+    let first = tree.values.length - 1;
+    for (const { piece, rows, epigraph } of this.split.terms) {
+      const count = epigraph.parents.length;
+      for (let row = 0; !epigraph.isPolyhedral && weights[piece] > 0 && row < rows.count; row++) {
+        const at = first + row * count;
+        if (isLeftOut && !epigraph.isLinearInKinks && indices(count).some((k) => isLeftOut(at + k))) continue;
+        epigraph.addHessian(
+          rows,
+          row,
+          shares.subarray(at, at + count),
+          weights[piece] * weightOf(rows, row),
+          curvature,
+        );
+      }
+      first += rows.count * count;
+    }
+    // |t|^1.5 has no curvature at 0, and the damping must stand in.
+    if (!Number.isFinite(dot(curvature, curvature))) clear(curvature);
+    for (let j = 1; j < n; j++) for (let k = 0; k < j; k++) curvature[j * n + k] = curvature[k * n + j];
+    clear(this.damping);
+    this.isCurved = curvature.some((entry) => entry !== 0);
+  }
+
+  /** Adds M·d, with the damping. */
+  addCurved(total: Float64Array, step: Float64Array): void {
+    const n = step.length;
+    for (let j = 0; this.isCurved && j < n; j++) {
+      addMultiple(total, step[j], this.curvature, j * n);
+      total[j] += this.damping[j] * step[j];
+    }
+  }
+
+  /** dᵀMd, with the damping. */
+  curvatureAlong(step: Float64Array): number {
+    let total = 0;
+    for (let j = 0; this.isCurved && j < step.length; j++)
+      total += step[j] * (dot(step, this.curvature, j * step.length) + this.damping[j] * step[j]);
+    return total;
+  }
+
+  /** The model's value after a step, less f(x). */
+  changeAt(step: Float64Array): number {
+    return this.tree.changeAt(step) + this.curvatureAlong(step) / 2;
+  }
+
+  /** cⱼ + ∇cⱼᵀd. */
+  constraintAt(index: number, step: Float64Array): number {
+    return this.constraints.values[index] + dot(step, this.constraints.gradients, index * step.length);
+  }
+}

@@ -1,0 +1,199 @@
+// Solves a local model by Mehrotra's predictor-corrector method (1992; Nocedal and Wright 2006, §14.2 and §16.6). It follows
+// the path on which each product s·z is μ times what it was at the start. So a row that stands for many observations, or has
+// other units, is centred as the rest are.
+
+import { addMultiple, clear, copy, dot } from '../../numerics/vectors.ts';
+import { indices } from '../../support/collections.ts';
+import type { LocalModel } from './localModel.ts';
+import { NewtonSystem, type PrimalDual } from './newtonSystem.ts';
+import { StartingPoint } from './startingPoint.ts';
+
+/** A solve ends once the duality gap and the KKT residual are these shares of their terms. */
+const tolerance = { gap: 1e-12, residual: 1e-9 };
+/** The terms of the gap count as at least this share of the first gap, since a perfect fit leaves none. */
+const leastScale = 1e-6;
+/** Rows are judged by what they did since the gap was this many times its tolerance. */
+const judgedFrom = 1e3;
+const mostIterations = 100;
+/** The share of the way to the boundary that a step takes: the more, the better the predictor did. */
+const fractionToBoundary = { least: 0.99, most: 0.9999 };
+/** After a predictor this short its second-order term misleads, and is scaled down. */
+const shortPredictor = 0.1;
+/** Times μ, on the diagonal. It keeps x within about a hundred units where the minimisers go on without end. */
+const regularisation = 1e-4;
+/** A solve is given up once the gap has been small enough for so many iterations, and the residual has not. */
+const patience = 6;
+
+export class Mehrotra {
+  readonly point: PrimalDual;
+  readonly system: NewtonSystem;
+  iterations = 0;
+  /** Σ s·z, which bounds how far the model's value is above its minimum. */
+  gap = NaN;
+  /** The gap that is small enough. */
+  enough = NaN;
+  /** The gradient of the Lagrangian, without the equalities, and the size of the terms in each of its entries. */
+  readonly residual: Float64Array;
+  readonly sizes: Float64Array;
+
+  private rowCount = 0;
+  private firstGap = NaN;
+  private leastGap = NaN;
+  /** The share of the first violations that is left. */
+  private infeasibility = 1;
+  private readonly change: PrimalDual;
+  private readonly weights: Float64Array;
+  private readonly aims: Float64Array;
+  private readonly earlierRatios: Float64Array;
+  private readonly violations: Float64Array;
+  private readonly scratch: Float64Array;
+  private readonly start: StartingPoint;
+
+  constructor(private readonly model: LocalModel) {
+    const { tree, inequalities } = model;
+    const [n, rows] = [tree.dimension, 2 * tree.capacity + inequalities.length];
+    [this.point, this.change] = indices(2).map(() => ({
+      step: new Float64Array(n),
+      slacks: new Float64Array(rows),
+      multipliers: new Float64Array(rows),
+    }));
+    [this.weights, this.aims, this.earlierRatios] = indices(3).map(() => new Float64Array(rows));
+    [this.residual, this.sizes, this.scratch] = indices(3).map(() => new Float64Array(n));
+    this.violations = new Float64Array(inequalities.length);
+    this.start = new StartingPoint(model);
+    this.system = new NewtonSystem(model, this.point);
+  }
+
+  /** False if it found no minimiser. `caution` multiplies the first slacks. */
+  run(caution: number): boolean {
+    const { system, model } = this;
+    const { point, weights } = this;
+    this.firstGap = this.start.write(point, caution);
+    [this.leastGap, this.infeasibility] = [(leastScale * this.firstGap) / caution, 1];
+    this.rowCount = 2 * model.tree.count + model.inequalities.length;
+    for (let r = 0; r < this.rowCount; r++) weights[r] = point.slacks[r] * point.multipliers[r];
+    let overdue = 0;
+    for (this.iterations = 0; this.iterations < mostIterations && overdue < patience; this.iterations++) {
+      system.assemble();
+      if (this.iterations === 0)
+        system.chooseUnits((j) => (caution * this.start.lengths[j]) / Math.sqrt(this.firstGap));
+      if (this.isSolved()) return true;
+      if (!(this.gap > this.enough)) overdue++;
+      if (this.iterations === 0 || this.gap > judgedFrom * this.enough) this.earlierRatios.set(system.ratios);
+      system.factor(regularisation * Math.max(this.gap / this.firstGap, tolerance.gap * leastScale));
+      this.advance(this.predictAndCorrect());
+    }
+    return false;
+  }
+
+  /** Whether a row's slack is vanishing and its multiplier is not, by Tapia's indicators (El-Bakry, Tapia and Zhang 1994). */
+  isTight(row: number): boolean {
+    return this.system.ratios[row] < this.earlierRatios[row];
+  }
+
+  /** Measures the gap and the residuals. */
+  private isSolved(): boolean {
+    const { model, residual, violations } = this;
+    const { tree, inequalities } = model;
+    const { count, slopes, dimension: n } = tree;
+    const { step, slacks, multipliers } = this.point;
+    let [gap, scale] = [0, this.leastGap];
+    copy(residual, tree.gradient);
+    model.addCurved(residual, step);
+    for (let k = 0, r = 0; k < count; k++, r += 2) {
+      addMultiple(residual, multipliers[r], slopes, k * n);
+      gap += slacks[r] * multipliers[r] + slacks[r + 1] * multipliers[r + 1];
+      scale += (multipliers[r] + multipliers[r + 1]) * Math.abs(slacks[r] - slacks[r + 1]);
+    }
+    for (let i = 0, r = 2 * count; i < inequalities.length; i++, r++) {
+      addMultiple(residual, multipliers[r], model.constraints.gradients, inequalities[i] * n);
+      violations[i] = model.constraintAt(inequalities[i], step) + slacks[r];
+      gap += slacks[r] * multipliers[r];
+    }
+    [this.gap, this.enough] = [gap, tolerance.gap * Math.min(scale, this.firstGap)];
+    if (!(gap <= this.enough) || (inequalities.length > 0 && this.infeasibility > tolerance.gap)) return false;
+    return this.freePart(residual) <= tolerance.residual * this.lengthOf(this.measureSizes());
+  }
+
+  private measureSizes(): Float64Array {
+    const { sizes, model } = this;
+    const { tree, inequalities } = model;
+    const { step, multipliers } = this.point;
+    const n = sizes.length;
+    const add = (weight: number, vectors: Float64Array, offset: number): void => {
+      for (let j = 0; j < n; j++) sizes[j] += weight * Math.abs(vectors[offset + j]);
+    };
+    clear(sizes);
+    add(1, tree.gradient, 0);
+    for (let j = 0; model.isCurved && j < n; j++) add(Math.abs(step[j]), model.curvature, j * n);
+    for (let k = 0; k < tree.count; k++) add(multipliers[2 * k] + multipliers[2 * k + 1], tree.slopes, k * n);
+    inequalities.forEach((index, i) => add(multipliers[2 * tree.count + i], model.constraints.gradients, index * n));
+    for (let j = 0; j < n; j++) sizes[j] += this.leastGap / Math.sqrt(this.firstGap) / this.system.lengths[j];
+    return sizes;
+  }
+
+  /** Of a gradient, in the units of the variables. */
+  lengthOf(vectors: Float64Array, offset = 0): number {
+    const { lengths } = this.system;
+    let squared = 0;
+    for (let j = 0; j < lengths.length; j++) squared += (vectors[offset + j] * lengths[j]) ** 2;
+    return Math.sqrt(squared);
+  }
+
+  /** The length of the part of a gradient that no equality can balance. */
+  private freePart(gradient: Float64Array): number {
+    const { scratch } = this;
+    const { lengths, frame, fixed } = this.system;
+    let squared = 0;
+    for (let j = 0; j < scratch.length; j++) scratch[j] = gradient[j] * lengths[j];
+    for (let a = fixed.length; a < scratch.length; a++) squared += dot(scratch, frame.q, a * scratch.length) ** 2;
+    return Math.sqrt(squared);
+  }
+
+  /** Finds the change, and returns the share of the way to the boundary that may be taken. */
+  private predictAndCorrect(): number {
+    const { system, change, aims, weights, rowCount } = this;
+    const { slacks, multipliers } = this.point;
+    for (let r = 0; r < rowCount; r++) aims[r] = -slacks[r];
+    system.solve(this.residual, this.violations, aims, change);
+
+    const [primal, dual] = this.stepLengths(1);
+    let [gap, weight] = [0, 0];
+    for (let r = 0; r < rowCount; r++) {
+      gap += (slacks[r] + primal * change.slacks[r]) * (multipliers[r] + dual * change.multipliers[r]);
+      weight += weights[r];
+    }
+    const progress = Math.min(gap / this.gap || 0, 1);
+    const target = (progress * progress * progress * this.gap) / weight;
+    const trust = Math.min(1, Math.min(primal, dual) / shortPredictor);
+    for (let r = 0; r < rowCount; r++)
+      aims[r] += (target * weights[r] - trust * change.slacks[r] * change.multipliers[r]) / multipliers[r];
+    system.solve(this.residual, this.violations, aims, change);
+    return Math.min(Math.max(1 - progress, fractionToBoundary.least), fractionToBoundary.most);
+  }
+
+  /** For the slacks and for the multipliers. With curvature they must be the same. */
+  private stepLengths(fraction: number): [primal: number, dual: number] {
+    const primal = longestStep(this.point.slacks, this.change.slacks, this.rowCount, fraction);
+    const dual = longestStep(this.point.multipliers, this.change.multipliers, this.rowCount, fraction);
+    return this.model.isCurved ? [Math.min(primal, dual), Math.min(primal, dual)] : [primal, dual];
+  }
+
+  private advance(fraction: number): void {
+    const { point, change, rowCount } = this;
+    const [primal, dual] = this.stepLengths(fraction);
+    addMultiple(point.step, primal, change.step);
+    for (let r = 0; r < rowCount; r++) {
+      point.slacks[r] += primal * change.slacks[r];
+      point.multipliers[r] += dual * change.multipliers[r];
+    }
+    this.infeasibility *= 1 - primal;
+  }
+}
+
+/** The longest step up to 1 that takes no more than this fraction of any value. */
+function longestStep(values: Float64Array, changes: Float64Array, count: number, fraction: number): number {
+  let longest = 1 / fraction;
+  for (let r = 0; r < count; r++) if (values[r] + longest * changes[r] < 0) longest = -values[r] / changes[r];
+  return fraction * longest;
+}

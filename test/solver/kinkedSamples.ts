@@ -1,0 +1,92 @@
+import loadHighs from 'highs';
+import { defineProblem } from '../../src/index.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { createStream } from '../../src/random/stream.ts';
+import { indices } from '../../src/support/collections.ts';
+
+const highs = await loadHighs();
+
+/**
+ * A random piecewise-linear problem without noise, as formulas and as the linear program of its epigraph. Small whole
+ * numbers give ties and degeneracy. `scales` are the units of the variables in the formulas.
+ */
+export function randomProgram(seed) {
+  const stream = createStream('kinked sample', seed);
+  const pick = (items) => items[stream.below(items.length)];
+  const isWhole = stream.below(3) > 0;
+  const number = () => (isWhole ? stream.below(5) - 2 : Number((4 * stream.uniform() - 2).toFixed(3)));
+  const names = indices(1 + stream.below(5)).map((j) => `x${j}`);
+  const scales = names.map(() => (seed % 5 === 0 ? pick([1e-4, 1, 1e4]) : 1));
+  const [rows, free] = [[], ['top', ...names]];
+
+  const signed = (terms) =>
+    terms.map(([weight, name]) => `${weight < 0 ? '-' : '+'} ${Math.abs(weight)} ${name}`).join(' ');
+  function addRow(terms, relation = '<=') {
+    const merged = new Map();
+    for (const [weight, name] of terms) merged.set(name, (merged.get(name) ?? 0) + weight);
+    rows.push(`${signed([...merged].map(([name, weight]) => [weight, name]))} ${relation} 0`);
+  }
+  function affine(constant = number()) {
+    const slopes = names.map(number);
+    const text = [constant, ...names.map((name, j) => `${slopes[j] / scales[j]} * ${name}`)].join(' + ');
+    return { text, terms: [[constant, 'one'], ...names.map((name, j) => [slopes[j], name])] };
+  }
+  const negated = ({ text, terms }) => ({ text: `-(${text})`, terms: terms.map(([weight, name]) => [-weight, name]) });
+  function kink(depth) {
+    const [name, kind, weight] = [`t${free.length}`, pick(['abs', 'max', 'min']), pick([0.5, 1, 1, 2])];
+    free.push(name);
+    const inner = affine();
+    const branches = kind === 'abs' ? [inner, negated(inner)] : indices(pick([2, 2, 3])).map(() => sum(depth + 1));
+    for (const { terms } of branches) addRow([...terms, [-1, name]]);
+    const texts = {
+      abs: [inner.text],
+      max: branches.map(({ text }) => text),
+      min: branches.map((each) => negated(each).text),
+    };
+    return {
+      text: `${kind === 'min' ? -weight : weight} * ${kind}(${texts[kind].join(', ')})`,
+      terms: [[weight, name]],
+    };
+  }
+  function sum(depth) {
+    const count = depth === 0 ? pick([1, 2, 4, 8, 20]) : depth < 3 ? pick([0, 0, 0, 0, 1, 2]) : 0;
+    const parts = [affine(), ...indices(count).map(() => kink(depth))];
+    return { text: parts.map(({ text }) => text).join(' + '), terms: parts.flatMap(({ terms }) => terms) };
+  }
+
+  const pieces = indices(pick([1, 1, 2, 3])).map(() => sum(0));
+  for (const { terms } of pieces) addRow([...terms, [-1, 'top']]);
+  // The origin meets them all, and lies on many.
+  const constraints = indices(pick([0, 0, 1, 3, 6])).map(() => {
+    const isEquality = stream.below(5) === 0;
+    const { text, terms } = affine(isEquality ? 0 : -Math.abs(number()));
+    addRow(terms, isEquality ? '=' : '<=');
+    return `${text} ${isEquality ? '==' : '<='} 0`;
+  });
+  const program = [
+    'Minimize',
+    'top',
+    'Subject To',
+    ...rows,
+    'Bounds',
+    'one = 1',
+    ...free.map((name) => `${name} free`),
+    'End',
+  ];
+  return {
+    definition: {
+      variables: names,
+      pieces: pieces.map(({ text }) => text),
+      ...(constraints.length > 0 && { constraints }),
+    },
+    program: program.join('\n'),
+    scales,
+  };
+}
+
+export function byHighs(program) {
+  const { Status, ObjectiveValue } = highs.solve(program, { presolve: 'off' });
+  return { status: Status.toLowerCase(), value: ObjectiveValue };
+}
+
+export const piecesOf = async (definition) => (await buildModel(defineProblem(definition))).population().pieces;
