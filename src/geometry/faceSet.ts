@@ -32,8 +32,7 @@ function polyhedron(cuts: HalfSpace[], dimension: number, length: number): Solut
 export function setOfFace(face: OptimalFace): SolutionSet {
   const { x, span } = face;
   const origin = span.map(() => 0);
-  const all = face.cutsAt(origin, true);
-  const cuts = all.slice(0, firstCuts * span.length);
+  const cuts = face.cutsAt(origin, firstCuts * span.length, true);
   const length = Math.max(...cuts.map(({ height }) => height), Number.EPSILON ** 0.5 * norm(x)) || 1;
   const inX = (set: SolutionSet): SolutionSet => ({
     ...set,
@@ -45,14 +44,15 @@ export function setOfFace(face: OptimalFace): SolutionSet {
 
   for (let round = 1; ; round++) {
     const set = polyhedron(cuts, span.length, length);
-    if (!set.generators) return { ...inX(polyhedron(all, span.length, length)), certain: face.isListed };
+    if (!set.generators)
+      return { ...inX(polyhedron(face.cutsAt(origin, Infinity, true), span.length, length)), certain: face.isListed };
     const vertices = set.generators.vertices.map((u) => pointAt(set.centre, set.span, u));
     const rays = [
       ...set.generators.rays.map((ray) => combination(set.span, ray)),
       ...set.lineality.flatMap((line) => [line, scaled(line, -1)]),
     ];
     const far = rays.map((ray) => along(set.centre, (remote * (length + norm(x))) / norm(ray), ray));
-    const violated = [...vertices, ...far].flatMap((u) => face.cutsAt(u).slice(0, 1));
+    const violated = [...vertices, ...far].flatMap((u) => face.cutsAt(u, 1));
     if (violated.length === 0) return inX(set);
     if (round === (span.length > 1 ? mostRounds : mostCuttingRounds)) {
       const inner = vertices.map((u) => face.nearest(u));

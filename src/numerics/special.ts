@@ -24,6 +24,16 @@ export function normalQuantile(p: number): number {
   return -Math.SQRT2 * erfcinv(2 * p);
 }
 
+/** The probability between two normal scores, from the nearer tail. */
+export const normalBetween = (low: number, high: number): number =>
+  high <= 0 ? normalCdf(high) - normalCdf(low) : normalCdf(-low) - normalCdf(-high);
+
+/** The quantile at u of the normal law cut to an interval. */
+export function normalQuantileBetween(low: number, high: number, u: number): number {
+  const share = normalBetween(low, high);
+  return high <= 0 ? normalQuantile(normalCdf(low) + u * share) : -normalQuantile(normalCdf(-high) + (1 - u) * share);
+}
+
 /** Prob{χ² ≥ x}. */
 export function chiSquareTail(x: number, df: number): number {
   return x <= 0 ? 1 : x === Infinity ? 0 : gammaTail(x / 2, df / 2, true);

@@ -80,7 +80,9 @@ export function maximiseDual(
   meter: Meter,
 ): DualMaximum | null {
   let here = evaluate(tilts, proximal, start);
-  if (!(here.value > -Infinity)) here = evaluate(tilts, proximal, new Float64Array(start.length));
+  // A start from another point can be far worse than none, and Newton's method would not come back from it.
+  const fromZero = here.value >= 0 ? here : evaluate(tilts, proximal, new Float64Array(start.length));
+  if (!(here.value >= fromZero.value)) here = fromZero;
   if (!Number.isFinite(here.value + dot(here.gradient, here.gradient))) return null;
 
   for (let steps = 0, lastDecrement = Infinity; ; steps++) {

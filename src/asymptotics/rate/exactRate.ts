@@ -40,8 +40,8 @@ export function forSolversChoice(exact: ExactRate): ExactRate {
   return { ...exact, status: 'unknown', rate: null, error: null, reason };
 }
 
-function obstacle(model: Model, { trueSolution, method }: Analysis, { hasRamps }: Tilting): string | null {
-  if (model.population().pieces.split && method === 'reference sample')
+function obstacle(model: Model, { trueSolution, method }: Analysis, { hasRamps, isTooKinked }: Tilting): string | null {
+  if (isTooKinked || (model.kinkCount > 0 && method === 'reference sample'))
     return 'a kink ties together too many variables';
   if (model.population().pieces.split && hasRamps) return 'the noise smooths some kinks and not others';
   const { set, samplesMayBend } = trueSolution;

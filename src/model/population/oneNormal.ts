@@ -3,7 +3,7 @@
 
 import { compileValue } from '../../formula/compile.ts';
 import { type Graph, type Node, noiseOf, reachable, termsOf } from '../../formula/graph.ts';
-import { branchesOf, isKink, switchOf } from '../../formula/kinks.ts';
+import { branchesOf, hasKink, isKink, switchOf } from '../../formula/kinks.ts';
 import { pass } from '../../formula/passes.ts';
 import { along, dot, genericVector, norm } from '../../numerics/vectors.ts';
 import type { Axis } from '../../random/axis.ts';
@@ -91,6 +91,18 @@ export function withOneNormal(graph: Graph, term: Node, axes: Axis[], near: read
         [sign, reduced],
       ])
     : reduced;
+}
+
+/** Whether the terms are affine in normal variables alone, but for kinks of affine branches whose switches are parallel. */
+export function haveParallelKinks(graph: Graph, terms: Node[], axes: Axis[], near: readonly number[]): boolean {
+  const [inputs, formOf] = [noiseOf(...terms), formPass(graph, axes)];
+  if (!inputs.every((input) => axes[input].distribution.isNormal)) return false;
+  const kinks = terms.filter((term) => formOf(term) === null);
+  if (!kinks.every((kink) => isKink(kink) && kink.operands.every((operand) => formOf(operand) && !hasKink(operand))))
+    return false;
+  const loadingsOf = (kink: Node): Node[] =>
+    inputs.map((input) => formOf(switchOf(graph, kink))?.loadings.get(input) ?? graph.constant(0));
+  return multiplesOfFirst(kinks.map(loadingsOf), axes, near) !== null;
 }
 
 /** The constant multiple of the first vector that each one is, at generic points; null if one is none. */

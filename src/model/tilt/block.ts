@@ -42,6 +42,8 @@ export interface Block extends Terms {
   /** The law without its outliers, where it can have any. */
   bulk?: BlockLaw;
   isShifted?: boolean;
+  /** True if it has kinks in so many continuous variables that no rule can follow them through a search. */
+  isTooKinked?: boolean;
   /** About how many outcomes or cells a sample keeps for each tilt. */
   outcomes?: number;
   createSample?(tilts: readonly Tilt[], size: number): BlockSample;

@@ -144,6 +144,7 @@ export function combineBlocks(layout: Layout): Omit<Tilting, 'isFinite' | 'isBou
     ),
     numbersPerTilt: sum(blocks.map(({ outcomes, width }) => outcomes ?? width ** 2)),
     hasRamps: blocks.some(({ functions }) => functions.asWritten),
+    isTooKinked: blocks.some(({ isTooKinked }) => isTooKinked),
     isShiftOnly: blocks.every(({ isShifted }) => isShifted),
     createSample: blocks.every(({ createSample }) => createSample)
       ? (tilts, size) => sampleOf(layout, tilts, size)

@@ -15,7 +15,7 @@ import { scatteredSample, shiftedSample, type TiltedNormal } from './sample/norm
 import type { Cumulants, Meter, Tilt, TiltedLaw } from './tilt.ts';
 
 /** Equally weighted rows at these standard scores. */
-function rowsAt(axes: Axis[], scores: ArrayLike<number>[]): Rows {
+export function rowsAt(axes: Axis[], scores: ArrayLike<number>[]): Rows {
   const rows = createRows(axes.length, scores.length, null, 1 / scores.length);
   scores.forEach((z, row) =>
     axes.forEach(({ distribution }, k) => {
@@ -200,9 +200,9 @@ class NormalTilts implements BlockTilts {
   }
 }
 
-type Laws = Omit<Block, keyof Terms>;
+export type Laws = Omit<Block, keyof Terms>;
 
-const exactly = (law: BlockLaw): Laws => ({ coarse: law, fine: law, cruder: [] });
+export const exactly = (law: BlockLaw): Laws => ({ coarse: law, fine: law, cruder: [] });
 
 export function linearGaussian(terms: Terms, axes: Axis[]): Laws {
   const origin = axes.map(() => 0);

@@ -2,6 +2,7 @@
 
 import { compileFormulas } from '../../formula/compileFormulas.ts';
 import { Graph, type Node, noiseOf } from '../../formula/graph.ts';
+import { hasKink } from '../../formula/kinks.ts';
 import { rewriter } from '../../formula/passes.ts';
 import { createRows, type Rows } from '../../numerics/rows.ts';
 import type { Axis } from '../../random/axis.ts';
@@ -28,6 +29,9 @@ const coarseMeshes = [null, { step: 0.25, radius: 20 }, { step: 0.55, radius: 8.
 const ruleTolerance = 1e-7;
 /** The operations for each row of a rule that is built afresh, most of them in quantiles that are new. */
 const nodeCost = { graded: 2000, cut: 200 };
+
+/** In three variables, a search with a rule that is cut afresh at each point takes minutes. */
+const mostKinkedDimension = 2;
 
 function lawsByRules(terms: Terms, integrand: Integrand, solution: KktPoint): Omit<Block, keyof Terms> {
   const { domain } = integrand;
@@ -100,6 +104,7 @@ export function ruleBlock(
   const block: VariableBlock = {
     ...terms,
     ...lawsByRules(terms, integrand, solution),
+    isTooKinked: hasKink(...formulas) && dimensionOf(integrand.domain) > (integrand.moving ? mostKinkedDimension : 0),
     rowOf: (observation) => rowsAt((input) => [observation[input]], 1),
   };
   const axis = axes[inputs[0]];

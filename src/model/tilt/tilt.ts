@@ -102,6 +102,8 @@ export interface Tilting {
   softened?(bend: number): TiltsAt;
   /** True if there are kinks under continuous noise. */
   hasRamps: boolean;
+  /** True if one of those ties together too many variables for a search. */
+  isTooKinked: boolean;
   /** True if all the noise is normal, and a tilt only shifts it. */
   isShiftOnly: boolean;
   /** About how many numbers a sample keeps for each tilt. */

@@ -9,8 +9,10 @@ import { type Rows, singleRow } from '../../numerics/rows.ts';
 import type { Axis } from '../../random/axis.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { connectedGroups, groupBy, indices } from '../../support/collections.ts';
+import { haveParallelKinks } from '../population/oneNormal.ts';
 import { costOf, type VariableBlock } from './block.ts';
 import { linearGaussian, quadraticGaussian } from './gaussian.ts';
+import { kinkedGaussian } from './kinkedGaussian.ts';
 import { ruleBlock } from './ruleBlock.ts';
 
 interface PieceTerm {
@@ -63,6 +65,9 @@ function blockOf(graph: Graph, members: PieceTerm[], axes: Axis[], solution: Kkt
   const shape = { first, count, cost: costOf(formulas) };
 
   const degree = normalDegree(members, axes);
+  const nodes = members.map(({ term }) => term[1]);
+  if (degree > 2 && noiseOf(...nodes).length > 1 && haveParallelKinks(graph, nodes, axes, solution.x))
+    return kinkedGaussian(graph, formulas, shape, axes, solution);
   if (degree > 2) return ruleBlock(graph, formulas, shape, axes, solution);
 
   const inputs = noiseOf(...formulas);

@@ -70,7 +70,7 @@ export function lawOfRows(
 }
 
 /** Adds the weighted mean of a table's rows, and the upper triangle of their covariance. */
-function addMoments(
+export function addMoments(
   table: Float64Array,
   weights: Float64Array,
   total: number,

@@ -43,7 +43,7 @@ export class Crossover {
 
   constructor(
     private readonly model: LocalModel,
-    private readonly method: Mehrotra,
+    readonly method: Mehrotra,
   ) {
     const { dimension: n, capacity } = model.tree;
     [this.step, this.misses, this.column, this.gradient] = indices(4).map(() => new Float64Array(n));
@@ -60,12 +60,20 @@ export class Crossover {
     copy(step, inner);
     this.project();
     if (model.isCurved && this.rank < step.length) this.newtonStep();
-    const rounding =
-      manyRoundings *
-      step.reduce((size, entry, j) => size + method.sizes[j] * (Math.abs(entry) + Math.abs(model.x[j])), 0);
-    const isWorse = !(model.changeAt(step) <= model.changeAt(inner) + allowance * method.enough + rounding);
-    if (isWorse || model.inequalities.some((index) => model.constraintAt(index, step) > this.roundingOf(index)))
-      copy(step, inner);
+    if (this.isWorse()) copy(step, inner);
+  }
+
+  private isWorse(): boolean {
+    const { model, method, step } = this;
+    const inner = method.point.step;
+    let [move, size] = [0, 0];
+    for (let j = 0; j < step.length; j++) {
+      move += method.sizes[j] * Math.abs(step[j] - inner[j]);
+      size += method.sizes[j] * (Math.abs(step[j]) + Math.abs(model.x[j]));
+    }
+    const allowed = allowance * method.enough + manyRoundings * size;
+    if (!(move <= allowed) && !(model.changeAt(step) <= model.changeAt(inner) + allowed)) return true;
+    return model.inequalities.some((index) => model.constraintAt(index, step) > this.roundingOf(index));
   }
 
   /** Takes these kinks to have no multiplier. */
@@ -87,11 +95,12 @@ export class Crossover {
     return allowance * manyRoundings * size;
   }
 
-  /** Makes the tree's levels and gradients those after a step, with each kink held to its winner. */
+  /** Makes the tree's levels and gradients those after a step, with each kink held to its winner. Those of one sum of kinks never change. */
   linearise(step: Float64Array, winners: Int8Array | null = this.winners): void {
     const { choices } = this;
     const { tree } = this.model;
     tree.changeAt(step, winners);
+    if (tree.sumCount === rootSum + 1 && !this.model.isCurved && winners) return;
     for (let k = 0; k < tree.count; k++)
       choices[k] = winners === null || winners[k] === larger ? Number(tree.levels[k] > 0) : winners[k];
     tree.mix(choices);
@@ -107,14 +116,16 @@ export class Crossover {
 
   private partition(): void {
     const { method, model, shares, winners, weights, ties, binding } = this;
-    const { count, sums, parents, coefficients } = model.tree;
+    const { count, sums, parents, coefficients, gaps } = model.tree;
     const { multipliers } = method.point;
     ties.length = binding.length = 0;
     weights[rootSum] = 1;
     for (let k = 0; k < count; k++) {
-      const share = multipliers[2 * k] / (multipliers[2 * k] + multipliers[2 * k + 1]);
+      const place = model.screen.places[k];
+      const share = place < 0 ? Number(gaps[k] > 0) : method.shareOf(place);
       const total = coefficients[k] > leastCoefficient ? coefficients[k] * weights[parents[k]] : 0;
-      const isTie = method.isTight(2 * k) && method.isTight(2 * k + 1) && Math.min(share, 1 - share) > negligibleShare;
+      const isTie =
+        Math.min(share, 1 - share) > negligibleShare && method.isTight(2 * place) && method.isTight(2 * place + 1);
       winners[k] = total > 0 ? Number(share > 0.5) : larger;
       shares[k] = isTie ? share : Number(share > 0.5);
       weights[sums[k]] = total * shares[k];
@@ -123,8 +134,9 @@ export class Crossover {
     }
     const least = negligibleShare * method.lengthOf(method.sizes);
     model.inequalities.forEach((index, i) => {
-      const force = multipliers[2 * count + i] * method.lengthOf(model.constraints.gradients, index * this.step.length);
-      if (method.isTight(2 * count + i) && force > least) binding.push(i);
+      const force =
+        multipliers[method.rowOf(i)] * method.lengthOf(model.constraints.gradients, index * this.step.length);
+      if (method.isTight(method.rowOf(i)) && force > least) binding.push(i);
     });
   }
 

@@ -1,6 +1,7 @@
 // Minimises f = maxᵢ fᵢ for convex pieces with kinks:
 //
 //     linearise all but the kinks, with M the Hessian of the Lagrangian        localModel.ts, kinkTree.ts
+//     hold the kinks that are far away to their sides                          screen.ts
 //     d ← argmin of that model, by a primal-dual interior-point method         mehrotra.ts, newtonSystem.ts
 //     make d exact on the rows that are tight                                  crossover.ts
 //     x ← x + t·d, and again unless the model is the problem itself            modelSearch.ts
@@ -22,7 +23,7 @@ import { hasRecessionDirection } from './recessionDirection.ts';
 
 const mostModels = 500;
 /** A solve that starts with too small slacks is tried again with these multiples of them. */
-const cautions = [1, 1e3, 1e8];
+const cautions = [1e3, 1e8];
 /** Pieces are tied, and x is on a kink, within this share of the terms. */
 const tie = 1e-10;
 /** Under an outer function, a kink is idle if its slope is below this share of what the curvature adds over a step of x's size. */
@@ -94,22 +95,29 @@ export class InteriorPointSolver implements Solver {
 
   private solveModel(): SolveReason | null {
     const { method, crossover, multipliers, model } = this;
-    for (const caution of cautions) {
-      const isSolved = method.run(caution);
-      this.iterations += method.iterations;
-      const mayRecede = !isSolved && caution === 1 && model.damping[0] === 0;
-      if (mayRecede && hasRecessionDirection(model, method)) return 'recession direction';
-      if (!isSolved) continue;
-      crossover.run();
-      clear(multipliers);
-      const { pieceCount } = model.stack;
-      for (let piece = 0; piece < pieceCount; piece++)
-        multipliers[piece] = crossover.weights[model.tree.sumOfPiece(piece)];
-      for (const i of crossover.binding)
-        multipliers[pieceCount + model.inequalities[i]] = method.point.multipliers[2 * model.tree.count + i];
-      return null;
+    const { screen, stack, tree, inequalities } = model;
+    screen.begin();
+    let isSolved = this.runMethod(1);
+    while (isSolved ? !screen.allows(method.point.step) : !screen.isWhole) {
+      if (!isSolved) screen.widen();
+      isSolved = this.runMethod(1);
     }
-    return 'iteration limit';
+    if (!isSolved && model.damping[0] === 0 && hasRecessionDirection(model, method)) return 'recession direction';
+    if (!isSolved && !cautions.some((caution) => this.runMethod(caution))) return 'iteration limit';
+
+    crossover.run();
+    clear(multipliers);
+    for (let piece = 0; piece < stack.pieceCount; piece++)
+      multipliers[piece] = crossover.weights[tree.sumOfPiece(piece)];
+    for (const i of crossover.binding)
+      multipliers[stack.pieceCount + inequalities[i]] = method.point.multipliers[method.rowOf(i)];
+    return null;
+  }
+
+  private runMethod(caution: number): boolean {
+    const isSolved = this.method.run(caution);
+    this.iterations += this.method.iterations;
+    return isSolved;
   }
 
   private chooseMinimiser(): void {
@@ -118,7 +126,7 @@ export class InteriorPointSolver implements Solver {
     const directions = crossover.rank < x.length ? this.flatDirections() : [];
     if (directions.length > 0) {
       const level = model.isLinearInKinks ? null : this.value + this.search.valueError();
-      const face = new OptimalFace(model, crossover, [...x], directions, level, this.method.system.lengths);
+      const face = new OptimalFace(model, crossover, [...x], directions, level);
       const origin = face.span.map((direction) => -dot(direction, x));
       x.set(pointAt(face.x, face.span, face.nearest(origin)));
       this.face = face;

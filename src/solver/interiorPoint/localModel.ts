@@ -9,10 +9,13 @@ import { addMultiple, clear, copy, dot } from '../../numerics/vectors.ts';
 import { indices } from '../../support/collections.ts';
 import { type FirstOrder, firstOrder, type Pieces, type Split } from '../pieces.ts';
 import { type Stack, stackOf } from '../stack.ts';
-import { KinkTree } from './kinkTree.ts';
+import { Linearisation } from './linearisation.ts';
+import { Screen } from './screen.ts';
 
 export class LocalModel {
-  readonly tree: KinkTree;
+  readonly tree: Linearisation;
+  /** The part of it that the interior-point method sees. */
+  readonly screen: Screen;
   readonly x: Float64Array;
   /** f(x). */
   value = NaN;
@@ -37,7 +40,8 @@ export class LocalModel {
     const { dimension: n, feasible } = pieces;
     const { smooth, terms } = (this.split = pieces.split as Split);
     const constraints = feasible?.constraints ?? [];
-    [this.tree, this.stack] = [new KinkTree(this.split), stackOf(smooth)];
+    [this.tree, this.stack] = [new Linearisation(this.split), stackOf(smooth)];
+    this.screen = new Screen(this.tree, constraints.length);
     [this.x, this.damping, this.curvature] = [n, n, n * n].map((length) => new Float64Array(length));
     this.constraints = firstOrder({ count: constraints.length, dimension: n });
     this.inequalities = indices(constraints.length).filter((index) => !constraints[index].isEquality);
@@ -90,6 +94,15 @@ export class LocalModel {
     for (let j = 1; j < n; j++) for (let k = 0; k < j; k++) curvature[j * n + k] = curvature[k * n + j];
     clear(this.damping);
     this.isCurved = curvature.some((entry) => entry !== 0);
+  }
+
+  /** Puts the gradients of the inequalities after the slopes of the kinks that are kept, so that one product serves both. */
+  appendInequalities(): void {
+    const { count, slopes, mixedSlopes, dimension: n } = this.screen.tree;
+    const { gradients } = this.constraints;
+    for (let i = 0, at = count * n; i < this.inequalities.length; i++) {
+      for (let j = 0; j < n; j++, at++) slopes[at] = mixedSlopes[at] = gradients[this.inequalities[i] * n + j];
+    }
   }
 
   /** Adds M·d, with the damping. */

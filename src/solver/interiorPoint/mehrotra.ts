@@ -2,7 +2,7 @@
 // the path on which each product s·z is μ times what it was at the start. So a row that stands for many observations, or has
 // other units, is centred as the rest are.
 
-import { addMultiple, clear, copy, dot } from '../../numerics/vectors.ts';
+import { clear, dot } from '../../numerics/vectors.ts';
 import { indices } from '../../support/collections.ts';
 import type { LocalModel } from './localModel.ts';
 import { NewtonSystem, type PrimalDual } from './newtonSystem.ts';
@@ -14,7 +14,8 @@ const tolerance = { gap: 1e-12, residual: 1e-9 };
 const leastScale = 1e-6;
 /** Rows are judged by what they did since the gap was this many times its tolerance. */
 const judgedFrom = 1e3;
-const mostIterations = 100;
+/** A screened model may be unbounded, and is soon widened. */
+const mostIterations = { whole: 100, screened: 30 };
 /** The share of the way to the boundary that a step takes: the more, the better the predictor did. */
 const fractionToBoundary = { least: 0.99, most: 0.9999 };
 /** After a predictor this short its second-order term misleads, and is scaled down. */
@@ -23,6 +24,8 @@ const shortPredictor = 0.1;
 const regularisation = 1e-4;
 /** A solve is given up once the gap has been small enough for so many iterations, and the residual has not. */
 const patience = 6;
+/** Each of them allows this many times the residual, which at a degenerate minimum rounding keeps up. */
+const easing = 3;
 
 export class Mehrotra {
   readonly point: PrimalDual;
@@ -39,6 +42,7 @@ export class Mehrotra {
   private rowCount = 0;
   private firstGap = NaN;
   private leastGap = NaN;
+  private totalWeight = NaN;
   /** The share of the first violations that is left. */
   private infeasibility = 1;
   private readonly change: PrimalDual;
@@ -46,11 +50,15 @@ export class Mehrotra {
   private readonly aims: Float64Array;
   private readonly earlierRatios: Float64Array;
   private readonly violations: Float64Array;
+  private readonly levels: Float64Array;
+  private readonly forces: Float64Array;
+  private readonly stepLength = { primal: 1, dual: 1 };
   private readonly scratch: Float64Array;
   private readonly start: StartingPoint;
 
   constructor(private readonly model: LocalModel) {
-    const { tree, inequalities } = model;
+    const { inequalities } = model;
+    const { tree } = model.screen;
     const [n, rows] = [tree.dimension, 2 * tree.capacity + inequalities.length];
     [this.point, this.change] = indices(2).map(() => ({
       step: new Float64Array(n),
@@ -60,6 +68,7 @@ export class Mehrotra {
     [this.weights, this.aims, this.earlierRatios] = indices(3).map(() => new Float64Array(rows));
     [this.residual, this.sizes, this.scratch] = indices(3).map(() => new Float64Array(n));
     this.violations = new Float64Array(inequalities.length);
+    [this.levels, this.forces] = [model.constraints.values.slice(), new Float64Array(tree.capacity)];
     this.start = new StartingPoint(model);
     this.system = new NewtonSystem(model, this.point);
   }
@@ -68,22 +77,36 @@ export class Mehrotra {
   run(caution: number): boolean {
     const { system, model } = this;
     const { point, weights } = this;
+    model.appendInequalities();
     this.firstGap = this.start.write(point, caution);
     [this.leastGap, this.infeasibility] = [(leastScale * this.firstGap) / caution, 1];
-    this.rowCount = 2 * model.tree.count + model.inequalities.length;
-    for (let r = 0; r < this.rowCount; r++) weights[r] = point.slacks[r] * point.multipliers[r];
+    this.rowCount = 2 * model.screen.tree.count + model.inequalities.length;
+    this.totalWeight = 0;
+    for (let r = 0; r < this.rowCount; r++) this.totalWeight += weights[r] = point.slacks[r] * point.multipliers[r];
+    const most = model.screen.isWhole ? mostIterations.whole : mostIterations.screened;
     let overdue = 0;
-    for (this.iterations = 0; this.iterations < mostIterations && overdue < patience; this.iterations++) {
+    for (this.iterations = 0; this.iterations < most && overdue < patience; this.iterations++) {
       system.assemble();
       if (this.iterations === 0)
         system.chooseUnits((j) => (caution * this.start.lengths[j]) / Math.sqrt(this.firstGap));
-      if (this.isSolved()) return true;
+      if (this.isSolved(easing ** overdue)) return true;
       if (!(this.gap > this.enough)) overdue++;
-      if (this.iterations === 0 || this.gap > judgedFrom * this.enough) this.earlierRatios.set(system.ratios);
+      if (this.iterations === 0 || this.gap > judgedFrom * this.enough) this.remember();
       system.factor(regularisation * Math.max(this.gap / this.firstGap, tolerance.gap * leastScale));
       this.advance(this.predictAndCorrect());
     }
     return false;
+  }
+
+  /** Of the multiplier of a kink that is kept, on its first branch. */
+  shareOf(kink: number): number {
+    const { multipliers } = this.point;
+    return multipliers[2 * kink] / (multipliers[2 * kink] + multipliers[2 * kink + 1]);
+  }
+
+  /** The row of an inequality. */
+  rowOf(inequality: number): number {
+    return 2 * this.model.screen.tree.count + inequality;
   }
 
   /** Whether a row's slack is vanishing and its multiplier is not, by Tapia's indicators (El-Bakry, Tapia and Zhang 1994). */
@@ -91,33 +114,43 @@ export class Mehrotra {
     return this.system.ratios[row] < this.earlierRatios[row];
   }
 
+  private remember(): void {
+    const { ratios } = this.system;
+    const { earlierRatios } = this;
+    for (let r = 0; r < this.rowCount; r++) earlierRatios[r] = ratios[r];
+  }
+
   /** Measures the gap and the residuals. */
-  private isSolved(): boolean {
-    const { model, residual, violations } = this;
-    const { tree, inequalities } = model;
-    const { count, slopes, dimension: n } = tree;
+  private isSolved(ease: number): boolean {
+    const { model, residual, violations, forces } = this;
+    const { inequalities, constraints } = model;
+    const { count, slopes, gradient, products } = model.screen.tree;
     const { step, slacks, multipliers } = this.point;
-    let [gap, scale] = [0, this.leastGap];
-    copy(residual, tree.gradient);
-    model.addCurved(residual, step);
+    let gap = 0;
+    let scale = this.leastGap;
     for (let k = 0, r = 0; k < count; k++, r += 2) {
-      addMultiple(residual, multipliers[r], slopes, k * n);
-      gap += slacks[r] * multipliers[r] + slacks[r + 1] * multipliers[r + 1];
-      scale += (multipliers[r] + multipliers[r + 1]) * Math.abs(slacks[r] - slacks[r + 1]);
+      const first = (forces[k] = multipliers[r]);
+      gap += slacks[r] * first + slacks[r + 1] * multipliers[r + 1];
+      scale += (first + multipliers[r + 1]) * Math.abs(slacks[r] - slacks[r + 1]);
     }
+    products.multiply(this.levels, constraints.gradients, step, 0, constraints.values.length);
     for (let i = 0, r = 2 * count; i < inequalities.length; i++, r++) {
-      addMultiple(residual, multipliers[r], model.constraints.gradients, inequalities[i] * n);
-      violations[i] = model.constraintAt(inequalities[i], step) + slacks[r];
-      gap += slacks[r] * multipliers[r];
+      violations[i] = constraints.values[inequalities[i]] + this.levels[inequalities[i]] + slacks[r];
+      gap += slacks[r] * (forces[count + i] = multipliers[r]);
     }
-    [this.gap, this.enough] = [gap, tolerance.gap * Math.min(scale, this.firstGap)];
+    for (let j = 0; j < step.length; j++) residual[j] = gradient[j];
+    model.addCurved(residual, step);
+    products.addRows(residual, slopes, forces, 0, count + inequalities.length);
+    this.gap = gap;
+    this.enough = tolerance.gap * Math.min(scale, this.firstGap);
     if (!(gap <= this.enough) || (inequalities.length > 0 && this.infeasibility > tolerance.gap)) return false;
-    return this.freePart(residual) <= tolerance.residual * this.lengthOf(this.measureSizes());
+    return this.freePart(residual) <= ease * tolerance.residual * this.lengthOf(this.measureSizes());
   }
 
   private measureSizes(): Float64Array {
     const { sizes, model } = this;
-    const { tree, inequalities } = model;
+    const { inequalities } = model;
+    const { tree } = model.screen;
     const { step, multipliers } = this.point;
     const n = sizes.length;
     const add = (weight: number, vectors: Float64Array, offset: number): void => {
@@ -154,38 +187,40 @@ export class Mehrotra {
   private predictAndCorrect(): number {
     const { system, change, aims, weights, rowCount } = this;
     const { slacks, multipliers } = this.point;
+    const { slacks: slackChanges, multipliers: multiplierChanges } = change;
     for (let r = 0; r < rowCount; r++) aims[r] = -slacks[r];
     system.solve(this.residual, this.violations, aims, change);
 
-    const [primal, dual] = this.stepLengths(1);
-    let [gap, weight] = [0, 0];
-    for (let r = 0; r < rowCount; r++) {
-      gap += (slacks[r] + primal * change.slacks[r]) * (multipliers[r] + dual * change.multipliers[r]);
-      weight += weights[r];
-    }
+    const { primal, dual } = this.stepLengths(1);
+    let gap = 0;
+    for (let r = 0; r < rowCount; r++)
+      gap += (slacks[r] + primal * slackChanges[r]) * (multipliers[r] + dual * multiplierChanges[r]);
     const progress = Math.min(gap / this.gap || 0, 1);
-    const target = (progress * progress * progress * this.gap) / weight;
+    const target = (progress * progress * progress * this.gap) / this.totalWeight;
     const trust = Math.min(1, Math.min(primal, dual) / shortPredictor);
     for (let r = 0; r < rowCount; r++)
-      aims[r] += (target * weights[r] - trust * change.slacks[r] * change.multipliers[r]) / multipliers[r];
+      aims[r] += (target * weights[r] - trust * slackChanges[r] * multiplierChanges[r]) / multipliers[r];
     system.solve(this.residual, this.violations, aims, change);
     return Math.min(Math.max(1 - progress, fractionToBoundary.least), fractionToBoundary.most);
   }
 
   /** For the slacks and for the multipliers. With curvature they must be the same. */
-  private stepLengths(fraction: number): [primal: number, dual: number] {
-    const primal = longestStep(this.point.slacks, this.change.slacks, this.rowCount, fraction);
-    const dual = longestStep(this.point.multipliers, this.change.multipliers, this.rowCount, fraction);
-    return this.model.isCurved ? [Math.min(primal, dual), Math.min(primal, dual)] : [primal, dual];
+  private stepLengths(fraction: number): { primal: number; dual: number } {
+    const { point, change, rowCount, stepLength } = this;
+    stepLength.primal = longestStep(point.slacks, change.slacks, rowCount, fraction);
+    stepLength.dual = longestStep(point.multipliers, change.multipliers, rowCount, fraction);
+    if (this.model.isCurved) stepLength.primal = stepLength.dual = Math.min(stepLength.primal, stepLength.dual);
+    return stepLength;
   }
 
   private advance(fraction: number): void {
-    const { point, change, rowCount } = this;
-    const [primal, dual] = this.stepLengths(fraction);
-    addMultiple(point.step, primal, change.step);
-    for (let r = 0; r < rowCount; r++) {
-      point.slacks[r] += primal * change.slacks[r];
-      point.multipliers[r] += dual * change.multipliers[r];
+    const { step, slacks, multipliers } = this.point;
+    const { step: stepChange, slacks: slackChanges, multipliers: multiplierChanges } = this.change;
+    const { primal, dual } = this.stepLengths(fraction);
+    for (let j = 0; j < step.length; j++) step[j] += primal * stepChange[j];
+    for (let r = 0; r < this.rowCount; r++) {
+      slacks[r] += primal * slackChanges[r];
+      multipliers[r] += dual * multiplierChanges[r];
     }
     this.infeasibility *= 1 - primal;
   }

@@ -8,10 +8,11 @@
 
 import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
 import { UpdatedQr } from '../../numerics/qr.ts';
-import { addMultiple, clear, copy, dot } from '../../numerics/vectors.ts';
+import type { TallProducts } from '../../numerics/tallMatrix.ts';
+import { dot } from '../../numerics/vectors.ts';
 import { indices } from '../../support/collections.ts';
 import { fewRoundings, underflow } from '../iterate.ts';
-import { rootSum } from './kinkTree.ts';
+import { emptySums, rootSum } from './kinkTree.ts';
 import type { LocalModel } from './localModel.ts';
 
 /** An equality depends on the others if it lies within this angle of their span. */
@@ -36,14 +37,18 @@ export class NewtonSystem {
 
   private readonly matrix: Float64Array;
   private readonly reduced: Float64Array;
+  /** The free directions by rows, after one of zeros for each equality. */
+  private readonly basis: Float64Array;
+  private readonly products: TallProducts;
   private readonly cholesky: ModifiedCholesky;
   private readonly floors: Float64Array;
   private readonly scratch: Float64Array;
-  /** For each kink: ω, the shares of its branches, and the difference of their right sides. */
+  /** For each kink, and then each inequality: ω, the shares of the branches, e·Δd, and the right side. */
   private readonly stiffness: Float64Array;
   private readonly firstShares: Float64Array;
   private readonly secondShares: Float64Array;
   private readonly leads: Float64Array;
+  private readonly forces: Float64Array;
   /** For each sum: what passes up the tree, and what passes down. */
   private readonly upward: Float64Array;
   private readonly downward: Float64Array;
@@ -52,40 +57,41 @@ export class NewtonSystem {
     private readonly model: LocalModel,
     private readonly point: PrimalDual,
   ) {
-    const { dimension: n, capacity } = model.tree;
+    const { dimension: n, capacity } = model.screen.tree;
     [this.lengths, this.floors, this.scratch] = indices(3).map(() => new Float64Array(n));
-    [this.matrix, this.reduced] = indices(2).map(() => new Float64Array(n * n));
-    [this.stiffness, this.firstShares, this.secondShares, this.leads] = indices(4).map(
+    [this.matrix, this.reduced, this.basis] = indices(3).map(() => new Float64Array(n * n));
+    [this.stiffness, this.firstShares, this.secondShares, this.leads, this.forces] = indices(5).map(
       () => new Float64Array(capacity),
     );
-    [this.upward, this.downward] = [model.tree.createSums(), model.tree.createSums()];
+    [this.upward, this.downward] = [model.screen.tree.createSums(), model.screen.tree.createSums()];
     [this.cholesky, this.frame] = [new ModifiedCholesky(n), new UpdatedQr(n, n)];
+    this.products = model.screen.tree.products;
     this.ratios = new Float64Array(point.slacks.length);
   }
 
   /** The lower triangle of the matrix, at the present point. */
   assemble(): void {
-    const { model, matrix, ratios, upward, stiffness, firstShares } = this;
-    const { tree, inequalities } = model;
-    const { count, sums, coefficients, dimension: n } = tree;
+    const { model, matrix, ratios, upward, stiffness, firstShares, secondShares } = this;
+    const { tree } = model.screen;
+    const { count, sums, parents, coefficients, dimension: n } = tree;
     const { slacks, multipliers } = this.point;
-    for (let r = 0; r < 2 * count + inequalities.length; r++) ratios[r] = slacks[r] / multipliers[r];
-    upward.fill(0, 0, tree.sumCount);
+    const end = count + model.inequalities.length;
+    for (let r = 0; r < count + end; r++) ratios[r] = slacks[r] / multipliers[r];
+    for (let sum = 0; sum < tree.sumCount; sum++) upward[sum] = 0;
     for (let k = count - 1; k >= 0; k--) {
       const first = ratios[2 * k] + upward[sums[k]];
       const second = ratios[2 * k + 1] + upward[sums[k] + 1];
-      stiffness[k] = 1 / (first + second);
-      firstShares[k] = second * stiffness[k];
-      this.secondShares[k] = first * stiffness[k];
-      upward[tree.parents[k]] += coefficients[k] * coefficients[k] * first * firstShares[k];
+      const omega = (stiffness[k] = 1 / (first + second));
+      firstShares[k] = second * omega;
+      secondShares[k] = first * omega;
+      upward[parents[k]] += coefficients[k] * coefficients[k] * first * (second * omega);
     }
+    for (let k = count; k < end; k++) stiffness[k] = 1 / ratios[count + k];
     if (tree.sumCount > rootSum + 1) tree.mix(firstShares);
 
-    copy(matrix, model.curvature);
+    for (let at = 0; at < n * n; at++) matrix[at] = model.curvature[at];
     for (let j = 0; j < n; j++) matrix[j * n + j] += model.damping[j];
-    for (let k = 0; k < count; k++) addSquare(matrix, stiffness[k], tree.mixedSlopes, k * n, n);
-    for (let i = 0; i < inequalities.length; i++)
-      addSquare(matrix, 1 / ratios[2 * count + i], model.constraints.gradients, inequalities[i] * n, n);
+    tree.products.addSquares(matrix, tree.mixedSlopes, stiffness, 0, end);
   }
 
   /** Takes the units from the matrix. A variable that has no part in it gets `fallback`. */
@@ -100,21 +106,23 @@ export class NewtonSystem {
       if (frame.append(scratch, dependentAngle * Math.sqrt(dot(scratch, scratch)))) fixed.push(index);
     }
     frame.complete();
+    for (let at = 0; at < n * n; at++) this.basis[at] = at < fixed.length * n ? 0 : frame.q[at] * lengths[at % n];
   }
 
   /** Factors the matrix on the free directions, with this much added to its diagonal. */
   factor(regularisation: number): void {
-    const { matrix, reduced, lengths, floors, scratch } = this;
-    const [n, free, { q }] = [lengths.length, this.fixed.length, this.frame];
-    for (let j = 0; j < n; j++) {
-      for (let k = 0; k <= j; k++) matrix[k * n + j] = matrix[j * n + k] *= lengths[j] * lengths[k];
-    }
-    if (free === 0) copy(reduced, matrix);
-    else clear(reduced);
-    for (let a = free; free > 0 && a < n; a++) {
-      clear(scratch);
-      for (let j = 0; j < n; j++) addMultiple(scratch, q[a * n + j], matrix, j * n);
-      for (let b = free; b <= a; b++) reduced[a * n + b] = dot(scratch, q, b * n);
+    const { matrix, reduced, floors, scratch, basis, products } = this;
+    const n = floors.length;
+    const held = this.fixed.length;
+    for (let j = 0; j < n; j++) for (let i = 0; i < j; i++) matrix[i * n + j] = matrix[j * n + i];
+    for (let a = 0; a < n; a++) {
+      for (let j = 0; j < n; j++) floors[j] = basis[a * n + j];
+      if (held > 0) {
+        products.multiply(scratch, matrix, floors, 0, n);
+        products.multiply(floors, basis, scratch, 0, a + 1);
+      }
+      for (let b = 0; b <= a; b++)
+        reduced[a * n + b] = held > 0 ? floors[b] : matrix[a * n + b] * basis[a * n + a] * basis[b * n + b];
     }
     for (let j = 0; j < n; j++) floors[j] = fewRoundings * n * (reduced[j * n + j] += regularisation);
     this.cholesky.factor(reduced, floors);
@@ -127,55 +135,54 @@ export class NewtonSystem {
    * @param violations Of each inequality, with its slack.
    */
   solve(residual: Float64Array, violations: Float64Array, aims: Float64Array, change: PrimalDual): void {
-    const { model, upward, downward, stiffness, firstShares, secondShares, leads, ratios } = this;
-    const { tree, inequalities } = model;
-    const { count, sums, parents, coefficients, mixedSlopes, dimension: n } = tree;
-    const { gradients } = model.constraints;
+    const { upward, downward, stiffness, firstShares, secondShares, leads, forces, ratios, products } = this;
+    const { count, sumCount, sums, parents, coefficients, mixedSlopes } = this.model.screen.tree;
     const { step, slacks, multipliers } = change;
+    const end = count + violations.length;
 
-    for (let j = 0; j < n; j++) step[j] = -residual[j];
-    upward.fill(0, 0, tree.sumCount);
+    for (let sum = 0; sum < sumCount; sum++) upward[sum] = 0;
     for (let k = count - 1; k >= 0; k--) {
       const first = aims[2 * k] + upward[sums[k]];
       const second = aims[2 * k + 1] + upward[sums[k] + 1];
-      leads[k] = first - second;
-      upward[parents[k]] += coefficients[k] * (firstShares[k] * first + secondShares[k] * second);
-      addMultiple(step, -stiffness[k] * leads[k], mixedSlopes, k * n);
+      forces[k] = stiffness[k] * (first - second);
+      if (parents[k] !== rootSum)
+        upward[parents[k]] += coefficients[k] * (firstShares[k] * first + secondShares[k] * second);
     }
-    for (let i = 0, r = 2 * count; i < inequalities.length; i++, r++)
-      addMultiple(step, -(violations[i] + aims[r]) / ratios[r], gradients, inequalities[i] * n);
+    for (let k = count; k < end; k++) forces[k] = stiffness[k] * (violations[k - count] + aims[count + k]);
 
-    this.solveReduced(step);
+    for (let j = 0; j < step.length; j++) step[j] = residual[j];
+    products.addRows(step, mixedSlopes, forces, 0, end);
+    this.descend(step);
+    products.multiply(leads, mixedSlopes, step, 0, end);
 
     downward[rootSum] = 0;
-    for (let k = 0; k < count; k++) {
-      const shift = stiffness[k] * (dot(step, mixedSlopes, k * n) + leads[k]);
+    for (let k = 0, r = 0; k < count; k++, r += 2) {
+      const shift = stiffness[k] * leads[k] + forces[k];
       const total = coefficients[k] * downward[parents[k]];
-      downward[sums[k]] = multipliers[2 * k] = firstShares[k] * total + shift;
-      downward[sums[k] + 1] = multipliers[2 * k + 1] = secondShares[k] * total - shift;
+      const first = (multipliers[r] = firstShares[k] * total + shift);
+      const second = (multipliers[r + 1] = secondShares[k] * total - shift);
+      slacks[r] = aims[r] - ratios[r] * first;
+      slacks[r + 1] = aims[r + 1] - ratios[r + 1] * second;
+      if (sums[k] === emptySums) continue;
+      downward[sums[k]] = first;
+      downward[sums[k] + 1] = second;
     }
-    for (let i = 0, r = 2 * count; i < inequalities.length; i++, r++)
-      multipliers[r] = (dot(step, gradients, inequalities[i] * n) + violations[i] + aims[r]) / ratios[r];
-    for (let r = 0; r < 2 * count + inequalities.length; r++) slacks[r] = aims[r] - ratios[r] * multipliers[r];
+    for (let k = count, r = 2 * count; k < end; k++, r++) {
+      multipliers[r] = stiffness[k] * leads[k] + forces[k];
+      slacks[r] = aims[r] - ratios[r] * multipliers[r];
+    }
   }
 
-  private solveReduced(vector: Float64Array): void {
-    const { scratch, lengths, frame, cholesky } = this;
-    for (let j = 0; j < vector.length; j++) vector[j] *= lengths[j];
-    for (let a = 0; a < vector.length; a++)
-      scratch[a] = a < this.fixed.length ? 0 : dot(vector, frame.q, a * vector.length);
+  /** Replaces a gradient by Newton's step against it, in the free directions. */
+  private descend(vector: Float64Array): void {
+    const { scratch, basis, cholesky, products } = this;
+    products.multiply(scratch, basis, vector, 0, vector.length);
     cholesky.solveLower(scratch, 0, scratch);
     cholesky.solveUpper(scratch);
-    clear(vector);
-    frame.addCombination(vector, scratch);
-    for (let j = 0; j < vector.length; j++) vector[j] *= lengths[j];
-  }
-}
-
-/** Adds weight·vvᵀ to a lower triangle. */
-function addSquare(matrix: Float64Array, weight: number, vectors: Float64Array, offset: number, n: number): void {
-  for (let j = 0; j < n; j++) {
-    const factor = weight * vectors[offset + j];
-    if (factor !== 0) for (let k = 0; k <= j; k++) matrix[j * n + k] += factor * vectors[offset + k];
+    for (let j = 0; j < vector.length; j++) {
+      vector[j] = 0;
+      scratch[j] = -scratch[j];
+    }
+    products.addRows(vector, basis, scratch, 0, vector.length);
   }
 }

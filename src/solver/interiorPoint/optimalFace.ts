@@ -3,7 +3,7 @@
 // constraints. Those bounds are many, and some are not affine, so they are found as cutting planes (Kelley 1960).
 
 import { orthonormalise } from '../../numerics/qr.ts';
-import { dot, norm, pointAt } from '../../numerics/vectors.ts';
+import { dot, norm, pointAt, scaled } from '../../numerics/vectors.ts';
 import { manyRoundings } from '../iterate.ts';
 import { type HalfSpace, halfSpace, polyhedronProjector } from '../polyhedronProjector.ts';
 import { type Crossover, dependentAngle } from './crossover.ts';
@@ -15,14 +15,61 @@ export const mostCuttingRounds = 100;
 /** A violation below this share of the coordinates is rounding. */
 const roundedViolation = 16 * manyRoundings;
 
+/** Of the bounds that it is shown, it keeps those that the point u lies farthest beyond. */
+class WorstCuts {
+  /** Of the bound last measured, along the basis. */
+  readonly slopes: number[];
+  private level = NaN;
+  private excess = NaN;
+  private kept: { excess: number; cut: HalfSpace }[] = [];
+
+  constructor(
+    private readonly basis: Float64Array[],
+    private readonly u: readonly number[],
+    private readonly most: number,
+    private least: number,
+  ) {
+    this.slopes = [...u];
+  }
+
+  /** Whether sign·(level + gradient·d) ≤ 0 is among the worst so far. */
+  measure(sign: number, level: number, gradients: Float64Array, row: number): boolean {
+    const { basis, slopes } = this;
+    let squared = 0;
+    for (let k = 0; k < basis.length; k++) {
+      slopes[k] = sign * dot(basis[k], gradients, row * basis[k].length);
+      squared += slopes[k] * slopes[k];
+    }
+    this.level = sign * level;
+    this.excess = this.level / Math.sqrt(squared);
+    return this.excess > this.least;
+  }
+
+  keep(): void {
+    const { slopes, excess } = this;
+    this.kept.push({ excess, cut: halfSpace(slopes, dot(slopes, this.u) - this.level) });
+    if (this.kept.length < 2 * this.most) return;
+    this.list();
+    this.least = this.kept[this.most - 1].excess;
+  }
+
+  /** The worst first. */
+  list(): HalfSpace[] {
+    this.kept = this.kept.sort((left, right) => right.excess - left.excess).slice(0, this.most);
+    return this.kept.map(({ cut }) => cut);
+  }
+}
+
 /** The points x + Σ uₖ·span[k] that no cut excludes. It holds until the solver's next solve. */
 export class OptimalFace {
   /** Orthonormal. */
   readonly span: number[][];
+  private readonly basis: Float64Array[];
+  /** The length of each of its vectors, in the units of the variables. */
+  private readonly units: number[];
 
   /**
    * @param level If the kinks alone do not bound the face: the value that f must not exceed.
-   * @param lengths The unit of each variable.
    */
   constructor(
     private readonly model: LocalModel,
@@ -30,9 +77,11 @@ export class OptimalFace {
     readonly x: number[],
     directions: number[][],
     readonly level: number | null,
-    private readonly lengths: Float64Array,
   ) {
+    const { lengths } = crossover.method.system;
     this.span = orthonormalise(directions);
+    this.basis = this.span.map((direction) => Float64Array.from(direction));
+    this.units = this.span.map((direction) => norm(direction.map((entry, j) => entry / lengths[j])));
   }
 
   /** True if the cuts at any one point are all the bounds. */
@@ -41,49 +90,37 @@ export class OptimalFace {
     return isQuadratic && tree.sumCount === rootSum + 1;
   }
 
-  /** The linearised bounds that the point u violates, the worst first. With `all`, the others too. */
-  cutsAt(u: readonly number[], all = false): HalfSpace[] {
-    const { model, crossover, span, lengths } = this;
+  /** The linearised bounds that the point u violates most, or is nearest to if `slack` ones are wanted too. */
+  cutsAt(u: readonly number[], most: number, slack = false): HalfSpace[] {
+    const { model, crossover, span } = this;
     const { tree, constraints } = model;
     const x = Float64Array.from(pointAt(this.x, span, u));
-    if (!model.isQuadratic && !model.moveTo(x))
-      return this.cutsAt(
-        u.map((entry) => entry / 2),
-        all,
-      );
+    if (!model.isQuadratic && !model.moveTo(x)) return this.cutsAt(scaled(u, 0.5), most, slack);
     const step = x.map((entry, j) => entry - model.x[j]);
-    const rounding = roundedViolation * (norm(this.x) + norm(u));
-    const units = span.map((direction) => Math.hypot(...direction.map((entry, j) => entry / lengths[j])));
-
-    const cuts: (HalfSpace & { excess: number })[] = [];
-    function add(level: number, sign: number, gradients: Float64Array, offset: number, terms: () => number): void {
-      if (!all && !(sign * level > 0)) return;
-      const slopes = span.map((direction) => sign * dot(direction, gradients, offset));
-      const least = dependentAngle * terms();
-      if (slopes.every((slope, k) => Math.abs(slope) <= least * units[k])) return;
-      const excess = (sign * level) / norm(slopes);
-      if (all || excess > rounding) cuts.push({ ...halfSpace(slopes, dot(slopes, u) - sign * level), excess });
-    }
-    const lengthOf = (gradients: Float64Array, offset: number): number =>
-      norm(lengths.map((length, j) => length * gradients[offset + j]));
+    const least = slack ? -Infinity : roundedViolation * (norm(this.x) + norm(u));
+    const cuts = new WorstCuts(this.basis, u, most, least);
 
     crossover.linearise(step);
+    const { winners } = crossover;
     for (let k = 0; k < tree.count; k++) {
-      const winner = crossover.winners[k];
-      if (winner !== larger)
-        add(tree.levels[k], 1 - 2 * winner, tree.mixedSlopes, k * x.length, () => crossover.termsOf(k));
+      const sign = 1 - 2 * winners[k];
+      if (winners[k] === larger || !(slack || sign * tree.levels[k] > 0)) continue;
+      if (cuts.measure(sign, tree.levels[k], tree.mixedSlopes, k)) this.keep(cuts, crossover.termsOf(k));
     }
     for (const index of model.inequalities) {
-      const offset = index * x.length;
-      add(model.constraintAt(index, step), 1, constraints.gradients, offset, () =>
-        lengthOf(constraints.gradients, offset),
-      );
+      if (cuts.measure(1, model.constraintAt(index, step), constraints.gradients, index))
+        this.keep(cuts, crossover.method.lengthOf(constraints.gradients, index * x.length));
     }
     if (this.level !== null) {
       crossover.linearise(step, null);
-      add(model.value - this.level, 1, tree.mixedGradient, 0, () => lengthOf(tree.mixedGradient, 0));
+      if (cuts.measure(1, model.value - this.level, tree.mixedGradient, 0)) this.keep(cuts, 0);
     }
-    return cuts.sort((left, right) => right.excess - left.excess);
+    return cuts.list();
+  }
+
+  /** A row that is constant on the flat has slopes there that are only the rounding of its terms. */
+  private keep(cuts: WorstCuts, terms: number): void {
+    if (cuts.slopes.some((slope, k) => Math.abs(slope) > dependentAngle * terms * this.units[k])) cuts.keep();
   }
 
   /** The coordinates of the minimiser that is nearest to the point u of the flat. */
@@ -91,9 +128,9 @@ export class OptimalFace {
     const cuts: HalfSpace[] = [];
     const nearest = Float64Array.from(u);
     for (let round = 0; round < mostCuttingRounds; round++) {
-      const violated = this.cutsAt([...nearest]);
+      const violated = this.cutsAt([...nearest], 2 * u.length - 1);
       if (violated.length === 0) return [...nearest];
-      cuts.push(...violated.slice(0, 2 * u.length));
+      cuts.push(...violated);
       nearest.set(u);
       polyhedronProjector(cuts)(nearest);
     }
@@ -104,7 +141,7 @@ export class OptimalFace {
   private towards(u: number[]): number[] {
     for (let shortfall = Number.EPSILON; shortfall < 1; shortfall *= 2) {
       const point = u.map((entry) => (1 - shortfall) * entry);
-      if (this.cutsAt(point).length === 0) return point;
+      if (this.cutsAt(point, 1).length === 0) return point;
     }
     return u.map(() => 0);
   }

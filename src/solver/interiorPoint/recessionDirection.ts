@@ -13,7 +13,8 @@ const curvature = { magnified: 1e10, mostShare: 1e-3 };
 
 /** It leaves the model as it was. */
 export function hasRecessionDirection(model: LocalModel, method: Mehrotra): boolean {
-  const { tree, damping } = model;
+  const { damping } = model;
+  const { tree } = model.screen;
   const [lengths, sizes] = [method.system.lengths.slice(), model.x.slice()];
   const before = { curvature: model.curvature.slice(), isCurved: model.isCurved };
   tree.writeSlopeSizes(sizes);
@@ -34,6 +35,7 @@ export function hasRecessionDirection(model: LocalModel, method: Mehrotra): bool
     model.curvatureAlong(step) < (1 + curvature.mostShare) * slope ** 2;
 
   model.moveTo(model.x);
+  model.screen.widen();
   model.curvature.set(before.curvature);
   model.isCurved = before.isCurved;
   clear(damping);

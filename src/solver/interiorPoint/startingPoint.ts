@@ -26,7 +26,7 @@ export class StartingPoint {
   private readonly bySum: Float64Array;
 
   constructor(private readonly model: LocalModel) {
-    const { tree } = model;
+    const { tree } = model.screen;
     [this.lengths, this.slopeSizes] = indices(2).map(() => new Float64Array(tree.dimension));
     [this.reaches, this.bySum] = [new Float64Array(tree.capacity), tree.createSums()];
   }
@@ -34,7 +34,8 @@ export class StartingPoint {
   /** Returns about the duality gap there. `caution` multiplies the step that is expected. */
   write({ step, slacks, multipliers }: PrimalDual, caution: number): number {
     const { model, reaches, bySum } = this;
-    const { tree, inequalities, constraints } = model;
+    const { inequalities, constraints } = model;
+    const { tree } = model.screen;
     const { count, sums, parents, coefficients, gaps, dimension: n } = tree;
     const change = caution * this.measure();
     clear(step);
@@ -69,7 +70,8 @@ export class StartingPoint {
   /** Finds the lengths and the reaches, and returns how much f may change over them. */
   private measure(): number {
     const { lengths, slopeSizes, reaches, bySum } = this;
-    const { tree, x } = this.model;
+    const { x } = this.model;
+    const { tree } = this.model.screen;
     const { count, sums, parents, coefficients, slopes, dimension: n } = tree;
     // Each kink's distance is shared out among the variables that move it.
     tree.writeSlopeSizes(slopeSizes, lengths);

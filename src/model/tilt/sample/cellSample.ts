@@ -2,7 +2,7 @@
 // Within a cell the variable keeps its own law, so a sample's weight is exact however rough the cells are.
 
 import type { Rows } from '../../../numerics/rows.ts';
-import { normalCdf, normalQuantile } from '../../../numerics/special.ts';
+import { normalBetween, normalQuantileBetween } from '../../../numerics/special.ts';
 import type { Axis } from '../../../random/axis.ts';
 import type { ContinuousDistribution } from '../../../random/distribution.ts';
 import type { Source } from '../../../random/sources.ts';
@@ -33,10 +33,6 @@ export interface CellBlock {
   kernel(): Kernel;
 }
 
-/** The probability between two normal scores, from the nearer tail. */
-const between = (low: number, high: number): number =>
-  high <= 0 ? normalCdf(high) - normalCdf(low) : normalCdf(-low) - normalCdf(-high);
-
 /** θ·T on each cell, from its values at the edges. The two outer cells have one edge each. */
 function onCells(atEdges: Float64Array): Float64Array {
   const last = atEdges.length - 1;
@@ -53,7 +49,10 @@ function edgesFor({ terms, axis, rowsAt }: CellBlock, tilts: readonly Tilt[]): n
     .map((k) => (k - half) * mesh.step)
     .filter((z) => low < axis.at(z) && axis.at(z) < high);
   for (let times = 0; times < halving.mostTimes; times++) {
-    const [rows, shares] = [rowsAt(edges.map(axis.at)), edges.map((z, k) => (k > 0 ? between(edges[k - 1], z) : 0))];
+    const [rows, shares] = [
+      rowsAt(edges.map(axis.at)),
+      edges.map((z, k) => (k > 0 ? normalBetween(edges[k - 1], z) : 0)),
+    ];
     const rough = new Set(
       tilts.slice(0, halving.tilts).flatMap((tilt) => {
         const exponents = exponentsOf(terms, rows, tilt);
@@ -93,11 +92,7 @@ class CellQuantiles {
   }
 
   private exactlyAt(cell: number, u: number): number {
-    const [low, high] = [this.edges[cell], this.edges[cell + 1]];
-    const share = between(low, high);
-    const z =
-      high <= 0 ? normalQuantile(normalCdf(low) + u * share) : -normalQuantile(normalCdf(-high) + (1 - u) * share);
-    return this.distribution.fromNormal(z);
+    return this.distribution.fromNormal(normalQuantileBetween(this.edges[cell], this.edges[cell + 1], u));
   }
 
   private fit(cell: number): void {
@@ -115,7 +110,7 @@ export function cellSample(block: CellBlock, tilts: readonly Tilt[], size: numbe
   const { terms, axis } = block;
   const inner = edgesFor(block, tilts);
   const [edges, rows] = [[-Infinity, ...inner, Infinity], block.rowsAt(inner.map(axis.at))];
-  const probabilities = Float64Array.from(edges.slice(1), (high, cell) => between(edges[cell], high));
+  const probabilities = Float64Array.from(edges.slice(1), (high, cell) => normalBetween(edges[cell], high));
   const outliers = once(() => {
     const weights = Float64Array.from(inner, (_, edge) => (probabilities[edge] + probabilities[edge + 1]) / 2);
     const atEdges = outliersOf(terms, { ...rows, weights, scale: 1 }, block.x);

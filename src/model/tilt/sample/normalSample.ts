@@ -25,7 +25,7 @@ export interface TiltedNormal {
 const leastAngle = 0.01;
 
 /** Normal variables with these means and standard deviations, from their standard scores. */
-function unstandardiser(axes: Axis[]): (z: number, column: number) => number {
+export function unstandardiser(axes: Axis[]): (z: number, column: number) => number {
   const means = Float64Array.from(axes, ({ distribution }) => distribution.mean);
   const sds = Float64Array.from(axes, ({ distribution }) => Math.sqrt(distribution.centralMoment(2)));
   return (z, column) => means[column] + sds[column] * z;
