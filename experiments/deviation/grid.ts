@@ -1,5 +1,5 @@
 import { deviationTask } from '../../src/estimators/deviation.ts';
-import { chooseGrid, type ChosenGrid } from '../../src/estimators/pilot/grid.ts';
+import { chooseGrid, type ChosenGrid, defaultReplications } from '../../src/estimators/pilot/grid.ts';
 import type { Engine, Simulation } from '../../src/estimators/task.ts';
 import type { SolutionSet } from '../../src/geometry/solutionSet.ts';
 import { roundLadder } from '../../src/numerics/roundNumbers.ts';
@@ -36,5 +36,12 @@ export async function deviationGrid(simulation: Simulation, settings: Settings):
   const { usual, probe } = effort(simulation.analysis.trueSolution.set);
   const engine = withShortPilots(simulation.engine, probe);
   const grid = await chooseGrid({ ...simulation, engine, task: deviationTask }, settings, usual);
-  return settings.sizes ? grid : { ...grid, sizes: widened(grid.sizes) };
+  if (settings.sizes) return grid;
+  const sizes = widened(grid.sizes);
+  // Only with kinks do the larger sizes cost much.
+  const { model } = simulation;
+  const replications =
+    settings.replications ??
+    (model.kinkCount > 0 ? defaultReplications(model, sizes, grid.replications) : grid.replications);
+  return { ...grid, sizes, replications };
 }

@@ -5,7 +5,7 @@ import type { Model } from '../model/model.ts';
 import { norm } from '../numerics/vectors.ts';
 import { Convexity } from '../solver/convexity.ts';
 import type { SeparatePieces } from '../solver/pieces.ts';
-import type { Solver } from '../solver/solution.ts';
+import type { Solver, Start } from '../solver/solution.ts';
 import { solverFor } from '../solver/solve.ts';
 import type { Study } from './task.ts';
 
@@ -40,9 +40,9 @@ export class SampleSolver {
   }
 
   /** False for a failure. The KKT test proves nothing about a sample that is not convex. */
-  solve(): boolean {
+  solve(start: Start = this.trueSolution): boolean {
     const { convexity } = this;
-    if (!this.solver.minimise(this.trueSolution)) return false;
+    if (!this.solver.minimise(start)) return false;
     return convexity === null || (convexity.brokenAt(this.origin) ?? convexity.brokenAt(this.x)) === null;
   }
 }

@@ -4,6 +4,7 @@
 import { combination, norm, pointAt, scaled, along } from '../numerics/vectors.ts';
 import { affinePieces } from '../solver/derivedPieces.ts';
 import { mostCuttingRounds, type OptimalFace } from '../solver/interiorPoint/optimalFace.ts';
+import { sizeOf } from '../solver/interiorPoint/startingPoint.ts';
 import type { HalfSpace } from '../solver/polyhedronProjector.ts';
 import { formulaAccuracy, type Scales } from './scales.ts';
 import { singlePoint, type SolutionSet, solutionSet } from './solutionSet.ts';
@@ -13,12 +14,15 @@ import { wholeSpace } from './subspace.ts';
 const firstCuts = 6;
 /** In more than one dimension each round may double the cuts, and a curved set never settles. */
 const mostRounds = 12;
+/** Beside x, a shorter length would be lost in its rounding. */
+const leastLength = 1e-8;
 /** A ray is followed for this many times the size of x. */
 const remote = 1e6;
 
 /** In the coordinates of the face. The first piece is the objective, which is constant there. */
-function polyhedron(cuts: HalfSpace[], dimension: number, length: number): SolutionSet {
-  const origin = new Array<number>(dimension).fill(0);
+function polyhedron(cuts: HalfSpace[], { x, span }: OptimalFace): SolutionSet {
+  const length = cuts.reduce((most, { height }) => Math.max(most, height), leastLength * norm(x)) || 1;
+  const origin = span.map(() => 0);
   const scales: Scales = { value: length, lengths: origin.map(() => length), ...formulaAccuracy };
   const pieces = affinePieces(
     [origin, ...cuts.map(({ normal }) => [...normal])],
@@ -33,7 +37,6 @@ export function setOfFace(face: OptimalFace): SolutionSet {
   const { x, span } = face;
   const origin = span.map(() => 0);
   const cuts = face.cutsAt(origin, firstCuts * span.length, true);
-  const length = Math.max(...cuts.map(({ height }) => height), Number.EPSILON ** 0.5 * norm(x)) || 1;
   const inX = (set: SolutionSet): SolutionSet => ({
     ...set,
     centre: pointAt(x, span, set.centre),
@@ -43,15 +46,17 @@ export function setOfFace(face: OptimalFace): SolutionSet {
   });
 
   for (let round = 1; ; round++) {
-    const set = polyhedron(cuts, span.length, length);
+    const set = polyhedron(cuts, face);
     if (!set.generators)
-      return { ...inX(polyhedron(face.cutsAt(origin, Infinity, true), span.length, length)), certain: face.isListed };
+      return { ...inX(polyhedron(face.cutsAt(origin, Infinity, true), face)), certain: face.isListed };
     const vertices = set.generators.vertices.map((u) => pointAt(set.centre, set.span, u));
     const rays = [
       ...set.generators.rays.map((ray) => combination(set.span, ray)),
       ...set.lineality.flatMap((line) => [line, scaled(line, -1)]),
     ];
-    const far = rays.map((ray) => along(set.centre, (remote * (length + norm(x))) / norm(ray), ray));
+    const far = rays.map((ray) =>
+      along(set.centre, (remote * sizeOf(norm(x) + Math.max(...vertices.map(norm)))) / norm(ray), ray),
+    );
     const violated = [...vertices, ...far].flatMap((u) => face.cutsAt(u, 1));
     if (violated.length === 0) return inX(set);
     if (round === (span.length > 1 ? mostRounds : mostCuttingRounds)) {

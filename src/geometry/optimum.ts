@@ -121,7 +121,12 @@ export function locateOptimum(population: TruePieces, minimiser: Solution): Opti
       ? resolutionOfPart(population.variants(), solution, scales)
       : solveResolution(pieces, solution, set, scales);
   const error = Math.hypot(resolution, expectationError(population, solution, set, scales));
-  return { ...solution, set, scales, error, resolution };
+  // The ties of a reference sample are not those of the noise.
+  const isArtefact =
+    pieces.split &&
+    population.method === 'reference sample' &&
+    deviationFrom(singlePoint(set.centre, set.lineality), () => pieces, scales)(set, pieces) < error;
+  return { ...solution, set: isArtefact ? singlePoint(solution.x, set.lineality) : set, scales, error, resolution };
 }
 
 /** A cruder rule can err much as the best one does, so their gap is multiplied by this before it is stated. */

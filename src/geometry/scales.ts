@@ -22,6 +22,8 @@ export interface Scales {
 }
 
 export const formulaAccuracy = { precision: 1e-13, hessianPrecision: 1e-13, analytic: true };
+/** The curvature of a ramp is a million times that of the pieces, and so is its rounding. */
+const ofIntegratedKinks = { precision: 1e-10, hessianPrecision: 1e-10, analytic: false };
 /** Their derivatives may come from finite differences. */
 const ofFunctions = { precision: 1e-10, hessianPrecision: 4e-5, analytic: false };
 
@@ -104,7 +106,7 @@ export function findScales(pieces: ModelPieces, solution: Solution): Scales {
   const [here, weights] = [evaluateAt(stack.rows, x), stack.weightsOf(solution)];
   const curvatures = hessianAt(stack.rows, x, weights).map((row, j) => row[j]);
   const value = unitOfValue(here, solution, weights, curvatures);
-  const accuracy = pieces.inArithmetic ? formulaAccuracy : ofFunctions;
+  const accuracy = pieces.inArithmetic ? formulaAccuracy : pieces.isPiecewise ? ofIntegratedKinks : ofFunctions;
   const isParabolic = stack.rows.isQuadratic && multipliers.every((multiplier) => multiplier > negligibleMultiplier);
   const weighty = indices(weights.length).filter(
     (row) => weights[row] > (row < pieces.count ? negligibleMultiplier : 0),

@@ -147,7 +147,7 @@ function caveats({ method }: Population, computed: Optimum, trueSolution: Optimu
   }
   if (!set.certain) {
     notes.push(
-      'A piece is flat at x* but not farther out. As it is a plain function, X* may be larger than was found.',
+      'A piece is flat at x* but not farther out. As it is a plain function or has kinks, X* may be larger than was found.',
     );
   }
   if (bend !== null) notes.push(`X* may be only a local minimum, since ${bend}.`);

@@ -2,8 +2,6 @@ import { extent } from 'simple-statistics';
 import { firstUnproved } from '../formula/analysis/convexity.ts';
 import { withConvexKinks } from '../formula/analysis/convexKinks.ts';
 import { anyNumber, type Range } from '../formula/analysis/range.ts';
-import { reachable } from '../formula/graph.ts';
-import { isKink } from '../formula/kinks.ts';
 import { midSentence } from '../output/format.ts';
 import type { Ingredients } from '../problem/bodies/bodyKind.ts';
 import { kindOf } from '../problem/bodies/kinds.ts';
@@ -19,6 +17,7 @@ import { formulaKernel, functionKernel, type Kernel, oneObservation } from './ke
 import type { Model, Population } from './model.ts';
 import { populationOfGroups, populationOfSampler } from './population/population.ts';
 import { populationOfVariables } from './population/variables.ts';
+import { countKinks, kinkCost } from './sample/kinkCost.ts';
 import { lostDraws, requireFewLost } from './sample/lostDraws.ts';
 import { type Outcomes, outcomesOfAxes, outcomesOfTable, rareOutcomes } from './sample/rareOutcomes.ts';
 import { requireRoom, StratifiedSample } from './sample/sample.ts';
@@ -124,7 +123,6 @@ export async function buildModel(problem: Problem): Promise<Model> {
   let population: Population | undefined;
   const populationFrom = (start: readonly number[] = origin): Population =>
     (population ??= law.population(kernel, start));
-  const kinks = reachable(kernel.separation?.formulas ?? []).filter(isKink).length;
   const lost = once(() => lostDraws(kernel, law.axes, origin));
   return {
     dimension: kernel.dimension,
@@ -145,7 +143,8 @@ export async function buildModel(problem: Problem): Promise<Model> {
     requireConvexConstraints: region.requireConvexAround,
     rareOutcomes: (x) => rareOutcomes(kernel, sources, x, law.outcomes()),
     isDiscrete: !('sampler' in noise) && law.axes.every(({ outcomes }) => outcomes),
-    kinkCount: sources.length * kinks,
+    kinkCount: sources.length * countKinks(kernel.separation?.formulas),
+    kinkCost: kinkCost(kernel, sources),
     tilting: memoised((solution) => law.tilting(kernel, populationFrom().pieces, solution)),
     lostDraws: lost,
     requireFeasible(size) {

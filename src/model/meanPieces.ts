@@ -17,6 +17,7 @@ export interface Part {
 /** Pieces as sums of parts. A sample and the true problem differ only in their rows. */
 export class MeanPieces implements ModelPieces {
   readonly isQuadratic: boolean;
+  readonly isPiecewise: boolean;
   readonly split?: Split;
   readonly inArithmetic?: ModelPieces['inArithmetic'];
   private partsByFirst?: Map<number, Part[]>;
@@ -28,6 +29,7 @@ export class MeanPieces implements ModelPieces {
     readonly feasible?: FeasibleSet,
   ) {
     this.isQuadratic = parts.every(({ functions }) => functions.isQuadratic);
+    this.isPiecewise = parts.some(({ functions }) => functions.isPiecewise);
     if (parts.every(({ functions }) => functions.addPrecisely)) this.inArithmetic = this.precise;
     const splits = parts.map(({ functions }) => functions.split?.());
     if (splits.every((split) => !split)) return;

@@ -13,6 +13,8 @@ export interface PrecisePieces<Value> {
 }
 
 export interface ModelPieces extends SeparatePieces {
+  /** True if some part of them is an integral over a kink. */
+  readonly isPiecewise?: boolean;
   /** Absent where the pieces are plain functions, which work in doubles only. */
   inArithmetic?<Value>(arithmetic: Arithmetic<Value>): PrecisePieces<Value>;
 }
@@ -96,6 +98,8 @@ export interface Model {
   readonly feasible?: FeasibleSet;
   /** How many kinks one observation has, in all the pieces. */
   readonly kinkCount: number;
+  /** About what the kinks of a sample add to the cost of its solve, in random draws. */
+  kinkCost(size: number): number;
   /** True for data, and for variables that all have discrete laws. */
   readonly isDiscrete: boolean;
   /** The problem's start, moved inside the feasible set if it is not there. */

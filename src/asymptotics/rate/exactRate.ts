@@ -2,10 +2,12 @@
 // KL(Q‖P) among the laws Q whose problem has a solution at the distance ε from X*. The best Q is a tilt.
 
 import { sharedLineality } from '../../geometry/trueSolution.ts';
-import type { Model } from '../../model/model.ts';
+import type { Model, Population } from '../../model/model.ts';
 import type { Tilting } from '../../model/tilt/tilt.ts';
 import { formatNumber } from '../../output/format.ts';
 import type { RateRow } from '../../output/rows.ts';
+import { hessianAt } from '../../solver/pieces.ts';
+import { allMultipliers, type KktPoint } from '../../solver/solution.ts';
 import { once } from '../../support/collections.ts';
 import type { Analysis } from '../analysis.ts';
 import { confirm, tooRough } from './confirm.ts';
@@ -40,10 +42,20 @@ export function forSolversChoice(exact: ExactRate): ExactRate {
   return { ...exact, status: 'unknown', rate: null, error: null, reason };
 }
 
+/** Under ramps twice as wide, the curvature of a kink with a probability of its own halves. */
+const rampedCurvature = 0.75;
+
+function isInRamp({ pieces, variants }: Population, solution: KktPoint): boolean {
+  const weights = allMultipliers(solution, pieces.count);
+  const [own, wider = own] = [pieces, ...variants().slice(0, 1)].map((each) => hessianAt(each, solution.x, weights));
+  return own.some((row, j) => wider[j][j] < rampedCurvature * row[j]);
+}
+
 function obstacle(model: Model, { trueSolution, method }: Analysis, { hasRamps, isTooKinked }: Tilting): string | null {
   if (isTooKinked || (model.kinkCount > 0 && method === 'reference sample'))
     return 'a kink ties together too many variables';
   if (model.population().pieces.split && hasRamps) return 'the noise smooths some kinks and not others';
+  if (hasRamps && isInRamp(model.population(), trueSolution)) return 'x* lies on a kink that the noise does not smooth';
   const { set, samplesMayBend } = trueSolution;
   // A single quadratic turns flat on its way to bending, and then it has solutions at every distance.
   const isOneQuadratic = model.pieceCount === 1 && model.population().pieces.isQuadratic;

@@ -44,6 +44,7 @@ const sawtoothProbes = { sizes: 16, leastSpan: 8, replications: 20_000 };
  * iteration. It steers the effort.
  */
 export function expectedCost(model: Model, size: number): number {
+  if (model.kinkCount > 0) return replicationCost(model, size);
   const visited = Math.min(model.population().points - 1, size * model.drawsPerObservation);
   return replicationCost(model, size) + 10 * model.dimension * Math.max(0, visited);
 }
@@ -80,7 +81,7 @@ async function probeAt(pilot: Pilot, size: number, epsilon: number, level: numbe
 }
 
 function requireAffordable({ model }: Pilot, size: number, epsilon: number): void {
-  if (size * model.drawsPerObservation <= costliestReplication) return;
+  if (size * model.drawsPerObservation + model.kinkCost(size) <= costliestReplication) return;
   throw new InputError(
     `At ε = ${formatSetting(epsilon)} the probability falls only at N of about ${formatCount(Number(size.toPrecision(1)))} ` +
       'or more, which is too large to search. Give a larger --epsilon, or choose --sizes yourself.',

@@ -11,6 +11,8 @@ import { replicationCost } from '../../model/sample/replications.ts';
 import type { Tilt, TiltedSample } from '../../model/tilt/tilt.ts';
 import { Inversion } from '../../random/discrete.ts';
 import { createStream, type Stream } from '../../random/stream.ts';
+import { findFeasible } from '../../solver/phaseOne.ts';
+import type { Start } from '../../solver/solution.ts';
 import { addSums, type ExactSum, Summation } from '../../statistics/exactSum.ts';
 import { largestKept } from '../../statistics/importance.ts';
 import { SampleSolver } from '../replication.ts';
@@ -32,6 +34,7 @@ export class MixtureSampler {
   readonly cost: number;
   failures = 0;
   private readonly sample: TiltedSample;
+  private readonly starts: (Start | undefined)[];
   private readonly choice: Inversion;
   private readonly logShares: Float64Array;
   private readonly distance: (x: Float64Array) => number;
@@ -42,7 +45,13 @@ export class MixtureSampler {
     if (!createSample) throw new Error('The tilts of this problem cannot be drawn.');
     this.sample = createSample(tilts, size);
     this.solver = new SampleSolver(this.sample.pieces, trueSolution);
-    this.cost = Math.ceil(this.sample.cost + replicationCost(model, 0));
+    this.cost = Math.ceil(this.sample.cost + replicationCost(model, 0) + model.kinkCost(size));
+    // With kinks the start changes nothing but the time.
+    this.starts = tilts.map(({ x, theta }) =>
+      theta.some(Boolean) && model.kinkCount > 0
+        ? { x: model.feasible ? findFeasible(model.feasible, x).x : x }
+        : undefined,
+    );
     this.choice = new Inversion(shares);
     this.logShares = Float64Array.from(shares, Math.log);
     this.distance = distanceTo(trueSolution, model);
@@ -52,8 +61,9 @@ export class MixtureSampler {
   /** Draws and solves one sample, and gives the logarithm of its weight: −∞ unless it exceeds. */
   replicate(stream: Stream): number {
     const { sample, solver, logShares } = this;
-    sample.draw(this.choice.draw(stream), stream);
-    if (!solver.solve()) this.failures++;
+    const tilt = this.choice.draw(stream);
+    sample.draw(tilt, stream);
+    if (!solver.solve(this.starts[tilt])) this.failures++;
     else if (!(this.distance(solver.x) >= this.threshold)) return -Infinity;
 
     const terms = sample.logRatios();

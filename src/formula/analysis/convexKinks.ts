@@ -53,8 +53,8 @@ function faultOf(term: Term, { isProved }: ConvexityRules): [kink: Node, why: st
   }
   const [kink] = outermostKinks(term[1]);
   const use = isConvex(kink)
-    ? 'it is convex, so it may be added, multiplied by what is never negative, or put into a rising convex function.'
-    : 'it is concave, so it may be subtracted, with a factor that is never negative, or put into a falling convex function.';
+    ? 'it is convex, so it may only be added, with a factor that is never negative, or put into a convex function that rises over its range.'
+    : 'it is concave, so it may only be subtracted, with a factor that is never negative, or put into a convex function that falls over its range.';
   return [kink, term[1].hasNoise ? `${use} Signs are taken from the whole range of the noise.` : use];
 }
 

@@ -18,6 +18,8 @@ import { cruderMesh, cruderMeshes, type Rule, ruleOn } from './rule.ts';
 /** Each round brings x about ten times nearer to a peak, and a mesh is graded over twelve decades. */
 const mostRounds = 12;
 
+/** Building a row of a rule takes about as long as evaluating this many. */
+const rebuildCost = 50;
 /** A step from x at which a function that vanishes there stands well above its rounding. */
 const besideShare = 1e-4;
 
@@ -56,7 +58,10 @@ export function fitToSolution(
   if (integrands.length > 0) finiteness.requireAtStart();
   let [rules, x] = [integrands.map((integrand) => ruleAt(integrand, count, near)), near];
   // Plans of work go by this count, and stay the same however the rules are adapted.
-  const { points } = under(rules);
+  const points = rules.reduce(
+    (all, { rows }, k) => all + (integrands[k].moving ? rebuildCost * rows.count : 0),
+    under(rules).points,
+  );
 
   for (let round = 0; round < mostRounds && rules.some(({ mesh }) => mesh); round++) {
     const solution = solve(under(rules).pieces, { x });

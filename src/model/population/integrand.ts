@@ -108,6 +108,7 @@ export function followingKinks(integrand: Integrand, mesh: Mesh): RowFunctions {
     return (last = { x, rows: quadrature(domainAt(integrand, x), mesh) as Rows }).rows;
   }
   return {
+    isPiecewise: true,
     addValues: (_, x, ...rest) => functions.addValues(rowsAt(x), x, ...rest),
     addHessian: (_, x, ...rest) => functions.addHessian(rowsAt(x), x, ...rest),
     addHessianOf: (_, x, ...rest) => functions.addHessianOf(rowsAt(x), x, ...rest),

@@ -92,7 +92,7 @@ export function evenMesh(variables: Variables, limit = Infinity): Mesh | null {
 }
 
 /** By the number of continuous variables: the step of a rule that is built afresh at each x, and about its rows. */
-const movingMeshes = [null, { step: 0.25, rows: 250 }, { step: 0.25, rows: 10_000 }, { step: 0.4, rows: 50_000 }];
+const movingMeshes = [null, { step: 0.25, rows: 250 }, { step: 0.25, rows: 10_000 }, { step: 0.55, rows: 50_000 }];
 const mostMovingRows = 300_000;
 
 /** For kinks that move with x. Null where the variables are too many. */

@@ -1,7 +1,7 @@
 // The true problem under independent variables of known laws: moments for what separates, and quadrature for the rest.
 
-import { type Node, noiseOf, reachable, type Term } from '../../formula/graph.ts';
-import { hasKink, isKink } from '../../formula/kinks.ts';
+import { type Node, noiseOf, type Term } from '../../formula/graph.ts';
+import { hasKink } from '../../formula/kinks.ts';
 import { summands } from '../../formula/passes.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { singleRow } from '../../numerics/rows.ts';
@@ -13,6 +13,7 @@ import { holds, notProved } from '../../support/claim.ts';
 import { groupBy, indices } from '../../support/collections.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Covariance, Population } from '../model.ts';
+import { countKinks } from '../sample/kinkCost.ts';
 import { StratifiedSample } from '../sample/sample.ts';
 import { covarianceByRule, covarianceOfFeatures } from './covariance.ts';
 import { Finiteness, type Noise } from './finiteness.ts';
@@ -155,7 +156,7 @@ function remainderIntegrands({ graph, remainders }: Separated, near: readonly nu
   return [...groups.values()].map((group) => {
     const byPiece = groupBy(group, ({ piece }) => piece);
     const formulas = remainders.map((_, piece): Node => graph.sum(byPiece.get(piece)?.map(({ term }) => term) ?? []));
-    const kinks = reachable(formulas).filter(isKink).length;
+    const kinks = countKinks(formulas);
     return integrandOfFormulas(graph, formulas, near, axes, kinks > 0 ? Math.min(rows, budget.kinks / kinks) : rows);
   });
 }

@@ -15,7 +15,7 @@ const longestBlock = 256;
 /** Roughly what a replication costs, counted in random draws: N observations and one warm solve. */
 export function replicationCost(model: Model, size: number): number {
   const { dimension, pieceCount, drawsPerObservation } = model;
-  return size * drawsPerObservation + 200 + 3 * dimension ** 2 * (dimension + pieceCount);
+  return size * drawsPerObservation + 200 + 3 * dimension ** 2 * (dimension + pieceCount) + model.kinkCost(size);
 }
 
 /** A power of two, and so a whole number of blocks, that keeps a worker busy for some tens of milliseconds. */

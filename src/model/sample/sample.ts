@@ -1,5 +1,3 @@
-import { reachable } from '../../formula/graph.ts';
-import { isKink } from '../../formula/kinks.ts';
 import { formatCount } from '../../output/format.ts';
 import { FinitePopulation, type Source } from '../../random/sources.ts';
 import type { Stream } from '../../random/stream.ts';
@@ -7,6 +5,7 @@ import { requireWithinLimit } from '../../support/limits.ts';
 import { type Kernel, partsOf } from '../kernel.ts';
 import { MeanPieces } from '../meanPieces.ts';
 import type { EditableSample } from '../model.ts';
+import { countKinks } from './kinkCost.ts';
 import { CountedStratum, DrawnStratum, type Stratum } from './strata.ts';
 
 /** Counting pays unless the table dwarfs the sample, or running means can follow the edits. The draws are the same. */
@@ -23,7 +22,7 @@ const numbersPerKink = 28;
 export function requireRoom(kernel: Kernel, sources: Source[], size: number): void {
   const isStored = kernel.remainder !== null && sources.some((source) => !isCounted(kernel, source, size, false));
   const what = `At N = ${formatCount(size)} the pieces need every observation kept, and the count of those numbers`;
-  const kinks = reachable(kernel.separation?.remainders ?? []).filter(isKink).length * sources.length;
+  const kinks = countKinks(kernel.separation?.remainders) * sources.length;
   const numbers = kernel.width + kinks * (numbersPerKink + 2 * kernel.dimension);
   if (isStored) requireWithinLimit('storedNumbers', size * numbers, what);
 }

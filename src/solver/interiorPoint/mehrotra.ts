@@ -14,7 +14,8 @@ const tolerance = { gap: 1e-12, residual: 1e-9 };
 const leastScale = 1e-6;
 /** Rows are judged by what they did since the gap was this many times its tolerance. */
 const judgedFrom = 1e3;
-/** A screened model may be unbounded, and is soon widened. */
+/** A screened model may be unbounded. It is widened sooner, and as soon as its gap has grown this many times. */
+const runaway = 10;
 const mostIterations = { whole: 100, screened: 30 };
 /** The share of the way to the boundary that a step takes: the more, the better the predictor did. */
 const fractionToBoundary = { least: 0.99, most: 0.9999 };
@@ -84,13 +85,14 @@ export class Mehrotra {
     this.totalWeight = 0;
     for (let r = 0; r < this.rowCount; r++) this.totalWeight += weights[r] = point.slacks[r] * point.multipliers[r];
     const most = model.screen.isWhole ? mostIterations.whole : mostIterations.screened;
-    let overdue = 0;
+    let [overdue, leastSeen] = [0, Infinity];
     for (this.iterations = 0; this.iterations < most && overdue < patience; this.iterations++) {
       system.assemble();
       if (this.iterations === 0)
         system.chooseUnits((j) => (caution * this.start.lengths[j]) / Math.sqrt(this.firstGap));
       if (this.isSolved(easing ** overdue)) return true;
       if (!(this.gap > this.enough)) overdue++;
+      if (!model.screen.isWhole && this.gap > runaway * (leastSeen = Math.min(leastSeen, this.gap))) return false;
       if (this.iterations === 0 || this.gap > judgedFrom * this.enough) this.remember();
       system.factor(regularisation * Math.max(this.gap / this.firstGap, tolerance.gap * leastScale));
       this.advance(this.predictAndCorrect());

@@ -3,15 +3,16 @@
 // constraints. Those bounds are many, and some are not affine, so they are found as cutting planes (Kelley 1960).
 
 import { orthonormalise } from '../../numerics/qr.ts';
-import { dot, norm, pointAt, scaled } from '../../numerics/vectors.ts';
+import { combination, dot, norm, pointAt, scaled } from '../../numerics/vectors.ts';
 import { manyRoundings } from '../iterate.ts';
 import { type HalfSpace, halfSpace, polyhedronProjector } from '../polyhedronProjector.ts';
 import { type Crossover, dependentAngle } from './crossover.ts';
 import { larger, rootSum } from './kinkTree.ts';
 import type { LocalModel } from './localModel.ts';
 
-/** Cuts close in on a flat edge, as that of max(t, 0)², only by halves. */
 export const mostCuttingRounds = 100;
+/** As many as a double has digits, and those of a way that is a million times too long. */
+const mostHalvings = 75;
 /** A violation below this share of the coordinates is rounding. */
 const roundedViolation = 16 * manyRoundings;
 
@@ -111,11 +112,25 @@ export class OptimalFace {
       if (cuts.measure(1, model.constraintAt(index, step), constraints.gradients, index))
         this.keep(cuts, crossover.method.lengthOf(constraints.gradients, index * x.length));
     }
-    if (this.level !== null) {
-      crossover.linearise(step, null);
-      if (cuts.measure(1, model.value - this.level, tree.mixedGradient, 0)) this.keep(cuts, 0);
-    }
+    if (this.level !== null && model.value > this.level) this.support(u, this.level, cuts);
     return cuts.list();
+  }
+
+  /** A tangent of f where the way to u passes the level (Veinott 1967). One at u itself would close in only by halves. */
+  private support(u: readonly number[], level: number, cuts: WorstCuts): void {
+    const { model, crossover, span } = this;
+    const isAbove = (share: number): boolean =>
+      !model.moveTo(Float64Array.from(pointAt(this.x, span, scaled(u, share)))) || model.value > level;
+    let [inside, outside] = [0, 1];
+    for (let halvings = 0; halvings < mostHalvings; halvings++) {
+      const middle = (inside + outside) / 2;
+      [inside, outside] = isAbove(middle) ? [inside, middle] : [middle, outside];
+    }
+    isAbove(outside);
+    crossover.linearise(new Float64Array(this.x.length), null);
+    const { mixedGradient } = model.tree;
+    const rest = dot(combination(span, u), mixedGradient) * (1 - outside);
+    if (cuts.measure(1, rest, mixedGradient, 0)) this.keep(cuts, 0);
   }
 
   /** A row that is constant on the flat has slopes there that are only the rounding of its terms. */
