@@ -1,4 +1,9 @@
+import { expect } from 'vitest';
+import { analyse } from '../../src/asymptotics/analysis.ts';
+import { ExactRates } from '../../src/asymptotics/rate/exactRate.ts';
 import { distanceTo } from '../../src/geometry/distance.ts';
+import { defineProblem } from '../../src/index.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
 import { createStream } from '../../src/random/stream.ts';
 import { firstOrder } from '../../src/solver/pieces.ts';
 import { solverFor } from '../../src/solver/solve.ts';
@@ -64,4 +69,14 @@ export function rateByRays(model, trueSolution, outcomes, epsilon, rays = 120) {
   for (let turn = Math.PI / rays; turn > 1e-6 && best.rate < Infinity; turn /= 2)
     for (const side of [-1, 1]) visit(best.angle + side * turn);
   return best.rate;
+}
+
+export async function expectRatesAsByRays(seeds) {
+  for (const seed of seeds) {
+    const problem = defineProblem(randomKinks(seed));
+    const model = await buildModel(problem);
+    const analysis = analyse(problem, model);
+    const [{ rate }] = await new ExactRates(model, analysis).over([0.1], async () => {});
+    expect(rate / rateByRays(model, analysis.trueSolution, [-1, 0, 1], 0.1), `seed ${seed}`).toBeCloseTo(1, 2);
+  }
 }

@@ -161,7 +161,7 @@ describe('a vector formula', () => {
     ['norm(x)', 'norm(v)^2'],
     ['norm(x)^3', 'norm(v)^2'],
     ['norm(x, 1)', 'takes one argument'],
-    ['max(x)', 'cannot take a decision variable'],
+    ['sign(x)', 'cannot take a decision variable'],
     ['x(1)', 'Write a component as x[1]'],
     ['x2', 'Write a component as x[2]'],
     ["x' * x", 'x @ y'],

@@ -1,7 +1,9 @@
 import loadHighs from 'highs';
+import { expect } from 'vitest';
 import { defineProblem } from '../../src/index.ts';
 import { buildModel } from '../../src/model/buildModel.ts';
 import { createStream } from '../../src/random/stream.ts';
+import { solve } from '../../src/solver/solve.ts';
 import { indices } from '../../src/support/collections.ts';
 
 const highs = await loadHighs();
@@ -10,7 +12,7 @@ const highs = await loadHighs();
  * A random piecewise-linear problem without noise, as formulas and as the linear program of its epigraph. Small whole
  * numbers give ties and degeneracy. `scales` are the units of the variables in the formulas.
  */
-export function randomProgram(seed) {
+function randomProgram(seed) {
   const stream = createStream('kinked sample', seed);
   const pick = (items) => items[stream.below(items.length)];
   const isWhole = stream.below(3) > 0;
@@ -84,9 +86,20 @@ export function randomProgram(seed) {
   };
 }
 
-export function byHighs(program) {
-  const { Status, ObjectiveValue } = highs.solve(program, { presolve: 'off' });
-  return { status: Status.toLowerCase(), value: ObjectiveValue };
+/** The status and the value are those of HiGHS, and x is the same from two starts. */
+export async function expectAsHighs(seeds) {
+  for (const seed of seeds) {
+    const { definition, program, scales } = randomProgram(seed);
+    const { Status, ObjectiveValue } = highs.solve(program, { presolve: 'off' });
+    const { pieces } = (await buildModel(defineProblem(definition))).population();
+    const [near, far] = [0, 1].map((away) =>
+      solve(pieces, { x: scales.map((unit, j) => away * unit * (7 - 5.3 * j)) }),
+    );
+    for (const { status, value } of [near, far]) {
+      expect(status, `seed ${seed}`).toBe(Status.toLowerCase());
+      if (status === 'optimal') expect(Math.abs(value - ObjectiveValue), `seed ${seed}`).toBeLessThan(1e-8);
+    }
+    if (near.status !== 'optimal' || !pieces.split) continue;
+    near.x.forEach((entry, j) => expect(Math.abs(entry - far.x[j]) / scales[j], `seed ${seed}`).toBeLessThan(1e-8));
+  }
 }
-
-export const piecesOf = async (definition) => (await buildModel(defineProblem(definition))).population().pieces;

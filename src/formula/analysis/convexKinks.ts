@@ -86,5 +86,5 @@ export function withConvexKinks(
   const unproved = rewritten.flatMap((formula) => splitTerms(graph, formula).kinked).find((term) => !isProved(term));
   if (!unproved) return rewritten;
   const [kink, why] = faultOf(unproved, { isProved, range });
-  return (sites.get(kink) as Site).fail(`This ${kink.operation} does not give a piece that is proved convex: ${why}`);
+  return (sites.get(kink) as Site).fail(`This kink does not give a piece that is proved convex: ${why}`);
 }

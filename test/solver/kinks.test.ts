@@ -1,0 +1,98 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { defineProblem, solve as solveProblem } from '../../src/index.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { createStream } from '../../src/random/stream.ts';
+import { solverFor } from '../../src/solver/solve.ts';
+import { indices } from '../../src/support/collections.ts';
+import { expectAsHighs } from './kinkedSamples.ts';
+
+const solved = (variables, pieces, more = {}) =>
+  solveProblem(defineProblem({ variables, pieces: [pieces].flat(), ...more }));
+const closeTo = (values, digits = 9) => values.map((value) => expect.closeTo(value, digits));
+
+it('agrees with HiGHS on piecewise-linear problems', () => expectAsHighs(indices(100)));
+
+it('finds the median of any sample, or of an even one the point of the interval that is nearest to 0', async () => {
+  const sample = fc.array(fc.integer({ min: -20, max: 20 }), { minLength: 1, maxLength: 60 });
+  await fc.assert(
+    fc.asyncProperty(sample, fc.integer({ min: -100, max: 100 }), async (values, start) => {
+      const sorted = values.toSorted((left, right) => left - right);
+      const [low, high] = [sorted[(values.length - 1) >> 1], sorted[values.length >> 1]];
+      const { x } = await solved(['x'], 'sum(abs(x - values))', { let: { values }, start: [start] });
+      expect(x).toEqual(closeTo([Math.min(Math.max(0, low), high)], 12));
+    }),
+    { seed: 19, numRuns: 40 },
+  );
+});
+
+it('gives an order statistic for the newsvendor, however many kinks are screened out', async () => {
+  const model = await buildModel(
+    defineProblem({ variables: ['x'], random: { a: 'uniform(0, 10)' }, pieces: ['5 * x - 15 * min(x, a)'] }),
+  );
+  const sample = model.createSample(5000);
+  sample.draw(createStream('newsvendor'));
+  const demands = sample.pieces.split.terms[0].rows.data.toSorted();
+  const solver = solverFor(sample.pieces);
+  for (const start of [-50, 6.6, 9]) {
+    expect(solver.minimise({ x: [start] })).toBe(true);
+    expect(solver.x[0]).toBeCloseTo(demands[Math.ceil((2 * 5000) / 3) - 1], 12);
+  }
+});
+
+describe('beside smooth terms', () => {
+  const xy = ['x', 'y'];
+  it.each([
+    ['soft thresholding', xy, '(x - 1)^2 + (y - 0.2)^2 + abs(x) + abs(y)', {}, [0.5, 0]],
+    ['CB3 as one piece', xy, 'max(x^4 + y^2, (2 - x)^2 + (2 - y)^2, 2 * exp(y - x))', {}, [1, 1]],
+    ['a quadratic form within a kink', xy, 'max(x^2 + x * y + y^2, 3) - x - y', {}, [1, 1]],
+    ['two curved pieces', xy, ['(x - 1)^2 + abs(y - 2)', '(x + 1)^2 + abs(y - 2)'], {}, [0, 2]],
+    ['a disc', xy, 'abs(x - 3) + abs(y - 4)', { constraints: ['x^2 + y^2 <= 1'] }, [Math.SQRT1_2, Math.SQRT1_2]],
+    [
+      'a tie within a disc',
+      xy,
+      'max(0, 1 - x - y)',
+      { constraints: ['x^2 + y^2 <= 4'], start: [1.5, -0.3] },
+      [0.5, 0.5],
+    ],
+    ['a squared hinge', ['x'], 'max(3 - x, 0)^2 + x', {}, [2.5]],
+    ['a squared hinge that reaches 0', ['x'], 'max(abs(x - 5) - 3, 0)^2', { start: [20] }, [2]],
+    ['an exponential of a kink', xy, 'exp(abs(x - 1) + abs(y)) + x / 2', {}, [1, 0]],
+    ['the logarithm of a minimum', { x: { min: 0 } }, 'x / 4 - log(min(x, 3))', {}, [3]],
+    ['a root of one sign', { x: { min: 0 } }, 'abs(x^2 + 1) - x', {}, [0.5]],
+    ['a kink in a constraint', xy, '(x - 2)^2 + (y - 1)^2', { constraints: ['abs(x) + abs(y) <= 1.5'] }, [1.25, 0.25]],
+  ])('solves %s', async (_, variables, pieces, more, x) => {
+    expect(await solved(variables, pieces, more)).toMatchObject({ status: 'optimal', x: closeTo(x, 6) });
+  });
+
+  it('keeps a variable off a bound where its slope is infinite', async () => {
+    const { x } = await solved({ p: { size: 3, min: 0 } }, 'dot(p, log(p) + [0, 5, 20]) + 10 * abs(p[1] - 0.6)', {
+      constraints: ['sum(p) == 1'],
+    });
+    expect(x[0]).toBeCloseTo(0.6, 12);
+    expect(Math.log(x[1] / x[2])).toBeCloseTo(15, 5);
+  });
+
+  it.each(['abs(y) - 2 * y + abs(x)', 'x^2 + abs(y) - 2 * y', 'exp(x) + x^2 + abs(y) - 2 * y', 'exp(x) + abs(y)'])(
+    'finds that %s has no minimiser',
+    async (piece) => expect((await solved(xy, piece)).status).toBe('unbounded'),
+  );
+});
+
+describe('a kink that is not proved convex', () => {
+  it.each([
+    ['x + min(x, a)', /column 5: This kink .* only be subtracted/],
+    ['x^2 + a * abs(x)', /column 11: This kink .* range of the noise/],
+    ['abs(x) + abs(x^2 - 1)', /column 10: This kink .* affine, or of one sign/],
+    ['max(x, log(1 + exp(a)) - x^2)', /column 1: This kink .* must be convex/],
+    ['(abs(x) - 1)^2', /column 2: This kink .* rises over its range/],
+    ['-2 * min(x, a) - 15 * max(x - a, 0)', /column 23: This kink .* only be added/],
+  ])('is pointed at in %s', (piece, message) =>
+    expect(solved(['x'], piece, { random: { a: 'normal(0, 1)' } })).rejects.toThrow(message),
+  );
+
+  it('is refused in a constraint', () =>
+    expect(async () => solved(['x'], 'x^2', { constraints: ['abs(x) >= 1'] })).rejects.toThrow(
+      'cannot be written out',
+    ));
+});
