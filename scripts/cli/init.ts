@@ -25,8 +25,8 @@ let:
   east: x - spread * a
   north: y - b
 
-# Each piece must be smooth and convex in the variables. Write no derivatives and no expectations.
-# Use + - * / ^ exp log sqrt pi, and abs sign min max sin cos of anything free of the variables.
+# Each piece must be convex in the variables. Write no derivatives and no expectations.
+# Use + - * / ^ exp log sqrt abs min max pi, and sign sin cos of anything free of the variables.
 pieces:
   - (east - 1)^2 + north^2
   - (east + 1)^2 + north^2

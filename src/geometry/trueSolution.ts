@@ -83,7 +83,7 @@ export function requireMinimiser({ name }: Problem, solution: Solution): void {
   if (status === 'stalled') {
     throw new InputError(
       `${name}: the solver found no certificate for the true problem (${reason}, residual ${formatNumber(residual, 2)}). ` +
-        'Check that every piece is convex and twice differentiable, with a minimiser inside its domain, or try another "start".',
+        'Check that every piece is convex and, apart from its kinks, twice differentiable, with a minimiser inside its domain, or try another "start".',
     );
   }
 }

@@ -8,7 +8,8 @@ import { type Graph, type Node, noiseOf } from '../../formula/graph.ts';
 import { outermostKinks, rounded, switchOf } from '../../formula/kinks.ts';
 import { UpdatedQr } from '../../numerics/qr.ts';
 import { type Rows, singleRow, weightsOf } from '../../numerics/rows.ts';
-import { addMultiple, along, dot, pointAt, rowsOf, scaled } from '../../numerics/vectors.ts';
+import { tallProducts } from '../../numerics/tallMatrix.ts';
+import { along, dot, pointAt, rowsOf, scaled } from '../../numerics/vectors.ts';
 import { Axis } from '../../random/axis.ts';
 import type { KktPoint } from '../../solver/solution.ts';
 import { indices, memoised } from '../../support/collections.ts';
@@ -28,7 +29,9 @@ const standard = new Axis({ name: 'Z', distribution: { name: 'normal', parameter
 class LineTilts implements BlockTilts {
   /** For each node: T there, and its change over one step in each direction across. */
   private readonly table: Float64Array;
-  private readonly weights: Float64Array;
+  private readonly logWeights: Float64Array;
+  private readonly means: Float64Array;
+  private readonly squares: Float64Array;
 
   constructor(
     private readonly axes: Axis[],
@@ -48,22 +51,26 @@ class LineTilts implements BlockTilts {
     const length = table.length / (line.count * axes.length);
     for (let at = 0; at < table.length; at += length * axes.length)
       for (let j = length; j < length * axes.length; j++) table[at + j] -= table[at + (j % length)];
-    [this.table, this.weights] = [table, weightsOf(line)];
+    [this.table, this.logWeights] = [table, weightsOf(line).map(Math.log)];
+    [this.means, this.squares] = [new Float64Array(line.count * length), new Float64Array(length * length)];
   }
 
   add(theta: Float64Array, totals: Cumulants): void {
     const { table, line } = this;
     const [d, length] = [this.axes.length, theta.length];
     const { shifts, weights, value } = this.tilt(theta);
-    const means = new Float64Array(line.count * length);
-    weights.forEach((weight, node) => {
-      const mean = means.subarray(node * length, (node + 1) * length);
-      for (let k = 0, at = node * d * length; k < d; k++, at += length) {
-        addMultiple(mean, k === 0 ? 1 : shifts[node * d + k], table, at);
-        for (let i = 0; k > 0 && i < length; i++)
-          for (let j = i; j < length; j++) totals.covariance[i * length + j] += weight * table[at + i] * table[at + j];
+    const { means, squares } = this;
+    means.fill(0);
+    for (let node = 0, row = 0; node < line.count; node++) {
+      for (let k = 0; k < d; k++, row++) {
+        const share = k === 0 ? 1 : shifts[row];
+        for (let i = 0; i < length; i++) means[node * length + i] += share * table[row * length + i];
+        shifts[row] = k === 0 ? 0 : weights[node];
       }
-    });
+    }
+    tallProducts(length).addSquares(squares.fill(0), table, shifts, 0, shifts.length);
+    for (let i = 0; i < length; i++)
+      for (let j = i; j < length; j++) totals.covariance[i * length + j] += squares[j * length + i];
     addMoments(means, weights, 1, totals);
     totals.value += value;
     totals.rounding += Number.EPSILON * (Math.abs(value) + line.count);
@@ -107,16 +114,16 @@ class LineTilts implements BlockTilts {
   /** θ times each row of the table, the tilted weights of the nodes, and Λ. */
   private tilt(theta: Float64Array): { shifts: Float64Array; weights: Float64Array; value: number } {
     const d = this.axes.length;
-    const shifts = new Float64Array(this.line.count * d).map((_, row) => dot(theta, this.table, row * theta.length));
-    const exponents = this.weights.map((weight, node) => {
-      let exponent = Math.log(weight) + shifts[node * d];
-      for (let k = 1; k < d; k++) exponent += shifts[node * d + k] ** 2 / 2;
-      return exponent;
-    });
-    const largest = Math.max(...exponents);
-    const weights = exponents.map((exponent) => Math.exp(exponent - largest));
-    const total = weights.reduce((sum, weight) => sum + weight);
-    return { shifts, weights: weights.map((weight) => weight / total), value: largest + Math.log(total) };
+    const [shifts, weights] = [new Float64Array(this.line.count * d), this.logWeights.slice()];
+    tallProducts(theta.length).multiply(shifts, this.table, theta, 0, shifts.length);
+    let [largest, total] = [-Infinity, 0];
+    for (let node = 0; node < weights.length; node++) {
+      for (let k = 0; k < d; k++) weights[node] += k === 0 ? shifts[node * d] : shifts[node * d + k] ** 2 / 2;
+      largest = Math.max(largest, weights[node]);
+    }
+    for (let node = 0; node < weights.length; node++) total += weights[node] = Math.exp(weights[node] - largest);
+    for (let node = 0; node < weights.length; node++) weights[node] /= total;
+    return { shifts, weights, value: largest + Math.log(total) };
   }
 }
 

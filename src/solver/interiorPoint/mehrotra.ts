@@ -16,7 +16,8 @@ const leastScale = 1e-6;
 const judgedFrom = 1e3;
 /** A screened model may be unbounded. It is widened sooner, and as soon as its gap has grown this many times. */
 const runaway = 10;
-const mostIterations = { whole: 100, screened: 30 };
+/** A second try has more: along a flat valley, each kink of little weight can block a step of its own. */
+const mostIterations = { screened: 30, whole: 100, again: 1000 };
 /** The share of the way to the boundary that a step takes: the more, the better the predictor did. */
 const fractionToBoundary = { least: 0.99, most: 0.9999 };
 /** After a predictor this short its second-order term misleads, and is scaled down. */
@@ -84,7 +85,7 @@ export class Mehrotra {
     this.rowCount = 2 * model.screen.tree.count + model.inequalities.length;
     this.totalWeight = 0;
     for (let r = 0; r < this.rowCount; r++) this.totalWeight += weights[r] = point.slacks[r] * point.multipliers[r];
-    const most = model.screen.isWhole ? mostIterations.whole : mostIterations.screened;
+    const most = mostIterations[caution > 1 ? 'again' : model.screen.isWhole ? 'whole' : 'screened'];
     let [overdue, leastSeen] = [0, Infinity];
     for (this.iterations = 0; this.iterations < most && overdue < patience; this.iterations++) {
       system.assemble();
