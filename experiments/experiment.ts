@@ -1,6 +1,6 @@
 // An experiment is a folder. Its run.ts computes typed rows, and its present.ts words and draws them.
 
-import type { Simulation } from '../src/estimators/task.ts';
+import type { Engine, Simulation } from '../src/estimators/task.ts';
 import type { Model } from '../src/model/model.ts';
 import type { TailLaw } from '../src/output/charts/tailData.ts';
 import type { Draft } from '../src/output/presentation.ts';
@@ -39,7 +39,15 @@ interface Common<Own extends Result> {
 /** It solves many samples of a random problem on the engine, and so can be resumed and sharded. */
 export interface MonteCarloExperiment<Own extends Result> extends Common<Own> {
   monteCarlo: true;
+  isBlind?: false;
   run(simulation: Simulation, settings: RunSettings, exact: TailLaw): Promise<Own>;
+}
+
+/** The same, with no need of x*. So it runs where the true problem cannot be solved. */
+export interface BlindExperiment<Own extends Result> extends Common<Own> {
+  monteCarlo: true;
+  isBlind: true;
+  run(problem: Problem, model: Model, engine: Engine, settings: RunSettings): Promise<Own>;
 }
 
 /** Reports progress, yields to the event loop, and throws once the run is aborted. */
@@ -51,7 +59,7 @@ export interface DirectExperiment<Own extends Result> extends Common<Own> {
   run(problem: Problem, model: Model, settings: RunSettings, pause: Pause): Promise<Own>;
 }
 
-export type Experiment = MonteCarloExperiment<Result> | DirectExperiment<Result>;
+export type Experiment = MonteCarloExperiment<Result> | BlindExperiment<Result> | DirectExperiment<Result>;
 
 export function requireRandom(experiment: string, problem: Problem, model: Model): void {
   if (model.drawsPerObservation > 0) return;

@@ -5,6 +5,7 @@ import { analyse } from '../src/asymptotics/analysis.ts';
 import { ExactRates } from '../src/asymptotics/rate/exactRate.ts';
 import type { Simulation } from '../src/estimators/task.ts';
 import { buildModel } from '../src/model/buildModel.ts';
+import type { TailLaw } from '../src/output/charts/tailData.ts';
 import { makeFigures, type Presentation } from '../src/output/presentation.ts';
 import { type ReadOptions, resolveProblem } from '../src/problem/load.ts';
 import { type Problem, titleOf } from '../src/problem/problem.ts';
@@ -17,7 +18,7 @@ import { type ExperimentName, experiments } from './registry.ts';
 import {
   checkSettings,
   type GivenSettings,
-  requireStartFits,
+  requirePointsFit,
   type RunSettings,
   settingFlags,
   type Settings,
@@ -50,8 +51,13 @@ export async function planRun(
   const recipe: Experiment = await experiments[name as ExperimentName]();
   const checked = checkSettings(name, recipe.accepts, given);
   const settings = recipe.accepts.includes('method') ? { ...checked, method: checked.method ?? 'auto' } : checked;
+  if (settings.sampling && (settings.method ?? 'auto') !== 'auto') {
+    throw new InputError(
+      `--method ${settings.method} needs independent observations, so it cannot go with --sampling ${settings.sampling}.`,
+    );
+  }
   const loaded = await resolveProblem(problem ?? recipe.defaultProblem, set, folder);
-  requireStartFits(settings.start, loaded.variables);
+  requirePointsFit(settings, loaded.variables);
   return { experiment: name, recipe, problem: loaded, settings, flags: settingFlags(settings) };
 }
 
@@ -64,9 +70,13 @@ export function withoutMethod(plan: Plan): Plan {
   return method ? { ...plan, settings, flags: settingFlags({ ...settings, method: 'splitting' }) } : plan;
 }
 
-async function compute({ experiment, recipe, problem, settings }: Plan, execution: Execution): Promise<Result> {
+/** The file's law is that of independent observations. */
+const exactTailOf = ({ problem, settings }: Plan): TailLaw => (settings.sampling ? () => null : exactTail(problem));
+
+async function compute(plan: Plan, execution: Execution): Promise<Result> {
+  const { experiment, recipe, problem, settings } = plan;
   const { signal, onProgress } = execution;
-  const model = await buildModel(problem);
+  const model = await buildModel(problem, settings.sampling);
   const pause: Pause = async (label, fraction) => {
     onProgress?.({ label, fraction });
     await setImmediate();
@@ -76,13 +86,15 @@ async function compute({ experiment, recipe, problem, settings }: Plan, executio
 
   requireRandom(experiment, problem, model);
   for (const size of settings.sizes ?? []) model.requireFeasible(size);
+  if (recipe.isBlind) {
+    const engine = openEngine(problem, { model, seed: settings.seed }, execution);
+    return recipe.run(problem, model, engine, settings).finally(() => engine.close());
+  }
   const analysis = analyse(problem, model);
   const engine = openEngine(problem, { model, trueSolution: analysis.trueSolution, seed: settings.seed }, execution);
   const rates = new ExactRates(model, analysis);
   const exactRates: Simulation['exactRates'] = (epsilon) => rates.over(epsilon, (done) => pause('Exact rate', done));
-  return recipe
-    .run({ model, analysis, engine, exactRates }, settings, exactTail(problem))
-    .finally(() => engine.close());
+  return recipe.run({ model, analysis, engine, exactRates }, settings, exactTailOf(plan)).finally(() => engine.close());
 }
 
 export async function executePlan(plan: Plan, execution: Execution): Promise<Outcome<unknown>> {
@@ -93,10 +105,10 @@ export async function executePlan(plan: Plan, execution: Execution): Promise<Out
 
   const { variables } = problem;
   const draft = recipe.present(result, {
-    problem: titleOf(problem),
+    problem: titleOf(problem) + (settings.sampling ? `, ${settings.sampling} sampling` : ''),
     variables,
     confidence: settings.confidence,
-    exact: exactTail(problem),
+    exact: exactTailOf(plan),
   });
   const { figures, notes } = makeFigures(draft.figures);
   const { rows, chosen } = result;

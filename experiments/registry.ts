@@ -5,6 +5,7 @@ export const experiments = {
   'deep-tail': async () => (await import('./deep-tail/run.ts')).deepTail,
   deviation: async () => (await import('./deviation/run.ts')).deviation,
   'sample-size': async () => (await import('./sample-size/run.ts')).sampleSize,
+  'optimality-gap': async () => (await import('./optimality-gap/run.ts')).optimalityGap,
   superlinear: async () => (await import('./superlinear/run.ts')).superlinear,
   'u-lagrangian': async () => (await import('./u-lagrangian/run.ts')).uLagrangian,
 };

@@ -2,6 +2,7 @@
 // its name in the `accepts` of the experiments that use it. Its flag, help, check, type and place in the manifest follow.
 
 import { listed } from '../src/output/format.ts';
+import { samplings } from '../src/random/designs.ts';
 import { InputError, suggestion } from '../src/support/errors.ts';
 import { between, gridOf, listOf, oneOf, type ValueKind, wholeNumber, word } from './valueKinds.ts';
 
@@ -71,6 +72,18 @@ export const declared = {
     placeholder: 'name',
     help: 'deep-tail, sample-size: auto, tilting or splitting, for far tails (default: auto)',
   },
+  /** How the observations of one sample are spread. */
+  sampling: {
+    kind: oneOf(samplings),
+    placeholder: 'name',
+    help: 'iid, lhs (a Latin hypercube) or sobol (scrambled Sobol points) (default: iid)',
+  },
+  /** The point whose optimality gap is bounded. */
+  candidate: {
+    kind: listOf(between(-Infinity, Infinity, 'finite numbers')),
+    placeholder: 'list',
+    help: 'optimality-gap: the point to certify, such as 1.2,0.8 (default: the solution of one more sample)',
+  },
 } satisfies Record<string, Declaration>;
 
 /** Every run has these. Any other default is its experiment's own. */
@@ -101,7 +114,10 @@ export function checkSetting<Name extends SettingName>(name: Name, value: unknow
 
 /** The settings of a run, in their normal form and order. */
 export function checkSettings(experiment: string, accepts: readonly SettingName[], given: object): RunSettings {
-  const values = new Map(Object.entries(given).filter(([, value]) => value !== undefined));
+  // A run of independent observations is stored as it is without the flag.
+  const isGiven = ([name, value]: [string, unknown]): boolean =>
+    value !== undefined && !(name === 'sampling' && value === 'iid');
+  const values = new Map(Object.entries(given).filter(isGiven));
   for (const [name, value] of values) {
     if (!Object.hasOwn(declared, name)) {
       throw new InputError(`Unknown setting "${name}". ${suggestion(name, settingNames)}`);
@@ -139,9 +155,12 @@ export function leftOpen(given: Settings, used: Settings): Settings {
   return Object.fromEntries(Object.entries(used).filter(([name, value]) => value !== undefined && !(name in given)));
 }
 
-export function requireStartFits(start: readonly number[] | undefined, variables: readonly string[]): void {
-  if (start === undefined || start.length === variables.length) return;
-  throw new InputError(
-    `--start needs one number for each variable (${listed(variables, 10)}): ${variables.length}, not ${start.length}.`,
-  );
+export function requirePointsFit(settings: Pick<Settings, 'start' | 'candidate'>, variables: readonly string[]): void {
+  for (const name of ['start', 'candidate'] as const) {
+    const { length } = settings[name] ?? variables;
+    if (length === variables.length) continue;
+    throw new InputError(
+      `--${name} needs one number for each variable (${listed(variables, 10)}): ${variables.length}, not ${length}.`,
+    );
+  }
 }

@@ -6,10 +6,11 @@ import type { Model } from '../src/model/model.ts';
 import { replicationSample } from '../src/model/sample/replications.ts';
 import { type ReadOptions, resolveProblem } from '../src/problem/load.ts';
 import type { Problem } from '../src/problem/problem.ts';
+import type { Sampling } from '../src/random/designs.ts';
 import type { Solution } from '../src/solver/solution.ts';
 import { solve } from '../src/solver/solve.ts';
 import { InputError, suggestion } from '../src/support/errors.ts';
-import { checkSetting, defaultSettings, requireStartFits } from './settings.ts';
+import { checkSetting, defaultSettings, requirePointsFit } from './settings.ts';
 import { wholeNumber } from './valueKinds.ts';
 
 export interface SolveOptions extends ReadOptions {
@@ -19,10 +20,12 @@ export interface SolveOptions extends ReadOptions {
   seed?: string | number;
   /** With `size`, which of that experiment's replications, counted from 0. */
   replication?: number;
+  /** With `size`, how that experiment spread its observations. */
+  sampling?: Sampling;
   start?: readonly number[];
 }
 
-const optionNames = ['size', 'seed', 'replication', 'start', 'set'];
+const optionNames = ['size', 'seed', 'replication', 'sampling', 'start', 'set'];
 
 function checkSample(options: SolveOptions): { size: number; seed: string; replication: number } | null {
   const unknown = Object.keys(options).find((name) => !optionNames.includes(name));
@@ -34,13 +37,16 @@ function checkSample(options: SolveOptions): { size: number; seed: string; repli
       replication: wholeNumber('replications', 0).check('replication', options.replication ?? 0),
     };
   }
-  const stray = (['seed', 'replication'] as const).find((name) => options[name] !== undefined);
+  const stray = (['seed', 'replication', 'sampling'] as const).find((name) => options[name] !== undefined);
   if (stray)
     throw new InputError(`--${stray} picks a sample, so it needs --size. Without both, the true problem is solved.`);
   return null;
 }
 
-/** `solveProblem`, for a caller that has built the model. */
+export const modelFor = (problem: Problem, { sampling = 'iid' }: SolveOptions): Promise<Model> =>
+  buildModel(problem, checkSetting('sampling', sampling));
+
+/** `solveProblem`, for a caller that has built the model with `modelFor`. */
 export function solveModel(
   problem: Problem,
   model: Model,
@@ -49,10 +55,11 @@ export function solveModel(
 ): Solution {
   const sample = checkSample(options);
   const start = options.start === undefined ? undefined : checkSetting('start', options.start);
-  requireStartFits(start, problem.variables);
+  requirePointsFit({ start }, problem.variables);
   if (sample && model.drawsPerObservation === 0) {
     throw new InputError(`${problem.name} has no randomness, so --size does not apply.`);
   }
+  if (sample && model.sampling !== 'iid') model.requireFeasible(sample.size);
   const minimiser = solveTrueProblem(problem, model, start);
   if (sample === null || minimiser.status === 'infeasible') {
     const bend = minimiser.status === 'optimal' ? bendAround(problem, model, minimiser) : null;
@@ -80,5 +87,5 @@ export function solveModel(
  */
 export async function solveProblem(problem: Problem | string, options: SolveOptions = {}): Promise<Solution> {
   const loaded = await resolveProblem(problem, options.set);
-  return solveModel(loaded, await buildModel(loaded), options);
+  return solveModel(loaded, await modelFor(loaded, options), options);
 }

@@ -1,7 +1,7 @@
 import { sum } from 'simple-statistics';
 import { runExperiment } from '../experiments/plan.ts';
 import { chiSquareTail, logGamma } from '../src/numerics/special.ts';
-import type { FitRow, TailRow } from '../src/output/rows.ts';
+import type { FitRow, GapRow, TailRow } from '../src/output/rows.ts';
 import { defineProblem } from '../src/problem/load.ts';
 import type { Problem } from '../src/problem/problem.ts';
 
@@ -117,6 +117,33 @@ async function calibrate(
   ];
 }
 
+/** A run of these is quick, so each gets this many times as many. */
+const gapRuns = 10;
+const gapSizes = [20, 200];
+const gapCases: [label: string, problem: Problem | string][] = [
+  ['a normal mean: smooth', defineProblem({ variables: ['x'], random: { a: 'normal(0, 1)' }, pieces: ['(x - a)^2'] })],
+  ['`wells`: smooth pieces that tie', 'wells'],
+  ['`newsvendor`: a kink', 'newsvendor'],
+  ['`median`: a kink, discrete', 'median'],
+  ['`penguins`: the worst group', 'penguins'],
+];
+
+/** Each candidate is the solution of a sample of the smaller size, so at the larger the bound has little bias to spare. */
+async function calibrateGap(problem: Problem | string, runs: number): Promise<string[]> {
+  const rows: GapRow[] = [];
+  for (let run = 1; run <= runs; run++) {
+    const seed = `gap ${run}`;
+    const settings = { problem, seed, workers: 1 };
+    const first = await runExperiment('optimality-gap', { ...settings, sizes: gapSizes[0] });
+    const { candidate } = first.rows;
+    const second = await runExperiment('optimality-gap', { ...settings, sizes: gapSizes[1], candidate });
+    rows.push(...first.rows.gap, ...second.rows.gap);
+  }
+  return gapSizes.map((size) =>
+    share(rows.filter(({ N }) => N === size).map((row) => holds(0, row.gap_upper, row.true_gap ?? NaN))),
+  );
+}
+
 const runs = Number(process.argv[2] ?? 50);
 if (!Number.isInteger(runs) || runs < 1) {
   console.error(`The number of runs must be a whole number of 1 or more, not "${process.argv[2]}".`);
@@ -134,8 +161,18 @@ const headings = [
   'Subexponential',
   'Inconclusive',
 ];
-print(headings);
-print(headings.map((_, column) => (column < 2 ? '--' : '--:')));
-for (const method of methods.filter((each) => (process.argv[3] ?? each) === each)) {
+const isWanted = (part: string): boolean => (process.argv[3] ?? part) === part;
+function printHeader(cells: string[], texts: number): void {
+  print(cells);
+  print(cells.map((_, column) => (column < texts ? '--' : '--:')));
+}
+
+if (isWanted('gap')) {
+  printHeader(['Problem', ...gapSizes.map((size) => `N = ${size}`)], 1);
+  for (const [label, problem] of gapCases) print([label, ...(await calibrateGap(problem, gapRuns * runs))]);
+  console.log();
+}
+if (methods.some(isWanted)) printHeader(headings, 2);
+for (const method of methods.filter(isWanted)) {
   for (const entry of cases) if (method === 'splitting' || entry.deepSizes) print(await calibrate(entry, method, runs));
 }

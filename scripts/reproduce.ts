@@ -3,12 +3,14 @@ import { join } from 'node:path';
 import { planRun } from '../experiments/plan.ts';
 import type { ExperimentName } from '../experiments/registry.ts';
 import type { Settings } from '../experiments/settings.ts';
-import { type ReportedRun, reportPage } from '../src/output/report/report.ts';
+import type { ReportedRun } from '../src/output/report/report.ts';
 import { markdownText } from '../src/output/tables/markdown.ts';
+import { samplings } from '../src/random/designs.ts';
 import { readRun } from '../src/runtime/storedRun.ts';
 import { packageRoot } from '../src/support/paths.ts';
 import { attendRun } from './cli/attendRun.ts';
 import { reportFailure } from './cli/failure.ts';
+import { writeReport } from './cli/report.ts';
 
 /** In the order of the paper. A run with no problem and no settings is what `--name NAME` alone writes. */
 const studies: { heading: string; name: ExperimentName; problem?: string; settings?: Settings }[] = [
@@ -22,6 +24,13 @@ const studies: { heading: string; name: ExperimentName; problem?: string; settin
   { heading: 'Theorems 5 and 6: the U-Lagrangian', name: 'u-lagrangian' },
   { heading: 'Theorem 8: superlinear convergence', name: 'superlinear' },
   { heading: 'How many samples are enough?', name: 'sample-size' },
+  { heading: "How good is the farmer's plan?", name: 'optimality-gap', problem: 'farmer' },
+  ...samplings.map((sampling) => ({
+    heading: `A portfolio under ${sampling} sampling`,
+    name: 'optimality-gap' as const,
+    problem: 'portfolio',
+    settings: { sizes: [64, 128, 256, 512, 1024, 2048, 4096], sampling },
+  })),
 ];
 
 const results = join(packageRoot, 'results');
@@ -44,7 +53,7 @@ async function reproduce(): Promise<void> {
   const runs: ReportedRun[] = [];
   const sections: string[] = [];
   for (const { heading, name, problem, settings = {} } of studies) {
-    const folder = problem ? `${name}-${problem}` : name;
+    const folder = [name, problem, settings.sampling].filter(Boolean).join('-');
     const path = join(results, folder);
     console.log(`\n== ${heading}\n`);
     // Its checkpoints would otherwise be reused, and nothing would be reproduced.
@@ -54,8 +63,9 @@ async function reproduce(): Promise<void> {
     runs.push(run);
     sections.push(section(heading, folder, run));
   }
+  const compared = await writeReport(runs, join(results, 'report.html'));
+  sections.push('## Side by side', ...compared.map(({ name, caption }) => `![${markdownText(caption)}](${name}.svg)`));
   writeFileSync(join(results, 'README.md'), `${[introduction, ...sections].join('\n\n')}\n`);
-  writeFileSync(join(results, 'report.html'), await reportPage(runs));
   console.log('\nThe report is in results/report.html');
 }
 

@@ -10,7 +10,7 @@ export type { Solution } from './solver/solution.ts';
 export { type OutcomeOf, runExperiment, type RunOptions } from '../experiments/plan.ts';
 export type { ExperimentName } from '../experiments/registry.ts';
 export type { Progress } from './runtime/engine.ts';
-export type { DeviationRow, FitRow, RateRow, RatioRow, SampleSizeRow, TailRow } from './output/rows.ts';
+export type { DeviationRow, FitRow, GapRow, RateRow, RatioRow, SampleSizeRow, TailRow } from './output/rows.ts';
 export { fitTail, type TailFit, type TailFitOptions } from './statistics/tailFit.ts';
 export type { TailCount } from './statistics/tailPoint.ts';
 export { tailChart, type TailChartOptions } from './output/charts/tailChart.ts';

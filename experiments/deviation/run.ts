@@ -63,7 +63,7 @@ function feasibleAround(feasible: FeasibleSet, { x, scales, error }: Optimum, se
 export const deviation: MonteCarloExperiment<DeviationResult> = {
   summary: 'Theorem 2: does the whole solution set X_N close in on X*, and how fast?',
   defaultProblem: 'valley',
-  accepts: ['sizes', 'replications', 'epsilon', 'seed', 'confidence'],
+  accepts: ['sizes', 'replications', 'epsilon', 'seed', 'confidence', 'sampling'],
   monteCarlo: true,
 
   async run(simulation, settings, exact) {

@@ -27,7 +27,7 @@ const usualAlpha = 0.05;
 export const sampleSize: MonteCarloExperiment<SampleSizeResult> = {
   summary: 'How many samples put x_N within ε of X*, except with probability α?',
   defaultProblem: 'wells',
-  accepts: ['epsilon', 'alpha', 'sizes', 'replications', 'seed', 'confidence', 'method'],
+  accepts: ['epsilon', 'alpha', 'sizes', 'replications', 'seed', 'confidence', 'method', 'sampling'],
   monteCarlo: true,
 
   async run(simulation, settings, exact) {

@@ -10,7 +10,7 @@ import { present } from './present.ts';
 export const tailRate: MonteCarloExperiment<TailResult> = {
   summary: 'Theorem 3: does Prob{d(x_N, X*) ≥ ε} fall exponentially in N, and how fast?',
   defaultProblem: 'wells',
-  accepts: ['sizes', 'replications', 'epsilon', 'seed', 'confidence'],
+  accepts: ['sizes', 'replications', 'epsilon', 'seed', 'confidence', 'sampling'],
   monteCarlo: true,
 
   async run(simulation, settings, exact) {

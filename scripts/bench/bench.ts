@@ -2,6 +2,7 @@ import { execFileSync, execSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { packageRoot } from '../../src/support/paths.ts';
 import { farCases, farHeader, farRow } from './farTails.ts';
+import { growthCases, growthHeader, growthRow } from './growth.ts';
 import { rateCases, rateHeader, rateRow } from './rates.ts';
 import { scalingHeader, scalingRows } from './scaling.ts';
 import { findPython, throughputCases, throughputHeader, throughputRow } from './throughput.ts';
@@ -32,6 +33,11 @@ if (part === 'throughput') {
   inProcesses(throughputCases, 'throughput-row', python ?? '');
 } else if (part === 'throughput-row') {
   printRow(await throughputRow(Number(rest[0]), rest[1] || undefined));
+} else if (part === 'growth') {
+  printHeader(growthHeader);
+  inProcesses(growthCases.length, 'growth-row');
+} else if (part === 'growth-row') {
+  printRow(await growthRow(Number(rest[0])));
 } else if (part === 'rates') {
   printHeader(rateHeader);
   inProcesses(rateCases.length, 'rate-row');
@@ -47,6 +53,8 @@ if (part === 'throughput') {
   printHeader(scalingHeader);
   for (const row of scalingRows()) printRow(row);
 } else {
-  console.error(`The benchmark has the parts "throughput", "rates", "far-tails" and "scaling", and no "${part}".`);
+  console.error(
+    `The benchmark has the parts "throughput", "growth", "rates", "far-tails" and "scaling", and no "${part}".`,
+  );
   process.exitCode = 2;
 }

@@ -53,7 +53,7 @@ function runPeer(python: string, { name, size, epsilon, peerReplications }: Case
 }
 
 /** Repeats a batch for a second. */
-function perSecond(batch: () => number): number {
+export function perSecond(batch: () => number): number {
   const began = performance.now();
   let done = 0;
   while (performance.now() - began < 1000) done += batch();

@@ -33,6 +33,7 @@ export function program(): Command {
     ['size', 'solve the SAA problem of this sample size'],
     'seed',
     'replication',
+    'sampling',
     'start',
     'json',
   ]).action(async (problem, flags) => (await import('./solve.ts')).runSolve(withWord(flags, 'problem', problem)));

@@ -1,10 +1,14 @@
 import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { reportPage } from '../../src/output/report/report.ts';
+import { basename, dirname, join, parse } from 'node:path';
+import { drawPictures, figureFormats, presentationFiles } from '../../src/output/files.ts';
+import type { Figure } from '../../src/output/presentation.ts';
+import { comparisons } from '../../src/output/report/comparisons.ts';
+import { type ReportedRun, reportPage } from '../../src/output/report/report.ts';
 import { requireFolderPath, stageFile } from '../../src/runtime/files.ts';
 import { readRun } from '../../src/runtime/storedRun.ts';
 import { InputError } from '../../src/support/errors.ts';
 import { shownPath, userPath } from '../../src/support/paths.ts';
+import { warn } from './failure.ts';
 import type { Flags } from './flags.ts';
 import { typedFolders } from './folderFlags.ts';
 
@@ -21,11 +25,27 @@ function requireReplaceable(file: string, force = false): void {
   );
 }
 
+/** Writes the page, and beside it the figures that compare runs. It returns those. */
+export async function writeReport(runs: readonly ReportedRun[], file: string): Promise<Figure[]> {
+  const [page, folder] = [await reportPage(runs), dirname(file)];
+  const save = (name: string, content: string | Uint8Array): void => stageFile(join(folder, name), content, folder)();
+  mkdirSync(folder, { recursive: true });
+  save(basename(file), page);
+  const figures = comparisons(runs).figures.map((figure) => ({
+    ...figure,
+    name: `${parse(file).name}-${figure.name}`,
+  }));
+  for (const [name, content] of presentationFiles({ findings: [], notes: [], tables: [], figures }))
+    save(name, content);
+  warn(...(await drawPictures(figures, figureFormats, save)));
+  return figures;
+}
+
 export async function runReport(words: string[], flags: Flags): Promise<void> {
   const file = userPath(flags.out ?? 'report.html');
   requireReplaceable(file, flags.force);
-  const page = await reportPage([...new Set(typedFolders(words))].map(readRun));
-  mkdirSync(dirname(file), { recursive: true });
-  stageFile(file, page, dirname(file))();
+  const figures = await writeReport([...new Set(typedFolders(words))].map(readRun), file);
   console.log(`The report is in ${shownPath(file)}`);
+  for (const { name } of figures)
+    console.log(`Runs are drawn side by side in ${shownPath(join(dirname(file), name))}.pdf, .png and .svg`);
 }

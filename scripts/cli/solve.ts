@@ -1,8 +1,7 @@
 import { defaultSettings, parseSettings } from '../../experiments/settings.ts';
-import { solveModel, type SolveOptions } from '../../experiments/solve.ts';
+import { modelFor, solveModel, type SolveOptions } from '../../experiments/solve.ts';
 import { parseNumber } from '../../experiments/valueKinds.ts';
 import { describeConflict } from '../../src/geometry/trueSolution.ts';
-import { buildModel } from '../../src/model/buildModel.ts';
 import { countOf, formatCount } from '../../src/output/format.ts';
 import { loadProblem } from '../../src/problem/load.ts';
 import { type Problem, titleOf } from '../../src/problem/problem.ts';
@@ -52,18 +51,18 @@ function solutionText({ variables, pieceNames }: Problem, solution: Solution): s
 }
 
 export async function runSolve(flags: Flags): Promise<void> {
-  const { size, seed, start } = parseSettings(flags) as SolveOptions;
+  const { size, seed, sampling, start } = parseSettings(flags) as SolveOptions;
   const replication = flags.replication === undefined ? undefined : parseNumber('replication', flags.replication);
   const problem = await loadProblem(flags.problem ?? 'wells', userFolder(), { set: flags.set });
   warn(...problem.warnings);
-  const model = await buildModel(problem);
-  const solution = solveModel(problem, model, { size, seed, replication, start }, warn);
+  const model = await modelFor(problem, { sampling });
+  const solution = solveModel(problem, model, { size, seed, replication, sampling, start }, warn);
 
   const { method } = model.population();
   const subject =
     size === undefined
       ? `true problem (${method})`
-      : `SAA problem with N = ${formatCount(size)}, seed ${seed ?? defaultSettings.seed}, replication ${replication ?? 0}`;
+      : `SAA problem with N = ${formatCount(size)}${sampling ? ` by ${sampling}` : ''}, seed ${seed ?? defaultSettings.seed}, replication ${replication ?? 0}`;
   const heading = `${titleOf(problem)}, ${subject}: ${solution.status} after ${countOf(solution.iterations, 'iteration')}`;
   console.log(flags.json ? JSON.stringify(solution) : `${heading}\n${solutionText(problem, solution)}`);
   if (size === undefined && method === 'reference sample') {

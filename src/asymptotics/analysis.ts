@@ -27,13 +27,15 @@ export interface Analysis extends NoiseTails {
   notes: string[];
 }
 
+export const dependentObservations = 'the observations of a sample are not independent';
+
 /** Solves the true problem, and works out its solution set, the error of that set, and the limit law. */
 export function analyse(problem: Problem, model: Model): Analysis {
   const minimiser = solveTrueProblem(problem, model);
   const population = model.population();
   const { computed, trueSolution, convex, notes } = findTrueSolution(problem, model, minimiser);
   const regularity = regularityAt(population.pieces, minimiser, computed.scales, computed.set.lineality);
-  const law = limitLaw(model, computed, regularity);
+  const law = model.sampling === 'iid' ? limitLaw(model, computed, regularity) : dependentObservations;
   const tails = population.tails(trueSolution.x);
   return {
     minimiser,
@@ -45,7 +47,12 @@ export function analyse(problem: Problem, model: Model): Analysis {
     ...tails,
     limitLaw: typeof law === 'string' ? null : law,
     noLimitLawReason: typeof law === 'string' ? law : null,
-    notes: [...notes, ...(model.distributions ? unprovedNotes(tails) : []), ...lostNotes(model.lostDraws())],
+    notes: [
+      ...notes,
+      ...designNotes(model),
+      ...(model.distributions ? unprovedNotes(tails) : []),
+      ...lostNotes(model.lostDraws()),
+    ],
   };
 }
 
@@ -56,6 +63,13 @@ function unprovedNotes({ finite, lightTails }: NoiseTails): string[] {
     ? [`It is not proved that the tails are light: ${lightTails.reason}.`]
     : [];
 }
+
+const designNotes = ({ sampling }: Model): string[] =>
+  sampling === 'iid'
+    ? []
+    : [
+        `The paper takes the observations to be independent, and under --sampling ${sampling} they are not. So the limit law, the exact rate and the file's exact tail are left empty.`,
+      ];
 
 const lostNotes = (lost: LostDraws | null): string[] =>
   lost ? [`Some samples have no solution, and count as failures: ${lost.cause}.`] : [];

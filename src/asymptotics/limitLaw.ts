@@ -28,6 +28,9 @@ const leastSpread = 10;
 /** An eigenvalue below this share of the largest is a rounded 0. */
 const negligibleVariance = 1e-14;
 
+/** A rule that leaves x* in doubt by this share of a length has not resolved the kinks. */
+const roughShare = 1e-3;
+
 export interface LimitLaw {
   covariance: number[][];
   /** The positive eigenvalues of the covariance, largest first. */
@@ -87,6 +90,8 @@ export function limitLaw(model: Model, trueSolution: Optimum, regularity: Regula
   if (population.pieces.split && population.method === 'reference sample')
     return 'the curvature that the noise gives to the kinks cannot be computed from a reference sample';
   if (trueSolution.kinks) return 'the true problem has a kink at x*';
+  if (model.kinkCount > 0 && trueSolution.error > roughShare * Math.min(...trueSolution.scales.lengths))
+    return 'x* is known too roughly for the curvature that the noise gives to the kinks to be trusted';
   const failure = failedHypothesis(trueSolution, regularity);
   if (failure !== null) return failure;
 

@@ -10,10 +10,11 @@ import type { Sample } from '../model/model.ts';
 import { replications, replicationsPerChunk } from '../model/sample/replications.ts';
 import { dot } from '../numerics/vectors.ts';
 import type { Outline } from '../output/charts/cloudChart.ts';
-import { firstOrder, type Pieces } from '../solver/pieces.ts';
+import { firstOrder, maximumAt } from '../solver/pieces.ts';
 import { allMultipliers } from '../solver/solution.ts';
 import { addSums, type ExactSum, Summation } from '../statistics/exactSum.ts';
 import { mergeSketches, type QuantileSketch, Sketcher } from '../statistics/quantileSketch.ts';
+import { vast } from '../statistics/sampleMean.ts';
 import { type ExceedanceParameters, type ExceedanceTally, exceedanceTask } from './exceedance.ts';
 import { countsHits, roundedDistance, SampleSolver } from './replication.ts';
 import type { Study, Task } from './task.ts';
@@ -40,15 +41,10 @@ function optimalValues({ model, trueSolution }: Study, sample: Sample): OptimalV
   const { values, gradients } = firstOrder(sample.pieces);
   const solution = Float64Array.from(trueSolution.x);
   const multipliers = allMultipliers(trueSolution, model.pieceCount);
-  const maximum = (pieces: Pieces, x: Float64Array): number => {
-    pieces.evaluate(x, values, gradients);
-    let largest = -Infinity;
-    for (let i = 0; i < values.length; i++) largest = Math.max(largest, values[i]);
-    return largest;
-  };
-  const optimum = maximum(population.pieces, solution);
+  const trueValue = maximumAt(population.pieces);
+  const optimum = trueValue(solution);
   return {
-    gap: (x) => maximum(population.pieces, x) - optimum,
+    gap: (x) => trueValue(x) - optimum,
     gapStride: Math.max(1, Math.floor(population.points / (solveCost.fixed + solveCost.perObservation * sample.size))),
     bias(sampleValue) {
       sample.pieces.evaluate(solution, values, gradients);
@@ -79,8 +75,6 @@ export interface DeviationTally extends ExceedanceTally {
 }
 
 const cloudSize = 120;
-/** Beyond this a term is as good as infinite, and its square could overflow a sum. */
-const vast = 1e140;
 
 function byQuantity<Value>(make: (quantity: Quantity) => Value): Record<Quantity, Value> {
   return Object.fromEntries(quantities.map((quantity) => [quantity, make(quantity)])) as Record<Quantity, Value>;

@@ -1,6 +1,7 @@
 // The two methods for probabilities that plain replications do not reach, and the choice between them. Each has a pilot
 // run that makes a plan for one N and one ε, and a main run that follows it.
 
+import { dependentObservations } from '../asymptotics/analysis.ts';
 import type { ExactRate } from '../asymptotics/rate/exactRate.ts';
 import { formatSetting } from '../output/format.ts';
 import { valueOfSum } from '../statistics/exactSum.ts';
@@ -214,14 +215,18 @@ export class FarTails {
   }
 
   private async splittingPlans(targets: readonly Target[]): Promise<FarPlan[]> {
+    if (this.simulation.model.sampling !== 'iid') {
+      const obstacle = `neither tilting nor splitting applies, since ${dependentObservations}`;
+      return targets.map((target) => ({ ...target, method: 'splitting', steps: [], roughProbability: 1, obstacle }));
+    }
     const schedules = targets.length > 0 ? await scheduleLevels(this.simulation, targets) : [];
     return schedules.map((schedule) => ({ ...schedule, method: 'splitting' }));
   }
 
   /** Null where splitting is to run. */
   private missesAt(epsilon: number): ExactRate['misses'] | null {
-    if (this.method === 'splitting') return null;
     const { model, analysis } = this.simulation;
+    if (this.method === 'splitting' || model.sampling !== 'iid') return null;
     const { status, reason, misses } = this.rates.find((rate) => rate.epsilon === epsilon) as ExactRate;
     if (status === 'computed' && model.tilting(analysis.trueSolution)?.createSample) return misses;
     const cause = status === 'computed' ? 'some terms tie together variables whose tilts cannot be drawn' : reason;

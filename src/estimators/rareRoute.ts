@@ -43,11 +43,13 @@ export class RareRoutes {
   /** The likeliest route at this size, if it gives a probability above `floor`. */
   above(floor: number, size: number, epsilon: number): Route | null {
     let best: Route | null = null;
+    // A design holds one copy with about the same chance, but hardly ever two.
+    const mostCopies = this.simulation.model.sampling === 'iid' ? rare.mostCopies : 1;
     for (const outcome of this.rareAt(size)) {
       const expected = size * outcome.probability;
       // ways[k] = C(N, k)·pᵏ, for as long as that could matter.
       const ways = [1];
-      for (let k = 1; k <= Math.min(size, rare.mostCopies) && ways[k - 1] > floor; k++) {
+      for (let k = 1; k <= Math.min(size, mostCopies) && ways[k - 1] > floor; k++) {
         ways.push((ways[k - 1] * (size - k + 1) * outcome.probability) / k);
       }
       for (let copies = ways.findLastIndex((chance) => chance > floor); copies > 0; copies--) {

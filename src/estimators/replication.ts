@@ -31,7 +31,7 @@ export class SampleSolver {
 
   constructor(
     pieces: SeparatePieces,
-    private readonly trueSolution: Optimum,
+    private readonly trueSolution: Start & Pick<Optimum, 'samplesMayBend'>,
   ) {
     this.solver = solverFor(pieces);
     this.x = this.solver.x;

@@ -3,11 +3,15 @@ import type { ExactRate } from '../asymptotics/rate/exactRate.ts';
 import type { Optimum } from '../geometry/optimum.ts';
 import type { Model } from '../model/model.ts';
 
-/** What a worker knows of the run that it serves. */
-export interface Study {
+/** What a worker knows of a run that has no use for x*. */
+export interface BlindStudy {
   model: Model;
-  trueSolution: Optimum;
   seed: string;
+}
+
+/** What it knows of any other. */
+export interface Study extends BlindStudy {
+  trueSolution: Optimum;
 }
 
 /**

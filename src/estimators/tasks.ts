@@ -1,5 +1,6 @@
 import { deviationTask } from './deviation.ts';
 import { exceedanceTask } from './exceedance.ts';
+import { candidateTask, gapTask } from './gap.ts';
 import { levelsTask } from './splitting/levels.ts';
 import { splittingTask } from './splitting/splitting.ts';
 import type { Task } from './task.ts';
@@ -10,6 +11,8 @@ import { tiltingTask } from './tilting/tilting.ts';
 export const tasks: readonly Task<unknown, unknown>[] = [
   exceedanceTask,
   deviationTask,
+  candidateTask,
+  gapTask,
   levelsTask,
   splittingTask,
   mixtureTask,

@@ -2,7 +2,7 @@
 // a constraint is one more piece, with the multiplier λⱼ/ρⱼ, and the geometry of a maximum needs no word on constraints.
 
 import { norm } from '../numerics/vectors.ts';
-import { InteriorPointSolver } from '../solver/interiorPoint/interiorPointSolver.ts';
+import { KinkSolver } from '../solver/interiorPoint/kinkSolver.ts';
 import { evaluateAt, type Pieces } from '../solver/pieces.ts';
 import type { Solver } from '../solver/solution.ts';
 import { type Stack, stackOf } from '../solver/stack.ts';
@@ -106,7 +106,7 @@ export function minimisersOf(
   near: { x: number[]; scales: Scales },
   ignored: readonly number[][],
 ): () => SolutionSet | null {
-  if (solver instanceof InteriorPointSolver) return () => solver.face && setOfFace(solver.face);
+  if (solver instanceof KinkSolver) return () => solver.face && setOfFace(solver.face);
   const [{ x, multipliers }, minimisers] = [solver, new Minimisers(pieces, near.x, near.scales, ignored)];
   return () => (minimisers.isolates(x, multipliers) ? null : minimisers.around(x, solver.value, multipliers));
 }

@@ -5,7 +5,7 @@ import type { ExpectationMethod, Population } from '../model/model.ts';
 import { orthonormalise, perpendicularPart } from '../numerics/qr.ts';
 import { absolute, combination, dot, genericVector, norm, pointAt, scaled } from '../numerics/vectors.ts';
 import { withProximalTerm } from '../solver/derivedPieces.ts';
-import { InteriorPointSolver } from '../solver/interiorPoint/interiorPointSolver.ts';
+import { KinkSolver } from '../solver/interiorPoint/kinkSolver.ts';
 import { fewRoundings, manyRoundings } from '../solver/iterate.ts';
 import { evaluateAt, evaluateTowards, hessianAt, type Pieces } from '../solver/pieces.ts';
 import type { Solution } from '../solver/solution.ts';
@@ -35,7 +35,7 @@ type TruePieces = Pick<Population, 'pieces' | 'variants'> & { method?: Expectati
 function setAround(pieces: Pieces, solution: Solution, scales: Scales): SolutionSet {
   const { x, value } = solution;
   if (pieces.split) {
-    const solver = new InteriorPointSolver(pieces);
+    const solver = new KinkSolver(pieces);
     return solver.minimise(solution) && solver.face ? setOfFace(solver.face) : singlePoint(x);
   }
   return new Minimisers(pieces, x, scales).around(Float64Array.from(x), value, stackOf(pieces).weightsOf(solution));

@@ -2,21 +2,24 @@ import { extent } from 'simple-statistics';
 import { firstUnproved } from '../formula/analysis/convexity.ts';
 import { withConvexKinks } from '../formula/analysis/convexKinks.ts';
 import { anyNumber, type Range } from '../formula/analysis/range.ts';
-import { midSentence } from '../output/format.ts';
+import { formatCount, midSentence } from '../output/format.ts';
 import type { Ingredients } from '../problem/bodies/bodyKind.ts';
 import { kindOf } from '../problem/bodies/kinds.ts';
 import type { Problem } from '../problem/problem.ts';
 import { Axis } from '../random/axis.ts';
+import { designedSource, type Sampling } from '../random/designs.ts';
 import { samplerSource, type Source, sourceOf, tableSource } from '../random/sources.ts';
 import type { Pieces } from '../solver/pieces.ts';
 import type { KktPoint } from '../solver/solution.ts';
 import { type Claim, holds, notProved } from '../support/claim.ts';
 import { indices, memoised, once } from '../support/collections.ts';
+import { InputError } from '../support/errors.ts';
+import { requireWithinLimit } from '../support/limits.ts';
 import { rangesOf, type Region, regionOf } from './feasibleSet.ts';
 import { formulaKernel, functionKernel, type Kernel, oneObservation } from './kernel.ts';
 import type { Model, Population } from './model.ts';
 import { populationOfGroups, populationOfSampler } from './population/population.ts';
-import { populationOfVariables } from './population/variables.ts';
+import { populationCost, populationOfVariables } from './population/variables.ts';
 import { countKinks, kinkCost } from './sample/kinkCost.ts';
 import { lostDraws, requireFewLost } from './sample/lostDraws.ts';
 import { type Outcomes, outcomesOfAxes, outcomesOfTable, rareOutcomes } from './sample/rareOutcomes.ts';
@@ -26,6 +29,9 @@ import { tiltingOfGroups, tiltingOfVariables } from './tilt/tilting.ts';
 
 /** How far powers are expanded. A fit to data leaves residuals far smaller than its terms, and so cancels much more. */
 const highestDegree = { variables: 8, groups: 2 };
+
+/** An observation of a design costs about this many independent ones, for its shuffle and its quantile. */
+const designCost = 10;
 
 /** What a model needs of the law of the noise. */
 interface Law {
@@ -99,8 +105,13 @@ function proveConvexity(
 }
 
 /** Makes a problem ready to sample and to solve. */
-export async function buildModel(problem: Problem): Promise<Model> {
+export async function buildModel(problem: Problem, sampling: Sampling = 'iid'): Promise<Model> {
   const { integrand, noise } = await kindOf(problem).ingredients(problem);
+  if (sampling !== 'iid' && 'sampler' in noise) {
+    throw new InputError(
+      `--sampling ${sampling} needs the quantiles of the noise, which the sampler function of ${problem.name} does not give. Declare "random" variables in its place, or use iid.`,
+    );
+  }
   const law = lawOf(problem, noise);
   const { sources } = law;
   const region = regionOf(problem);
@@ -124,21 +135,30 @@ export async function buildModel(problem: Problem): Promise<Model> {
   const populationFrom = (start: readonly number[] = origin): Population =>
     (population ??= law.population(kernel, start));
   const lost = once(() => lostDraws(kernel, law.axes, origin));
+  const draws = sources.length > 1 ? sources.length : kernel.width;
+  const distributions = law.axes.map(({ distribution }) => distribution);
+  function sourcesAt(size: number): Source[] {
+    return sampling === 'iid'
+      ? sources
+      : sources.map((source) => designedSource(sampling, size, source, distributions));
+  }
   return {
     dimension: kernel.dimension,
     feasible,
+    sampling,
     start: origin,
     pieceCount: kernel.count * sources.length,
-    drawsPerObservation: sources.length > 1 ? sources.length : kernel.width,
+    drawsPerObservation: sampling === 'iid' ? draws : designCost * draws,
     numbersPerObservation: sources.length * kernel.width,
     groupCount: sources.length,
-    distributions: 'variables' in noise && kernel.separation ? law.axes.map(({ distribution }) => distribution) : null,
+    distributions: 'variables' in noise && kernel.separation ? distributions : null,
     piecesAt(observation) {
       const { pieces, moveTo } = oneObservation(kernel);
       moveTo(observation);
       return pieces;
     },
     population: populationFrom,
+    populationCost: 'sampler' in noise ? Infinity : populationCost(kernel, sources),
     convexity: once(() => proveConvexity(problem, kernel, law.supports(), region)),
     requireConvexConstraints: region.requireConvexAround,
     rareOutcomes: (x) => rareOutcomes(kernel, sources, x, law.outcomes()),
@@ -149,9 +169,15 @@ export async function buildModel(problem: Problem): Promise<Model> {
     lostDraws: lost,
     requireFeasible(size) {
       requireRoom(kernel, sources, size);
+      if (sampling !== 'iid')
+        requireWithinLimit(
+          'designNumbers',
+          size * draws,
+          `The count of numbers in a design at N = ${formatCount(size)}`,
+        );
       requireFewLost(lost(), size);
     },
-    createSample: (size) => new StratifiedSample(kernel, sources, size, false),
+    createSample: (size) => new StratifiedSample(kernel, sourcesAt(size), size, false),
     createEditableSample: (size) => new StratifiedSample(kernel, sources, size, true),
   };
 }

@@ -1,4 +1,5 @@
 import type { Arithmetic } from '../numerics/precise/precision.ts';
+import type { Sampling } from '../random/designs.ts';
 import type { Distribution } from '../random/distribution.ts';
 import type { Stream } from '../random/stream.ts';
 import type { FeasibleSet, Pieces, SeparatePieces } from '../solver/pieces.ts';
@@ -96,6 +97,8 @@ export interface Model {
   readonly dimension: number;
   readonly pieceCount: number;
   readonly feasible?: FeasibleSet;
+  /** How `createSample` spreads the observations. Every other sample has independent ones. */
+  readonly sampling: Sampling;
   /** How many kinks one observation has, in all the pieces. */
   readonly kinkCount: number;
   /** About what the kinks of a sample add to the cost of its solve, in random draws. */
@@ -119,6 +122,8 @@ export interface Model {
    * an expectation is infinite.
    */
   population(start?: readonly number[]): Population;
+  /** About the operations in one step of a solve of the true problem, known before `population` is built. */
+  readonly populationCost: number;
   /** Whether the formulas prove every piece convex for every value of the noise. It never fails. */
   convexity(): Claim;
   /** Throws an InputError if a constraint that is not proved convex curves downward around x. */

@@ -153,6 +153,35 @@ export const sampleSizeColumns = [
   'upper',
 ] as const satisfies (keyof SampleSizeRow)[];
 
+/** Bounds on f* and on the gap f(x̂) − f* of a candidate, from batches of one size. After a failure some are null. */
+export type GapRow = {
+  N: number;
+  replications: number;
+  failures: number;
+  lower_bound: number | null;
+  lower_bound_se: number | null;
+  upper_bound: number | null;
+  upper_bound_se: number | null;
+  gap: number | null;
+  gap_se: number | null;
+  gap_upper: number | null;
+  true_gap: number | null;
+};
+
+export const gapColumns = [
+  'N',
+  'replications',
+  'failures',
+  'lower_bound',
+  'lower_bound_se',
+  'upper_bound',
+  'upper_bound_se',
+  'gap',
+  'gap_se',
+  'gap_upper',
+  'true_gap',
+] as const satisfies (keyof GapRow)[];
+
 /** The error ‖xᵏ − x̄‖ of one iterate, and its ratio to the error of the one before. */
 export type RatioRow = {
   method: 'algorithm7' | 'vu' | 'bfgs' | 'subgradient';

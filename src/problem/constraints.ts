@@ -88,8 +88,8 @@ function withoutKinks(graph: Graph, relation: Relation, place: Formula): Relatio
   if (branches) return branches.map((branch, k) => ({ excess: branch, isEquality, text: `${text} (branch ${k + 1})` }));
   throw errorAt(
     place,
-    `"${text}" cannot be written out as smooth constraints. Its lesser side may add up to ${Math.log2(mostBranches)} terms in abs or max, and its greater side terms in min. ` +
-      'For more, give each a variable of its own, as in abs(x) <= u and sum(u) <= 1.',
+    `"${text}" cannot be written out as smooth convex constraints. Its lesser side may add terms in abs or max, and its greater side terms in min; the other way round the set need not be convex. ` +
+      `A kink inside another function, or more than ${Math.log2(mostBranches)} of them, need variables of their own, as in abs(x) <= u and sum(u) <= 1.`,
   );
 }
 

@@ -22,6 +22,8 @@ export interface StudyKey {
   problem: string;
   seed: string;
   samplingScheme: number;
+  /** Absent for iid. */
+  sampling?: string;
 }
 
 const checkpointPattern = /^([0-9a-f]{24})-\d+\.json$/;

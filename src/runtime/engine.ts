@@ -1,7 +1,7 @@
 // The engine behind every Monte Carlo experiment. It restores what is stored of a batch, runs the rest on a pool, and
 // stores that in turn.
 
-import type { Batch, Engine, Study } from '../estimators/task.ts';
+import type { Batch, BlindStudy, Engine, Study } from '../estimators/task.ts';
 import type { Model } from '../model/model.ts';
 import type { Problem } from '../problem/problem.ts';
 import { Job, type Range, type Shard, unsharded } from './job.ts';
@@ -165,12 +165,12 @@ export interface Execution extends Pick<EngineOptions, 'ledger' | 'shard' | 'sig
   workers?: number;
 }
 
-export function openEngine(problem: Problem, study: Study, execution: Execution): PooledEngine {
+export function openEngine(problem: Problem, study: BlindStudy | Study, execution: Execution): PooledEngine {
   const { model, ...shared } = study;
   const { workers = defaultWorkers(), ledger } = execution;
   // A run that keeps checkpoints needs this thread free to answer signals, and has to outlive a worker.
   const staysHere = problem.body.needsCallingThread || (workers === 1 && !ledger);
   const openPool = async (): Promise<Pool> =>
-    staysHere ? callingThread(study) : workerThreads({ problem, ...shared }, workers);
+    staysHere ? callingThread(study) : workerThreads({ problem, sampling: model.sampling, ...shared }, workers);
   return new PooledEngine({ ...execution, model, openPool });
 }

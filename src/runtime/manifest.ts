@@ -119,7 +119,8 @@ export function withStoredHash(manifest: Manifest, stored: Manifest | null): Man
 }
 
 export function studyKey({ problem, settings, samplingScheme }: Manifest): StudyKey {
-  return { problem: problem.hash, seed: settings.seed, samplingScheme };
+  const { seed, sampling } = settings;
+  return { problem: problem.hash, seed, samplingScheme, ...(sampling !== undefined && { sampling: String(sampling) }) };
 }
 
 /** Files are read and removed by these names, so none may lead out of the folder. */
@@ -209,9 +210,10 @@ function shownSetting(name: string, value: unknown): string {
   return value === undefined ? `no --${name}` : `--${name} ${String(value)}`;
 }
 
-/** A run that names no method is from release 1.0.0, which had only this one. */
-const settingOf = (settings: StoredSettings, name: string): StoredSettings[string] =>
-  settings[name] ?? (name === 'method' ? 'splitting' : undefined);
+/** What a run means that names none. They are all that release 1.0.0 had. */
+const unnamed: StoredSettings = { method: 'splitting', sampling: 'iid' };
+
+const settingOf = (settings: StoredSettings, name: string): StoredSettings[string] => settings[name] ?? unnamed[name];
 
 function firstDifference(stored: Manifest, wanted: Manifest, agrees: (name: string) => boolean): string | null {
   if (stored.experiment !== wanted.experiment) return `it is ${stored.experiment}, not ${wanted.experiment}`;

@@ -4,9 +4,10 @@ import { availableParallelism } from 'node:os';
 import { extname } from 'node:path';
 import { unescape } from 'node:querystring';
 import { setImmediate } from 'node:timers/promises';
-import type { Study, Task } from '../estimators/task.ts';
+import type { BlindStudy, Study, Task } from '../estimators/task.ts';
 import type { Optimum } from '../geometry/optimum.ts';
 import type { Problem } from '../problem/problem.ts';
+import type { Sampling } from '../random/designs.ts';
 import { InputError, isInputError, RunError } from '../support/errors.ts';
 import { limits } from '../support/limits.ts';
 import type { Slice } from './job.ts';
@@ -17,10 +18,10 @@ export interface SliceResult {
 }
 
 /** Only the latest job stays prepared, so that memory does not grow with the number of sample sizes. */
-export function sliceRunner(study: Study): (task: Task<unknown, unknown>, slice: Slice) => SliceResult {
+export function sliceRunner(study: BlindStudy | Study): (task: Task<unknown, unknown>, slice: Slice) => SliceResult {
   let prepared: { job: string; runChunk: (first: number, count: number) => unknown } | undefined;
   return (task, { job, parameters, first, chunks, chunkSize, stride }) => {
-    if (prepared?.job !== job) prepared = { job, runChunk: task.prepare(study, parameters) };
+    if (prepared?.job !== job) prepared = { job, runChunk: task.prepare(study as Study, parameters) };
     const began = performance.now();
     let tally = prepared.runChunk(first, chunkSize);
     for (let chunk = 1; chunk < chunks; chunk++) {
@@ -39,7 +40,9 @@ export function defaultWorkers(): number {
 /** What each worker is sent, once. */
 export interface Briefing {
   problem: Problem;
-  trueSolution: Optimum;
+  sampling: Sampling;
+  /** A run without it asks only for tasks that take a `BlindStudy`. */
+  trueSolution?: Optimum;
   seed: string;
 }
 
@@ -51,7 +54,7 @@ export interface Pool {
   close(): Promise<void>;
 }
 
-export function callingThread(study: Study): Pool {
+export function callingThread(study: BlindStudy | Study): Pool {
   const runSlice = sliceRunner(study);
   return {
     size: 1,

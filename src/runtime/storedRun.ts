@@ -54,10 +54,13 @@ export function readPresentation(folder: string, { results, shard }: Manifest): 
 export function readRun(folder: string): ReportedRun {
   const manifest = finishedManifest(folder);
   const { experiment, problem, command } = manifest;
+  const { sampling = 'iid', ...others } = manifest.settings;
+  const family = JSON.stringify([experiment, problem.name, problem.text, Object.entries(others).sort()]);
   return {
     experiment,
     problem: { ...problem, name: titleOf(problem) },
     command,
+    variant: { family, name: problem.name, sampling: String(sampling), set: problem.set ?? {} },
     presentation: readPresentation(folder, manifest),
   };
 }

@@ -5,7 +5,7 @@ import { isInputError } from '../support/errors.ts';
 import type { Slice } from './job.ts';
 import { type Briefing, type SliceResult, sliceRunner } from './pool.ts';
 
-const { problem, trueSolution, seed } = workerData as Briefing;
+const { problem, sampling, ...shared } = workerData as Briefing;
 let runner: ReturnType<typeof sliceRunner> | undefined;
 
 export default async function runSlice(slice: Slice): Promise<SliceResult> {
@@ -13,7 +13,7 @@ export default async function runSlice(slice: Slice): Promise<SliceResult> {
   if (!task) throw new Error(`The task "${slice.task}" is not listed in tasks.ts.`);
   try {
     // Built here and not on import, so that a failure reaches the caller as the failure of a slice.
-    runner ??= sliceRunner({ model: await buildModel(problem), trueSolution, seed });
+    runner ??= sliceRunner({ model: await buildModel(problem, sampling), ...shared });
     return runner(task, slice);
   } catch (error) {
     // An Error loses its name on the way to another thread.

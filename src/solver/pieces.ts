@@ -24,7 +24,7 @@ export interface Pieces {
 export interface KinkedTerm {
   piece: number;
   rows: Rows;
-  epigraph: Epigraph;
+  epigraph: Pick<Epigraph, keyof Epigraph>;
 }
 
 /** Pieces as smooth ones, with the same constraints, plus terms that have kinks. */
@@ -118,4 +118,15 @@ export function evaluateTowards(pieces: Pieces, x: readonly number[], direction:
     const there = evaluateAt(pieces, along(x, step, direction));
     if (isFiniteAt(there) || step === 0) return there;
   }
+}
+
+/** x ↦ maxᵢ fᵢ(x), which allocates nothing. */
+export function maximumAt(pieces: Pieces): (x: Float64Array) => number {
+  const { values, gradients } = firstOrder(pieces);
+  return (x) => {
+    pieces.evaluate(x, values, gradients);
+    let largest = -Infinity;
+    for (let i = 0; i < values.length; i++) largest = Math.max(largest, values[i]);
+    return largest;
+  };
 }

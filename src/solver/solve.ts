@@ -1,11 +1,10 @@
-import { InteriorPointSolver } from './interiorPoint/interiorPointSolver.ts';
+import { KinkSolver } from './interiorPoint/kinkSolver.ts';
 import { findFeasible } from './phaseOne.ts';
 import type { Pieces } from './pieces.ts';
 import type { Solution, Solver, Start } from './solution.ts';
 import { VuSolver } from './vuSolver.ts';
 
-export const solverFor = (pieces: Pieces): Solver =>
-  pieces.split ? new InteriorPointSolver(pieces) : new VuSolver(pieces);
+export const solverFor = (pieces: Pieces): Solver => (pieces.split ? new KinkSolver(pieces) : new VuSolver(pieces));
 
 /** Minimises the maximum of the pieces once, from any start. For many solves of the same size, keep one `Solver`. */
 export function solve(pieces: Pieces, start: Start, onIterate?: (x: Float64Array) => void): Solution {

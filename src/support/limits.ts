@@ -16,6 +16,7 @@ export const limits = {
   dataRows: 5_000_000,
   size: 100_000_000,
   storedNumbers: 200_000_000,
+  designNumbers: 50_000_000,
   gridLength: 1_000,
   replications: 1e13,
   workers: 512,

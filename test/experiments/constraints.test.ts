@@ -181,7 +181,7 @@ it.each([
   ['x^2 + y^2 >= 1', 'is not convex'],
   ['x^2 + y^2 == 1', 'is not affine'],
   ['x <= b', 'may hold no noise'],
-  ['norm([x, y]) <= x', 'not smooth at 0'],
+  ['norm([x, y]) <= x', 'is taken only as norm(v)^2'],
   ['x + y', 'needs <=, >= or =='],
   ['x < 1', 'Write a constraint with <='],
   ['0 <= x >= 1', 'one sign'],

@@ -163,3 +163,20 @@ describe('the exact rate', () => {
     expect(Math.abs(Math.log(rows.tail[0].probability / tail))).toBeLessThan(0.25);
   });
 });
+
+it('finds the quantile of the lesser of two variables without bounds, and its limit law', async () => {
+  const random = { a: 'exponential(1)', b: 'exponential(1)' };
+  const { trueSolution, limitLaw } = await analysed(inX('5 * x - 15 * min(x, a, b)', random));
+  expect(trueSolution.x[0]).toBeCloseTo(Math.log(3) / 2, 8);
+  // p(1 − p) over the squared density, which is 2/3 there.
+  expect(limitLaw.variances[0]).toBeCloseTo(0.5, 4);
+});
+
+it('has the rate of a median where the outcomes that move it are rarer than rounding', async () => {
+  const [{ rate }] = await rateOf(inX('abs(x - a)', { a: 'binomial(100, 0.5)' }), 50);
+  expect(rate / (-Math.log(4 * 2 ** -100) / 2)).toBeCloseTo(1, 4);
+});
+
+it('does not take counts beyond the last that it tabulates to be impossible', async () => {
+  expect(await rateOf(inX('abs(x - a)', { a: 'poisson(3)' }), 90)).toMatchObject([{ status: 'unknown' }]);
+});

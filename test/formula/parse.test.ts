@@ -61,8 +61,6 @@ describe('the formula parser', () => {
     ['x + z', 4, /Unknown name "z"/],
     ['e^x', 0, /exp\(x\)/],
     ['sqr(x)', 0, /Did you mean "sqrt"/],
-    ['y + abs(x - a)', 4, /two pieces g \+ h and g - h/],
-    ['max(x, 0)', 0, /two pieces g \+ h and g \+ k/],
     ['exp(x, y)', 0, /one argument/],
     ['x / 0', 2, /Division by 0/],
     ['x + log(-1)', 4, /finite/],

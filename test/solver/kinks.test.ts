@@ -79,6 +79,46 @@ describe('beside smooth terms', () => {
   );
 });
 
+describe('variables that move the kinks nearly alike', () => {
+  const xy = ['x', 'y'];
+  const fit = (loss, offset, ys) => ys.map((y, k) => loss(y, `(x + y * ${offset + k})`)).join(' + ');
+
+  it.each([1e3, 1e6, 20240101, 1.7e9])('fit a line through days from %d on', async (offset) => {
+    const { status, x, value } = await solved(
+      xy,
+      fit((y, line) => `abs(${y} - ${line})`, offset, [0, 1, 2, 3, 9]),
+    );
+    expect(status).toBe('optimal');
+    expect([x[0] / offset, x[1], value]).toEqual(closeTo([-1, 1, 5], 5));
+  });
+
+  it('separate two points far from the origin', async () => {
+    const { value } = await solved(
+      xy,
+      fit((y, line) => `max(0, 1 - ${y} * ${line})`, 1e6, [-1, 1]),
+    );
+    expect(value).toBeCloseTo(0, 7);
+  });
+
+  it('show a slight slope along a kink', async () => {
+    const piece = 'abs(x + y - 2) + 1e-9 * y';
+    expect((await solved(xy, piece)).status).toBe('unbounded');
+    expect((await solved({ x: {}, y: { min: -1e6 } }, piece)).x).toEqual(closeTo([1e6 + 2, -1e6], 5));
+  });
+
+  it('leave a variable that repeats another at the point nearest the origin', async () => {
+    const piece = [0, 1, 2, 3, 9].map((y, k) => `abs(${y} - b - (v + w) * ${1e6 + k})`).join(' + ');
+    const { x } = await solved(['b', 'v', 'w'], piece);
+    expect([x[0] / 1e6, x[1], x[2]]).toEqual(closeTo([-1, 0.5, 0.5], 3));
+  });
+});
+
+it('sees a fall that the slope of a far kink hides', async () => {
+  const status = async (piece) => (await solved({ x: { min: 1 } }, piece)).status;
+  expect(await status('max(2 - x, 0) - log(x)')).toBe('unbounded');
+  expect(await status('max(2 - x, 0) - log(x) + 1e-14 * x')).toBe('stalled');
+});
+
 describe('a kink that is not proved convex', () => {
   it.each([
     ['x + min(x, a)', /column 5: This kink .* only be subtracted/],

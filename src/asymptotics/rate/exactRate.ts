@@ -9,7 +9,7 @@ import type { RateRow } from '../../output/rows.ts';
 import { hessianAt } from '../../solver/pieces.ts';
 import { allMultipliers, type KktPoint } from '../../solver/solution.ts';
 import { once } from '../../support/collections.ts';
-import type { Analysis } from '../analysis.ts';
+import { type Analysis, dependentObservations } from '../analysis.ts';
 import { confirm, tooRough } from './confirm.ts';
 import { designPoints } from './designPoints.ts';
 import { type Allowance, explore, sameRate } from './explore.ts';
@@ -150,6 +150,7 @@ export class ExactRates {
       const value = status === 'zero' ? 0 : null;
       return { epsilon, status, rate: value, error: value, reason, misses: [] };
     };
+    if (this.model.sampling !== 'iid') return answer('unknown', dependentObservations);
     if (farthestWithin(this.model, this.analysis) < epsilon)
       return answer('infinite', 'no point within the bounds lies so far from X*');
     const tilting = this.tilting();

@@ -14,7 +14,7 @@ import { distinct } from '../../support/collections.ts';
 import type { Shell } from './shell.ts';
 
 /** A tilted problem, solved. */
-export interface Station {
+interface Station {
   strength: number;
   entropy: number;
   pieces: Pieces;
@@ -36,6 +36,9 @@ export interface Crossing {
 const growth = { factor: 2, mostSteps: 40, saturated: 1e-9 };
 /** The operations of a solve: fixed, for each kink, and for each kink and square of a variable. */
 const solveCost = { fixed: 1e5, perKink: 1000, perEntry: 15 };
+
+/** A contrast that varies by less than this share of itself is constant. A tilt by that much brings out the rarest outcome. */
+const [constantShare, rarestLogWeight] = [Math.sqrt(Number.EPSILON), 700];
 
 export const weighted = (points: KktPoint[], factor: number): KktPoint[] =>
   points.map(({ x, active, multipliers }) => ({ x, active, multipliers: scaled(multipliers, factor) }));
@@ -70,9 +73,15 @@ export class Rays {
 
   /** The same contrast with the standard deviation 1, on which t is about √(2·entropy). Null if it is constant. */
   standardised(points: KktPoint[]): KktPoint[] | null {
-    const { mean, covariance } = this.tiltsOf(points).cumulants(Float64Array.of(0));
-    const sd = Math.sqrt(covariance[0]);
-    return sd > Math.sqrt(Number.EPSILON) * Math.abs(mean[0]) && sd < Infinity ? weighted(points, 1 / sd) : null;
+    const tilts = this.tiltsOf(points);
+    const { mean, covariance } = tilts.cumulants(Float64Array.of(0));
+    const [sd, size] = [Math.sqrt(covariance[0]), Math.abs(mean[0])];
+    if (sd > constantShare * size) return sd < Infinity ? weighted(points, 1 / sd) : null;
+    // It may still differ on outcomes too rare to give it a variance.
+    const strength = rarestLogWeight / size;
+    const moves = (t: number): boolean =>
+      Math.abs(tilts.cumulants(Float64Array.of(t)).mean[0] - mean[0]) > constantShare * size;
+    return moves(strength) || moves(-strength) ? weighted(points, strength) : null;
   }
 
   tiltsOf(points: KktPoint[]): Tilts {

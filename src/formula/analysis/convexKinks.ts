@@ -73,8 +73,11 @@ export function withConvexKinks(
   const rules = convexityRules(formulas, dimension, supports(), ranges);
   const rewritten = formulas.map(
     pass<Node>((node, of) => {
-      if (!node.hasVariable) return node;
+      // Noise with one value, as a riskless return has, would count as one more variable in its kink.
+      const [least, most] = node.operation === 'noise' ? rules.range(node) : [];
+      if (least !== undefined && least === most) return graph.constant(least);
       const operands = node.operands.map(of);
+      if (!node.hasVariable) return graph.rebuild(node, operands);
       const sign = node.operation === 'abs' ? signOf(rules.range(operands[0])) : 0;
       if (sign !== 0) return graph.scale(sign, operands[0]);
       const copy = graph.rebuild(node, operands);

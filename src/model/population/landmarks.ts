@@ -6,6 +6,7 @@ import { combinations } from 'simple-statistics';
 import { singularOperand } from '../../formula/analysis/noise.ts';
 import { type Graph, type Node, noiseOf, reachable } from '../../formula/graph.ts';
 import { logSumExpTerms } from '../../formula/logSumExp.ts';
+import { pass } from '../../formula/passes.ts';
 import { Tape } from '../../formula/tape.ts';
 
 /** A function of these inputs, whose zeros matter. */
@@ -18,6 +19,8 @@ export interface Landmark {
 
 /** Each costs some hundreds of nodes on every line of a rule. */
 const mostPeaks = 16;
+/** Of one switch, which doubles them with each kink that it holds. */
+const mostForms = 16;
 
 function landmark(node: Node, x: readonly number[] = []): Landmark {
   const tape = new Tape([node]);
@@ -36,6 +39,24 @@ export function kinksOf(graph: Graph, formulas: Node[]): Landmark[] {
   return [...new Set(fixed.flatMap((node) => switchesOf(graph, node)))].map((node) => landmark(node));
 }
 
+/** The forms that an operation with a kink takes on the two sides of it. */
+function sidesOf(graph: Graph, { operation, operands }: Node): Node[] {
+  if (operation === 'ramp') return [graph.constant(0), operands[0]];
+  if (operation === 'abs') return [operands[0], graph.scale(-1, operands[0])];
+  return operation === 'min' || operation === 'max' ? [...operands] : [];
+}
+
+/** On one side of an inner kink a switch may lose a variable, as max(a, b) − x loses b. That form is a landmark of its own. */
+function withInnerSides(graph: Graph, level: Node): Node[] {
+  const forms = new Set([level]);
+  for (const form of forms) {
+    const inner = reachable([form]).findLast((node) => node.hasNoise && sidesOf(graph, node).length > 0);
+    for (const side of inner && forms.size < mostForms ? sidesOf(graph, inner) : [])
+      forms.add(pass<Node>((node, of) => (node === inner ? side : graph.rebuild(node, node.operands.map(of))))(form));
+  }
+  return [...forms].filter((form) => form === level || noiseOf(form).length < noiseOf(level).length);
+}
+
 /**
  * All their kinks, at any x. A line of a rule gains or loses a kink where that passes an end of its
  * variable's support, and that is a landmark for the variable before.
@@ -48,8 +69,11 @@ export function movingKinksOf(
   axes: Axis[],
   order: number[],
 ): (x: readonly number[]) => Landmark[] {
-  const switches = [...new Set(reachable(formulas).flatMap((node) => switchesOf(graph, node)))];
-  const levels = switches.map((node) => ({ inputs: noiseOf(node), level: compileValue(node) }));
+  const switches = reachable(formulas).flatMap((node) => switchesOf(graph, node));
+  const levels = [...new Set(switches.flatMap((node) => withInnerSides(graph, node)))].map((node) => ({
+    inputs: noiseOf(node),
+    level: compileValue(node),
+  }));
   function withEnds(own: Landmark): Landmark[] {
     const last = order.findLast((input) => own.inputs.includes(input) && !axes[input].outcomes);
     if (last === undefined) return [];

@@ -1,12 +1,13 @@
 // The true problem under independent variables of known laws: moments for what separates, and quadrature for the rest.
 
+import { sum } from 'simple-statistics';
 import { type Node, noiseOf, type Term } from '../../formula/graph.ts';
 import { hasKink } from '../../formula/kinks.ts';
 import { summands } from '../../formula/passes.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { singleRow } from '../../numerics/rows.ts';
 import type { KktPoint } from '../../solver/solution.ts';
-import { sourceOf } from '../../random/sources.ts';
+import { FinitePopulation, type Source, sourceOf } from '../../random/sources.ts';
 import { createStream } from '../../random/stream.ts';
 import { solve } from '../../solver/solve.ts';
 import { holds, notProved } from '../../support/claim.ts';
@@ -34,6 +35,12 @@ const budget = { rule: 300_000, allRules: 1_000_000, functions: 20_000, kinks: 1
 const roughSize = 500;
 
 const hasFewOutcomes = ({ axes }: Noise): boolean => axes.every(({ distribution }) => distribution.ends.length === 0);
+
+/** A Hessian at each row of a table or node of a rule, or just one where moments serve. */
+export function populationCost({ remainder, count, dimension }: Kernel, sources: Source[]): number {
+  const rowsOf = (source: Source): number => (source instanceof FinitePopulation ? source.rows.count : budget.rule);
+  return remainder ? sum(sources.map(rowsOf)) * count * dimension ** 2 : 0;
+}
 
 export function populationOfVariables(kernel: Kernel, noise: Noise): Population {
   return kernel.separation ? ofFormulas(kernel, kernel.separation, noise) : ofFunctions(kernel, noise);

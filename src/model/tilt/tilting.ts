@@ -16,6 +16,7 @@ import type { Kernel } from '../kernel.ts';
 import { MeanPieces } from '../meanPieces.ts';
 import { changeOver } from '../population/kinkScales.ts';
 import { NoiseClaims } from '../population/noiseClaims.ts';
+import { likelyOutcomes } from '../population/quadrature.ts';
 import { asWritten, type Block, type BlockLaw, costOf, partOf } from './block.ts';
 import { combineBlocks, correction } from './combineBlocks.ts';
 import { finiteSampling } from './sample/finiteSample.ts';
@@ -83,6 +84,9 @@ export function tiltingOfGroups(
   };
 }
 
+const isWithinRules = (axis: Axis): boolean =>
+  axis.support.every(Number.isFinite) && likelyOutcomes(axis, 1).length === (axis.outcomes?.length ?? 0);
+
 export function tiltingOfVariables(
   kernel: Kernel,
   separation: Separated,
@@ -113,7 +117,8 @@ export function tiltingOfVariables(
     ...combineBlocks({ truth, solution, blocks, fixed, cost: costOf(separation.reduced) }),
     isFinite: (point, theta) =>
       blocks.every(({ cruder }) => cruder.length === 0) ? holds('it is exact') : claims().hasMgf(point, theta),
-    isBounded: (x) => claims().isBounded(x),
+    // The slope of a kink is bounded whatever the noise is, but its place is not.
+    isBounded: (x) => claims().isBounded(x) && (!hasKink(...separation.formulas) || axes.every(isWithinRules)),
     farObservations,
   };
 }

@@ -9,6 +9,7 @@ import { csvTable } from '../tables/csv.ts';
 import { latexTable } from '../tables/latex.ts';
 import { markdownTable } from '../tables/markdown.ts';
 import { summaryGrid } from '../tables/summary.ts';
+import { comparisons, type Variant } from './comparisons.ts';
 import { downloadLink, type Markup, markup, prose } from './html.ts';
 import { pageScript } from './pageScript.ts';
 import { pageStyle } from './pageStyle.ts';
@@ -18,6 +19,7 @@ export interface ReportedRun {
   problem: { name: string; description: string; text: string };
   /** The shell command that repeats the run. */
   command: string;
+  variant?: Variant;
   presentation: Presentation;
 }
 
@@ -102,19 +104,37 @@ const contentPolicy = [
   `script-src 'sha256-${createHash('sha256').update(pageScript).digest('base64')}'`,
 ].join('; ');
 
-const runTitle = ({ experiment, problem }: ReportedRun): string => `${experiment} on ${problem.name}`;
+const runTitle = ({ experiment, problem, variant }: ReportedRun): string =>
+  `${experiment} on ${problem.name}${variant && variant.sampling !== 'iid' ? `, ${variant.sampling} sampling` : ''}`;
 
 /** Its anchor, and the start of the names of its downloads. */
 const runId = (run: ReportedRun, index: number): string =>
   `${index + 1}-${run.experiment}-${run.problem.name}`.replace(/[^\p{Letter}\p{Number}]+/gu, '-');
 
-async function runSection(run: ReportedRun, id: string): Promise<Markup> {
-  const { findings, notes, figures, tables } = run.presentation;
+async function figureSections(figures: readonly Figure[], id: string): Promise<Markup[]> {
   const drawn: Markup[] = [];
   for (const figure of figures) {
     const inItsPlace = (error: unknown): Markup => markup`<p class="note">${missingFigure(figure.name, error)}</p>`;
     drawn.push(await figureSection(figure, id).catch(inItsPlace));
   }
+  return drawn;
+}
+
+async function comparisonSection(runs: readonly ReportedRun[]): Promise<Markup[]> {
+  const { figures, notes } = comparisons(runs);
+  if (figures.length + notes.length === 0) return [];
+  return [
+    markup`<section id="compared">
+<h2>Side by side</h2>
+${notes.map((note) => markup`<p class="note">${prose(note)}</p>`)}
+<div class="figures">${await figureSections(figures, 'compared')}</div>
+</section>`,
+  ];
+}
+
+async function runSection(run: ReportedRun, id: string): Promise<Markup> {
+  const { findings, notes, figures, tables } = run.presentation;
+  const drawn = await figureSections(figures, id);
   return markup`<section id="${id}">
 <h2>${runTitle(run)}</h2>
 <p class="aside">${prose(run.problem.description)}</p>
@@ -130,7 +150,7 @@ ${tables.map((table) => tableSection(table, id))}
 
 /** One HTML page that needs no other file and no network. The same runs give the same bytes. */
 export async function reportPage(runs: readonly ReportedRun[]): Promise<string> {
-  const sections: Markup[] = [];
+  const sections = await comparisonSection(runs);
   for (const [index, run] of runs.entries()) sections.push(await runSection(run, runId(run, index)));
   const findings = runs.flatMap((run, index) =>
     run.presentation.findings.map((finding) => ({ ...finding, title: runTitle(run), anchor: runId(run, index) })),

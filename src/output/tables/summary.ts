@@ -23,6 +23,9 @@ const headings = new Map(
     rate_exact: 'exact rate',
     rate_agrees: 'agrees',
     se_D: 's.e.',
+    lower_bound_se: 's.e.',
+    upper_bound_se: 's.e.',
+    gap_upper: 'gap at most',
     q05_D: 'D 5%',
     q50_D: 'D 50%',
     q95_D: 'D 95%',
@@ -43,8 +46,10 @@ function cellText(cell: Cell | undefined, format: (value: number) => string): st
   return typeof cell === 'number' && Number.isFinite(cell) ? format(cell) : '–';
 }
 
-/** `beta` has its limits in `beta_lower` and `beta_upper`; `probability` has them in `lower` and `upper`. */
+/** `beta` has its limits in `beta_lower` and `beta_upper`; `probability` has them in `lower` and `upper`. A standard error serves too. */
 function limitsOf(row: Row, column: string): [Cell | undefined, Cell | undefined] {
+  const [value, error] = [row[column], row[`${column}_se`]];
+  if (typeof value === 'number' && typeof error === 'number') return [value - error, value + error];
   const prefix = column === 'probability' ? '' : `${column}_`;
   return [row[`${prefix}lower`], row[`${prefix}upper`]];
 }

@@ -9,6 +9,7 @@
 
 import { clear, copy, dot, genericVector, norm, pointAt, rowsOf } from '../../numerics/vectors.ts';
 import { indices } from '../../support/collections.ts';
+import type { Flat } from '../derivedPieces.ts';
 import { manyRoundings } from '../iterate.ts';
 import { clampTo, type Pieces } from '../pieces.ts';
 import { type KktPoint, type Solution, type Solver, type SolveReason, type Start, statusOf } from '../solution.ts';
@@ -32,18 +33,22 @@ const idleShare = 1e-7;
 export class InteriorPointSolver implements Solver {
   readonly x: Float64Array;
   readonly multipliers: Float64Array;
+  readonly model: LocalModel;
   value = NaN;
   /** Null if x is the only minimiser. */
   face: OptimalFace | null = null;
 
   private reason: SolveReason | null = null;
   private iterations = 0;
-  private readonly model: LocalModel;
   private readonly method: Mehrotra;
   private readonly crossover: Crossover;
   private readonly search: ModelSearch;
 
-  constructor(private readonly pieces: Pieces) {
+  /** @param outer How the problem's own variables follow from these, if they are others. The face is in those. */
+  constructor(
+    private readonly pieces: Pieces,
+    private readonly outer?: Flat,
+  ) {
     this.model = new LocalModel(pieces);
     this.method = new Mehrotra(this.model);
     this.crossover = new Crossover(this.model, this.method);
@@ -126,9 +131,8 @@ export class InteriorPointSolver implements Solver {
     const directions = crossover.rank < x.length ? this.flatDirections() : [];
     if (directions.length > 0) {
       const level = model.isLinearInKinks ? null : this.value + this.search.valueError();
-      const face = new OptimalFace(model, crossover, [...x], directions, level);
-      const origin = face.span.map((direction) => -dot(direction, x));
-      x.set(pointAt(face.x, face.span, face.nearest(origin)));
+      const face = new OptimalFace(model, crossover, [...x], directions, level, this.outer);
+      x.set(face.innerPoint(face.nearest(face.span.map((direction) => -dot(direction, face.x)))));
       this.face = face;
     }
     this.landOnBounds();

@@ -27,6 +27,9 @@ const horizon = 1e20;
 /** f falls for ever, as exp(−x) does, if so many full steps in a row keep this share of their length while they gain less and less. */
 const fading = { steps: 5, share: 0.9, gain: 0.7, reach: 100 };
 
+/** A last step of this share of x is followed further, and a fall of that share of f there refutes the minimum. */
+const telling = { step: 1e-6, fall: 1e-9 };
+
 type Outcome = SolveReason | null | 'continue';
 
 export class ModelSearch {
@@ -101,7 +104,7 @@ export class ModelSearch {
     copy(origin, model.x);
 
     const length = this.backtrack(step, fall, error);
-    if (isLast && this.damping <= damping.rest) return this.isFading(step) ? 'recession direction' : null;
+    if (isLast && this.damping <= damping.rest) return this.lookBeyond(step);
     if (length === 0 && this.damping >= damping.most) return 'line search';
     if (largestEntry(model.x) > horizon * this.startSize) return 'divergence';
 
@@ -144,17 +147,40 @@ export class ModelSearch {
     return 0;
   }
 
-  private isFading(step: Float64Array): boolean {
+  /** Far from a kink its slope hides a smaller one from the model, so f itself is asked whether it still falls. */
+  private lookBeyond(step: Float64Array): SolveReason | null {
     const { model, origin } = this;
-    if (this.last.fadingSteps < fading.steps) return false;
-    const limit = model.value + this.valueError();
+    const [{ value }, error] = [model, this.valueError()];
     copy(origin, model.x);
-    const staysLow =
-      this.visit(step, fading.reach) &&
-      model.value <= limit &&
-      model.constraints.values.every((value, index) => value <= 0 || model.equalities.includes(index));
+    const valueAt = (length: number): number =>
+      this.visit(step, length) && model.constraints.values.every((level, index) => this.isMet(level, index))
+        ? model.value
+        : Infinity;
+    const share = step.reduce((most, entry, j) => Math.max(most, Math.abs(entry) / sizeOf(origin[j])), 0);
+    const isFading = this.last.fadingSteps >= fading.steps;
+    if (!isFading && !(share > telling.step)) return null;
+
+    const recedes = isFading && valueAt(fading.reach) <= value + error;
+    let [least, isRemote] = [value, false];
+    for (let length = 1 / share; !recedes && !isRemote; length *= 2) {
+      const next = valueAt(length);
+      if (!(next < least)) break;
+      [least, isRemote] = [next, largestEntry(model.x) > horizon * this.startSize];
+    }
     this.visit(step, 0);
-    return staysLow;
+    if (recedes) return 'recession direction';
+    if (value - least <= Math.max(error, telling.fall * Math.abs(value))) return null;
+    return isRemote ? 'divergence' : 'line search';
+  }
+
+  private isMet(value: number, index: number): boolean {
+    const { x, constraints, equalities } = this.model;
+    if (!equalities.includes(index)) return value <= 0;
+    const terms = x.reduce(
+      (total, entry, j) => total + Math.abs(entry * constraints.gradients[index * x.length + j]),
+      0,
+    );
+    return Math.abs(value) <= telling.fall * terms;
   }
 
   private visit(step: Float64Array, length: number): boolean {

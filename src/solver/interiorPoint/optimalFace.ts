@@ -2,8 +2,9 @@
 // not curve. Within it they are bounded by the other branches of the kinks that have a multiplier, and by the other
 // constraints. Those bounds are many, and some are not affine, so they are found as cutting planes (Kelley 1960).
 
-import { orthonormalise } from '../../numerics/qr.ts';
-import { combination, dot, norm, pointAt, scaled } from '../../numerics/vectors.ts';
+import { coordinatesIn, orthonormalise } from '../../numerics/qr.ts';
+import { absolute, along, combination, dot, norm, pointAt, scaled } from '../../numerics/vectors.ts';
+import type { Flat } from '../derivedPieces.ts';
 import { manyRoundings } from '../iterate.ts';
 import { type HalfSpace, halfSpace, polyhedronProjector } from '../polyhedronProjector.ts';
 import { type Crossover, dependentAngle } from './crossover.ts';
@@ -13,7 +14,7 @@ import type { LocalModel } from './localModel.ts';
 export const mostCuttingRounds = 100;
 /** As many as a double has digits, and those of a way that is a million times too long. */
 const mostHalvings = 75;
-/** A violation below this share of the coordinates is rounding. */
+/** A violation below this share of its terms is rounding. */
 const roundedViolation = 16 * manyRoundings;
 
 /** Of the bounds that it is shown, it keeps those that the point u lies farthest beyond. */
@@ -63,26 +64,39 @@ class WorstCuts {
 
 /** The points x + Σ uₖ·span[k] that no cut excludes. It holds until the solver's next solve. */
 export class OptimalFace {
+  readonly x: number[];
   /** Orthonormal. */
   readonly span: number[][];
+  /** The same vectors in the model's variables. */
+  private readonly inner: number[][];
   private readonly basis: Float64Array[];
-  /** The length of each of its vectors, in the units of the variables. */
+  /** The length of each of them, in the units of the variables. */
   private readonly units: number[];
 
   /**
    * @param level If the kinks alone do not bound the face: the value that f must not exceed.
+   * @param outer How x follows from the model's variables, if they are others.
    */
   constructor(
     private readonly model: LocalModel,
     private readonly crossover: Crossover,
-    readonly x: number[],
+    private readonly centre: number[],
     directions: number[][],
     readonly level: number | null,
+    outer?: Flat,
   ) {
     const { lengths } = crossover.method.system;
-    this.span = orthonormalise(directions);
-    this.basis = this.span.map((direction) => Float64Array.from(direction));
-    this.units = this.span.map((direction) => norm(direction.map((entry, j) => entry / lengths[j])));
+    const inX = outer ? directions.map((direction) => combination(outer.span, direction)) : directions;
+    this.x = outer ? pointAt(outer.centre, outer.span, centre) : centre;
+    this.span = orthonormalise(inX);
+    this.inner = outer ? this.span.map((unit) => combination(directions, coordinatesIn(inX, unit))) : this.span;
+    this.basis = this.inner.map((direction) => Float64Array.from(direction));
+    this.units = this.inner.map((direction) => norm(direction.map((entry, j) => entry / lengths[j])));
+  }
+
+  /** The point u in the model's variables. */
+  innerPoint(u: readonly number[]): Float64Array {
+    return Float64Array.from(pointAt(this.centre, this.inner, u));
   }
 
   /** True if the cuts at any one point are all the bounds. */
@@ -93,23 +107,33 @@ export class OptimalFace {
 
   /** The linearised bounds that the point u violates most, or is nearest to if `slack` ones are wanted too. */
   cutsAt(u: readonly number[], most: number, slack = false): HalfSpace[] {
-    const { model, crossover, span } = this;
+    const { model, crossover } = this;
     const { tree, constraints } = model;
-    const x = Float64Array.from(pointAt(this.x, span, u));
+    const x = this.innerPoint(u);
     if (!model.isQuadratic && !model.moveTo(x)) return this.cutsAt(scaled(u, 0.5), most, slack);
     const step = x.map((entry, j) => entry - model.x[j]);
-    const least = slack ? -Infinity : roundedViolation * (norm(this.x) + norm(u));
-    const cuts = new WorstCuts(this.basis, u, most, least);
+    const cuts = new WorstCuts(this.basis, u, most, slack ? -Infinity : 0);
+    const reaches = this.inner.reduce(
+      (sizes, direction, k) => along(sizes, Math.abs(u[k]), absolute(direction)),
+      this.centre.map((entry, j) => Math.abs(entry) + Math.abs(model.x[j])),
+    );
+    const isBroken = (level: number, gradients: Float64Array, row: number): boolean =>
+      slack ||
+      (level > 0 &&
+        level >
+          roundedViolation *
+            reaches.reduce((terms, reach, j) => terms + reach * Math.abs(gradients[row * x.length + j]), 0));
 
     crossover.linearise(step);
     const { winners } = crossover;
     for (let k = 0; k < tree.count; k++) {
       const sign = 1 - 2 * winners[k];
-      if (winners[k] === larger || !(slack || sign * tree.levels[k] > 0)) continue;
+      if (winners[k] === larger || !isBroken(sign * tree.levels[k], tree.mixedSlopes, k)) continue;
       if (cuts.measure(sign, tree.levels[k], tree.mixedSlopes, k)) this.keep(cuts, crossover.termsOf(k));
     }
     for (const index of model.inequalities) {
-      if (cuts.measure(1, model.constraintAt(index, step), constraints.gradients, index))
+      const level = model.constraintAt(index, step);
+      if (isBroken(level, constraints.gradients, index) && cuts.measure(1, level, constraints.gradients, index))
         this.keep(cuts, crossover.method.lengthOf(constraints.gradients, index * x.length));
     }
     if (this.level !== null && model.value > this.level) this.support(u, this.level, cuts);
@@ -118,9 +142,8 @@ export class OptimalFace {
 
   /** A tangent of f where the way to u passes the level (Veinott 1967). One at u itself would close in only by halves. */
   private support(u: readonly number[], level: number, cuts: WorstCuts): void {
-    const { model, crossover, span } = this;
-    const isAbove = (share: number): boolean =>
-      !model.moveTo(Float64Array.from(pointAt(this.x, span, scaled(u, share)))) || model.value > level;
+    const { model, crossover } = this;
+    const isAbove = (share: number): boolean => !model.moveTo(this.innerPoint(scaled(u, share))) || model.value > level;
     let [inside, outside] = [0, 1];
     for (let halvings = 0; halvings < mostHalvings; halvings++) {
       const middle = (inside + outside) / 2;
@@ -129,8 +152,12 @@ export class OptimalFace {
     isAbove(outside);
     crossover.linearise(new Float64Array(this.x.length), null);
     const { mixedGradient } = model.tree;
-    const rest = dot(combination(span, u), mixedGradient) * (1 - outside);
-    if (cuts.measure(1, rest, mixedGradient, 0)) this.keep(cuts, 0);
+    const rest = dot(combination(this.inner, u), mixedGradient) * (1 - outside);
+    if (
+      cuts.measure(1, rest, mixedGradient, 0) &&
+      rest > roundedViolation * norm(cuts.slopes) * (norm(this.x) + norm(u))
+    )
+      this.keep(cuts, 0);
   }
 
   /** A row that is constant on the flat has slopes there that are only the rounding of its terms. */

@@ -1,0 +1,59 @@
+// The point to certify: the user's if it is feasible, or else the solution of one more sample.
+
+import { candidateTask, type GapParameters } from '../../src/estimators/gap.ts';
+import type { Engine } from '../../src/estimators/task.ts';
+import { describeConflict } from '../../src/geometry/trueSolution.ts';
+import type { Model } from '../../src/model/model.ts';
+import { absolute, dot } from '../../src/numerics/vectors.ts';
+import { formatCount, formatNumber } from '../../src/output/format.ts';
+import type { Problem } from '../../src/problem/problem.ts';
+import { affinePieces, withProximalTerm } from '../../src/solver/derivedPieces.ts';
+import { findFeasible } from '../../src/solver/phaseOne.ts';
+import { evaluateAt, type FeasibleSet } from '../../src/solver/pieces.ts';
+import { solve } from '../../src/solver/solve.ts';
+import { InputError } from '../../src/support/errors.ts';
+
+/** A constraint may be broken by this share of its terms, which the twelve digits that `solve` prints stay well within. */
+const rounding = 1e-9;
+
+export function requireFeasibleProblem({ name }: Problem, { feasible, start }: Model): void {
+  const found = feasible && findFeasible(feasible, [...start]);
+  if (found && 'status' in found && found.status === 'infeasible')
+    throw new InputError(`${name}: the problem is infeasible. ${describeConflict(found)}`);
+}
+
+function nearestAdvice(feasible: FeasibleSet, target: number[], start: number[]): string {
+  const flat = { ...affinePieces([target.map(() => 0)], [0]), feasible };
+  const { status, x } = solve(withProximalTerm(flat, { target, weight: 1 }), { x: start });
+  return status === 'optimal'
+    ? ` The nearest feasible point is ${x.map((entry) => Number(entry.toPrecision(12)))}.`
+    : '';
+}
+
+/** Outside the feasible set f can be below f*, so a small gap would certify nothing. */
+export function requireFeasibleCandidate({ feasible, start }: Model, candidate: number[]): void {
+  if (!feasible) return;
+  const { values, gradients } = evaluateAt(feasible.functions, candidate);
+  const broken = feasible.constraints.flatMap(({ text, isEquality, magnitude }, j) => {
+    const excess = isEquality ? Math.abs(values[j]) : values[j];
+    const terms = magnitude + dot(absolute(gradients[j]), absolute(candidate));
+    return excess <= rounding * (Number.isFinite(terms) ? terms : magnitude) ? [] : [{ text, excess }];
+  });
+  if (broken.length === 0) return;
+  const { text, excess } = broken.find((each) => Number.isFinite(each.excess)) ?? broken[0];
+  const amount = Number.isFinite(excess) ? ` by ${formatNumber(excess, 2)}` : '';
+  throw new InputError(
+    `--candidate is infeasible: it breaks "${text}"${amount}.${nearestAdvice(feasible, candidate, start)}`,
+  );
+}
+
+export async function sampledCandidate(engine: Engine, parameters: GapParameters): Promise<number[]> {
+  const [[x]] = await engine.pilot('Choosing the candidate', {
+    task: candidateTask,
+    requests: [{ parameters, units: 1 }],
+  });
+  if (x) return x;
+  throw new InputError(
+    `The sample of N = ${formatCount(parameters.size)} that was to give the candidate has no minimiser, or is not convex. Give --candidate or larger --sizes, or look at the problem with check.`,
+  );
+}

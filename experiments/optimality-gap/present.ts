@@ -1,0 +1,113 @@
+import { gapChart } from '../../src/output/charts/gapChart.ts';
+import {
+  countOf,
+  describePoint,
+  formatCount,
+  formatNumber,
+  formatPercent,
+  intervalDigits,
+  listed,
+} from '../../src/output/format.ts';
+import type { Draft, Finding } from '../../src/output/presentation.ts';
+import { gapColumns, type GapRow } from '../../src/output/rows.ts';
+import type { Labels } from '../experiment.ts';
+import type { GapResult } from './run.ts';
+
+const claim = 'Optimality gap';
+/** A gap below this share of the value is rounding. */
+const rounding = 1e-12;
+/** With fewer batches the skew of the gap costs the t margin much of its level. */
+const fewBatches = 20;
+const mostListed = 5;
+
+const atSizes = (rows: readonly GapRow[]): string =>
+  `At N = ${listed(
+    rows.map(({ N }) => formatCount(N)),
+    mostListed,
+  )}`;
+
+const isRounding = (gap: number, { upper_bound }: GapRow): boolean => gap <= rounding * Math.abs(upper_bound ?? 0);
+
+function withError(value: number, error: number): string {
+  return `${formatNumber(value, intervalDigits(value - error, value + error))} (s.e. ${formatNumber(error, 2)})`;
+}
+
+/** It quotes the largest N, since the least of several bounds would not keep their level. */
+function finding({ rows, truth }: GapResult, { variables, confidence }: Labels): Finding {
+  const last = rows.gap[rows.gap.length - 1];
+  const point = describePoint(variables, rows.candidate);
+  if (last.gap_upper === null) {
+    const failed = `${formatCount(last.failures)} of ${countOf(last.replications, 'batch', 'batches')} failed`;
+    return {
+      claim,
+      verdict: 'no bound',
+      sentence: `The candidate ${point} gets no bound: at N = ${formatCount(last.N)}, ${failed}.`,
+    };
+  }
+  const [lower, upper] = (['lower_bound', 'upper_bound'] as const).map((name) =>
+    withError(last[name] as number, last[`${name}_se`] as number),
+  );
+  return {
+    claim,
+    verdict: 'bounded',
+    sentence:
+      `With ${formatPercent(confidence)} confidence, the candidate ${point} is within ${formatNumber(last.gap_upper)} of the optimal value. ` +
+      `That is from ${countOf(last.replications, 'batch', 'batches')} of N = ${formatCount(last.N)}, which estimate the lower bound on f* as ${lower} and the upper as ${upper}.` +
+      (typeof truth === 'string' ? '' : ` The true gap is ${formatNumber(truth.gap)}.`),
+  };
+}
+
+function notes({ rows: { gap: rows }, truth, convex, heavyTailReason }: GapResult): string[] {
+  const failed = rows.filter(({ failures }) => failures > 0);
+  const alike = rows.filter((row) => row.gap_upper !== null && isRounding(row.gap_upper, row));
+  const trueGap = typeof truth === 'string' ? null : truth.gap;
+  const missed = rows.filter((row) => trueGap !== null && !isRounding(trueGap - (row.gap_upper ?? Infinity), row));
+  return [
+    failed.length > 0 &&
+      `${atSizes(failed)} some batches had no minimiser, no certificate, or no finite value at the candidate. The others alone give no bound, so none is given.`,
+    alike.length > 0 &&
+      trueGap === null &&
+      `${atSizes(alike)} the candidate solved every batch. A margin of 0 is then no proof: an outcome too rare for these batches may favour another point.`,
+    missed.length > 0 &&
+      `${atSizes(missed)} the bound is below the true gap, as it may be by chance. More batches make that rarer.`,
+    rows[0].replications < fewBatches &&
+      `The margin takes the mean of the batches to be normal, which with fewer than ${fewBatches} it may not be.`,
+    heavyTailReason !== null && `The margin may be too narrow: ${heavyTailReason}.`,
+    convex.verdict !== 'holds' &&
+      `The lower bound needs each batch's global minimum, and convexity is not proved: ${convex.reason}.`,
+    typeof truth === 'string' && `The true gap is left empty. The true problem does not give it, since ${truth}.`,
+  ].filter((note) => note !== false);
+}
+
+export function present(result: GapResult, labels: Labels): Draft {
+  const { rows, truth } = result;
+  const { problem, variables, confidence } = labels;
+  const [level, batches] = [formatPercent(confidence), countOf(rows.gap[0].replications, 'batch', 'batches')];
+  const optimum = typeof truth === 'string' ? null : truth.value;
+  const hidden = ['replications', 'failures', 'gap_se', ...(optimum === null ? ['true_gap'] : [])];
+  const figure = {
+    name: 'gap',
+    caption: `The lower and the upper bound on f* against N, each the mean of ${batches}, with ${level} intervals.`,
+    chart: () => gapChart(rows.gap, optimum, confidence, [problem, `Means of ${batches}, with ${level} intervals`]),
+  };
+  return {
+    findings: [finding(result, labels)],
+    notes: notes(result),
+    tables: [
+      {
+        name: 'gap',
+        caption: `Bounds on f* from ${batches}, and on the gap of the candidate with ${level} confidence`,
+        columns: gapColumns,
+        summary: gapColumns.filter((column) => !hidden.includes(column)),
+        rows: rows.gap,
+      },
+      {
+        name: 'candidate',
+        caption: 'The candidate',
+        columns: ['variable', 'value'],
+        rows: variables.map((variable, j) => ({ variable, value: rows.candidate[j] })),
+      },
+    ],
+    figures: rows.gap.some(({ upper_bound }) => upper_bound !== null) ? [figure] : [],
+  };
+}

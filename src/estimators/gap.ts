@@ -1,0 +1,72 @@
+// The multiple-replications procedure of Mak, Morton and Wood (1999): in each batch, the SAA optimal value and the value of
+// a candidate on the same sample.
+
+import type { Model } from '../model/model.ts';
+import { replications, replicationsPerChunk } from '../model/sample/replications.ts';
+import { maximumAt } from '../solver/pieces.ts';
+import { mergeMoments, type Moments, MomentSums } from '../statistics/sampleMean.ts';
+import { SampleSolver } from './replication.ts';
+import type { BlindStudy, Task } from './task.ts';
+
+export interface GapParameters {
+  size: number;
+  /** Every solve starts here. */
+  x: number[];
+  samplesMayBend: boolean;
+}
+
+const requireFeasible = ({ size }: GapParameters, model: Model): void => model.requireFeasible(size);
+
+/** Solves one sample, on a stream that no batch uses. Its tally holds the minimiser, if there is one. */
+export const candidateTask: Task<GapParameters, number[][]> = {
+  name: 'candidate',
+  unitsPerChunk: () => 1,
+  requireFeasible,
+  prepare({ model, seed }: BlindStudy, parameters) {
+    const { sample, run } = replications(model, seed, parameters.size, 'candidate');
+    const replication = new SampleSolver(sample.pieces, parameters);
+    return (first, count) => {
+      const found: number[][] = [];
+      run(first, count, () => replication.solve() && found.push([...replication.x]));
+      return found;
+    };
+  },
+  merge: (left, right) => [...left, ...right],
+};
+
+/** Each is over the batches in which it is finite: min f̂, f̂(x̂), and their difference. */
+export type GapTally = Record<'lower' | 'upper' | 'gap', Moments> & { replications: number };
+
+export const gapTask: Task<GapParameters, GapTally> = {
+  name: 'gap',
+  // There are few batches, and each worker and shard should get some.
+  unitsPerChunk: ({ size }, model) => Math.ceil(replicationsPerChunk(model, size) / 8),
+  requireFeasible,
+
+  prepare({ model, seed }: BlindStudy, parameters) {
+    const { sample, run } = replications(model, seed, parameters.size);
+    const replication = new SampleSolver(sample.pieces, parameters);
+    const [valueAt, candidate] = [maximumAt(sample.pieces), Float64Array.from(parameters.x)];
+    run(0, 1, () => {});
+    const typical = valueAt(candidate);
+    const [lower, upper, gap] = [typical, typical, 0].map((centre) => new MomentSums(centre));
+
+    return (first, count) => {
+      run(first, count, () => {
+        const [value, least] = [valueAt(candidate), replication.solve() ? replication.solver.value : NaN];
+        lower.add(least);
+        upper.add(value);
+        // The candidate can be below the minimum by rounding alone.
+        gap.add(Math.max(value - least, 0));
+      });
+      return { replications: count, lower: lower.take(), upper: upper.take(), gap: gap.take() };
+    };
+  },
+
+  merge: (left, right) => ({
+    replications: left.replications + right.replications,
+    lower: mergeMoments(left.lower, right.lower),
+    upper: mergeMoments(left.upper, right.upper),
+    gap: mergeMoments(left.gap, right.gap),
+  }),
+};

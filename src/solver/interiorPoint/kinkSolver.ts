@@ -1,0 +1,78 @@
+// The solver for pieces with kinks: the interior-point method, and once more in sheared variables if the slopes need that.
+
+import { pointAt } from '../../numerics/vectors.ts';
+import type { Flat } from '../derivedPieces.ts';
+import { clampTo, maximumAt, type Pieces } from '../pieces.ts';
+import type { KktPoint, Solution, Solver, Start } from '../solution.ts';
+import { inVariablesOf } from './changedVariables.ts';
+import { InteriorPointSolver } from './interiorPointSolver.ts';
+import type { OptimalFace } from './optimalFace.ts';
+import { Shear } from './shear.ts';
+
+/** A solve starts again from its answer, at most so often, if f there is this share above the minimum. */
+const [mostRestarts, lostShare] = [2, 1e-10];
+
+export class KinkSolver implements Solver {
+  readonly x: Float64Array;
+  readonly multipliers: Float64Array;
+  private readonly plain: InteriorPointSolver;
+  private readonly shear: Shear;
+  private readonly valueAt: (x: Float64Array) => number;
+  private last: InteriorPointSolver;
+
+  constructor(private readonly pieces: Pieces) {
+    this.last = this.plain = new InteriorPointSolver(pieces);
+    [this.x, this.multipliers] = [this.plain.x, this.plain.multipliers];
+    this.valueAt = maximumAt(pieces);
+    this.shear = new Shear(this.plain.model);
+  }
+
+  get value(): number {
+    return this.last.value;
+  }
+
+  /** Null if x is the only minimiser. */
+  get face(): OptimalFace | null {
+    return this.last.face;
+  }
+
+  /** The way across a face to its point nearest the origin can be so long that it loses digits. A solve from there restores them. */
+  minimise(start: Start, onIterate?: (x: Float64Array) => void): boolean {
+    let isSolved = this.solveFrom(start, onIterate);
+    for (let restarts = 0; isSolved && this.face && restarts < mostRestarts; restarts++) {
+      if (!(this.valueAt(this.x) - this.value > lostShare * Math.abs(this.value))) break;
+      isSolved = this.solveFrom({ ...start, x: [...this.x] });
+    }
+    return isSolved;
+  }
+
+  private solveFrom(start: Start, onIterate?: (x: Float64Array) => void): boolean {
+    const { plain, pieces, x, multipliers } = this;
+    this.last = plain;
+    const isSolved = plain.minimise(start, onIterate);
+    const span = this.shear.find(isSolved ? multipliers : multipliers.map(() => 0));
+    if (!span) return isSolved;
+
+    const flat: Flat = { centre: Array.from(start.x), span };
+    const sheared = (this.last = new InteriorPointSolver(inVariablesOf(pieces, flat), flat));
+    const isSolvedNow = sheared.minimise({ ...start, x: span.map(() => 0) });
+    x.set(pointAt(flat.centre, span, sheared.x));
+    multipliers.set(sheared.multipliers);
+    if (pieces.feasible) clampTo(pieces.feasible, x);
+    onIterate?.(x);
+    return isSolvedNow;
+  }
+
+  point(): KktPoint {
+    return this.withOwn(this.last.point());
+  }
+
+  solution(): Solution {
+    return this.withOwn(this.last.solution());
+  }
+
+  private withOwn<Point extends KktPoint>(point: Point): Point {
+    this.multipliers.set(this.last.multipliers);
+    return { ...point, x: [...this.x] };
+  }
+}
