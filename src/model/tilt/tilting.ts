@@ -2,7 +2,7 @@
 
 import type { Group } from '../../data/groups.ts';
 import { compileFormulas } from '../../formula/compileFormulas.ts';
-import { rounded } from '../../formula/kinks.ts';
+import { hasKink, rounded } from '../../formula/kinks.ts';
 import type { RowFunctions } from '../../formula/rowFunctions.ts';
 import { type Rows, singleRow, weightOf } from '../../numerics/rows.ts';
 import type { Parsed } from '../../problem/scope.ts';
