@@ -24,7 +24,12 @@ const studies: { heading: string; name: ExperimentName; problem?: string; settin
   { heading: 'Theorems 5 and 6: the U-Lagrangian', name: 'u-lagrangian' },
   { heading: 'Theorem 8: superlinear convergence', name: 'superlinear' },
   { heading: 'How many samples are enough?', name: 'sample-size' },
-  { heading: "How good is the farmer's plan?", name: 'optimality-gap', problem: 'farmer' },
+  {
+    heading: "How good is the farmer's plan?",
+    name: 'optimality-gap',
+    problem: 'farmer',
+    settings: { replications: 3000 },
+  },
   ...samplings.map((sampling) => ({
     heading: `A portfolio under ${sampling} sampling`,
     name: 'optimality-gap' as const,

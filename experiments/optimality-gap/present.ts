@@ -29,7 +29,7 @@ const atSizes = (rows: readonly GapRow[]): string =>
 const isRounding = (gap: number, { upper_bound }: GapRow): boolean => gap <= rounding * Math.abs(upper_bound ?? 0);
 
 function withError(value: number, error: number): string {
-  return `${formatNumber(value, intervalDigits(value - error, value + error))} (s.e. ${formatNumber(error, 2)})`;
+  return `${formatNumber(value, intervalDigits(value, value + error / 2))} (s.e. ${formatNumber(error, 2)})`;
 }
 
 /** It quotes the largest N, since the least of several bounds would not keep their level. */

@@ -68,7 +68,7 @@ const designNotes = ({ sampling }: Model): string[] =>
   sampling === 'iid'
     ? []
     : [
-        `The paper takes the observations to be independent, and under --sampling ${sampling} they are not. So the limit law, the exact rate and the file's exact tail are left empty.`,
+        `The paper takes the observations to be independent, and under --sampling ${sampling} they are not. So the limit law, the exact rate and the file's exact tail are left empty, and deep-tail does not apply.`,
       ];
 
 const lostNotes = (lost: LostDraws | null): string[] =>

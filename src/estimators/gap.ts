@@ -3,6 +3,7 @@
 
 import type { Model } from '../model/model.ts';
 import { replications, replicationsPerChunk } from '../model/sample/replications.ts';
+import { manyRoundings } from '../solver/iterate.ts';
 import { maximumAt } from '../solver/pieces.ts';
 import { mergeMoments, type Moments, MomentSums } from '../statistics/sampleMean.ts';
 import { SampleSolver } from './replication.ts';
@@ -56,8 +57,8 @@ export const gapTask: Task<GapParameters, GapTally> = {
         const [value, least] = [valueAt(candidate), replication.solve() ? replication.solver.value : NaN];
         lower.add(least);
         upper.add(value);
-        // The candidate can be below the minimum by rounding alone.
-        gap.add(Math.max(value - least, 0));
+        // A candidate that solves the batch is above or below its minimum by rounding alone.
+        gap.add(value - least <= manyRoundings * Math.abs(least) ? 0 : value - least);
       });
       return { replications: count, lower: lower.take(), upper: upper.take(), gap: gap.take() };
     };

@@ -49,7 +49,7 @@ function cellText(cell: Cell | undefined, format: (value: number) => string): st
 /** `beta` has its limits in `beta_lower` and `beta_upper`; `probability` has them in `lower` and `upper`. A standard error serves too. */
 function limitsOf(row: Row, column: string): [Cell | undefined, Cell | undefined] {
   const [value, error] = [row[column], row[`${column}_se`]];
-  if (typeof value === 'number' && typeof error === 'number') return [value - error, value + error];
+  if (typeof value === 'number' && typeof error === 'number') return [value, value + error / 2];
   const prefix = column === 'probability' ? '' : `${column}_`;
   return [row[`${prefix}lower`], row[`${prefix}upper`]];
 }
