@@ -18,6 +18,8 @@ const claim = 'Optimality gap';
 const rounding = 1e-12;
 /** With fewer batches the skew of the gap costs the t margin much of its level. */
 const fewBatches = 20;
+/** Chance does not leave the true gap so many standard errors above the bound. */
+const beyondChance = 4;
 const mostListed = 5;
 
 const atSizes = (rows: readonly GapRow[]): string =>
@@ -33,7 +35,7 @@ function withError(value: number, error: number): string {
 }
 
 /** It quotes the largest N, since the least of several bounds would not keep their level. */
-function finding({ rows, truth }: GapResult, { variables, confidence }: Labels): Finding {
+function finding({ rows, truth, convex, overlooked }: GapResult, { variables, confidence }: Labels): Finding {
   const last = rows.gap[rows.gap.length - 1];
   const point = describePoint(variables, rows.candidate);
   if (last.gap_upper === null) {
@@ -44,6 +46,18 @@ function finding({ rows, truth }: GapResult, { variables, confidence }: Labels):
       sentence: `The candidate ${point} gets no bound: at N = ${formatCount(last.N)}, ${failed}.`,
     };
   }
+  const isRefuted =
+    typeof truth !== 'string' && !isRounding(truth.gap - last.gap_upper - beyondChance * (last.gap_se ?? 0), last);
+  if (isRefuted || overlooked !== null) {
+    const cause = isRefuted
+      ? `its true gap is ${formatNumber(truth.gap)}`
+      : `one rare outcome (${overlooked}) alone would add more`;
+    return {
+      claim,
+      verdict: 'not trusted',
+      sentence: `The batches of N = ${formatCount(last.N)} bound the gap of the candidate ${point} by ${formatNumber(last.gap_upper)}, but ${cause}. They are too few or too small to meet the outcomes that matter.`,
+    };
+  }
   const [lower, upper] = (['lower_bound', 'upper_bound'] as const).map((name) =>
     withError(last[name] as number, last[`${name}_se`] as number),
   );
@@ -51,7 +65,7 @@ function finding({ rows, truth }: GapResult, { variables, confidence }: Labels):
     claim,
     verdict: 'bounded',
     sentence:
-      `With ${formatPercent(confidence)} confidence, the candidate ${point} is within ${formatNumber(last.gap_upper)} of the optimal value. ` +
+      `${convex.verdict === 'holds' ? 'With' : 'If the problem is convex, then with'} ${formatPercent(confidence)} confidence, the candidate ${point} is within ${formatNumber(last.gap_upper)} of the optimal value. ` +
       `That is from ${countOf(last.replications, 'batch', 'batches')} of N = ${formatCount(last.N)}, which estimate the lower bound on f* as ${lower} and the upper as ${upper}.` +
       (typeof truth === 'string' ? '' : ` The true gap is ${formatNumber(truth.gap)}.`),
   };
@@ -68,8 +82,7 @@ function notes({ rows: { gap: rows }, truth, convex, heavyTailReason }: GapResul
     alike.length > 0 &&
       trueGap === null &&
       `${atSizes(alike)} the candidate solved every batch. A margin of 0 is then no proof: an outcome too rare for these batches may favour another point.`,
-    missed.length > 0 &&
-      `${atSizes(missed)} the bound is below the true gap, as it may be by chance. More batches make that rarer.`,
+    missed.length > 0 && `${atSizes(missed)} the bound is below the true gap. More or larger batches make that rarer.`,
     rows[0].replications < fewBatches &&
       `The margin takes the mean of the batches to be normal, which with fewer than ${fewBatches} it may not be.`,
     heavyTailReason !== null && `The margin may be too narrow: ${heavyTailReason}.`,

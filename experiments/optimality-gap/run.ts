@@ -9,6 +9,7 @@ import { InputError } from '../../src/support/errors.ts';
 import type { BlindExperiment, Result } from '../experiment.ts';
 import { leftOpen } from '../settings.ts';
 import { requireFeasibleCandidate, requireFeasibleProblem, sampledCandidate } from './candidate.ts';
+import { overlookedOutcome, requireMeaningful } from './checks.ts';
 import { present } from './present.ts';
 import { cheapMinimiser, type Truth, truthAt } from './truth.ts';
 
@@ -17,6 +18,8 @@ export interface GapResult extends Result<{ gap: GapRow[]; candidate: number[] }
   truth: Truth | string;
   convex: Claim;
   heavyTailReason: string | null;
+  /** A rare outcome that the bound at the largest N does not allow for. */
+  overlooked: string | null;
 }
 
 /** As in Mak, Morton and Wood (1999). */
@@ -40,7 +43,7 @@ function gapRow(size: number, tally: GapTally, confidence: number): Omit<GapRow,
     upper_bound_se: upper?.standardError ?? null,
     gap: gap?.mean ?? null,
     gap_se: gap?.standardError ?? null,
-    gap_upper: gap && gap.mean + studentQuantile(confidence, replications - 1) * gap.standardError,
+    gap_upper: gap && Math.max(0, gap.mean + studentQuantile(confidence, replications - 1) * gap.standardError),
   };
 }
 
@@ -69,6 +72,11 @@ export const optimalityGap: BlindExperiment<GapResult> = {
       settings.candidate ?? (await sampledCandidate(engine, { size: Math.max(...sizes), ...solveFrom(model.start) }));
     model.requireConvexConstraints(candidate);
     const common = solveFrom(candidate);
+    const largest = { size: Math.max(...sizes), ...common };
+    const isSolved = typeof minimiser !== 'string';
+    const heavyTailReason = isSolved
+      ? model.population().tails(candidate).heavyTailReason
+      : requireMeaningful(problem, model, largest);
     const requests = sizes.map((size) => ({
       parameters: { size, ...common },
       units: replications,
@@ -78,7 +86,7 @@ export const optimalityGap: BlindExperiment<GapResult> = {
 
     const rows = tallies.map((tally, index) => gapRow(sizes[index], tally, confidence));
     const leastGap = Math.min(...rows.map(({ gap }) => gap ?? Infinity));
-    const isSolved = typeof minimiser !== 'string';
+    const bound = rows[rows.length - 1].gap_upper;
     const truth = isSolved ? truthAt(model, minimiser, candidate, leastGap < Infinity ? leastGap : 0) : minimiser;
     return {
       rows: { gap: rows.map((row) => ({ ...row, true_gap: typeof truth === 'string' ? null : truth.gap })), candidate },
@@ -86,7 +94,9 @@ export const optimalityGap: BlindExperiment<GapResult> = {
       notes: [],
       truth,
       convex: model.convexity(),
-      heavyTailReason: isSolved ? model.population().tails(candidate).heavyTailReason : null,
+      heavyTailReason,
+      overlooked:
+        bound === null || typeof truth !== 'string' ? null : overlookedOutcome(model, largest, replications, bound),
     };
   },
 

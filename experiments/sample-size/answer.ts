@@ -17,7 +17,7 @@ import { extrapolateSize } from '../../src/statistics/extrapolateSize.ts';
 import { measureSize, type SizeQuestion, type SufficientSize } from '../../src/statistics/sufficientSize.ts';
 import { isCount, type LogPoint, logPoints, probabilityOf, type TailPoint } from '../../src/statistics/tailPoint.ts';
 import { limits } from '../../src/support/limits.ts';
-import { closeIn, leastExceedances, plainServes, type Search, sizesNearAnswer } from './search.ts';
+import { closeIn, leastExceedances, lookBeyond, plainServes, type Search, sizesNearAnswer } from './search.ts';
 
 /** Every shard leaves the confirmation to the merge, so it must stay small. */
 const mostFreshReplications = 10_000_000;
@@ -110,8 +110,13 @@ async function lastingSize(
   if (first === null || typeof first === 'string') {
     return { size: null, objection: first ?? slowerTailReason(null, measurements), closer: [] };
   }
-  const above = rebound(points, first, alpha, confidence);
-  const { size, closer } = above ? await closeIn(simulation, search, points, confidence) : { size: first, closer: [] };
+  const beyond = simulation.model.sampling === 'iid' ? [] : await lookBeyond(simulation, search, points, first.size);
+  const all = [...points, ...beyond.flatMap(({ point }) => point ?? [])].sort((left, right) => left.size - right.size);
+  const above = rebound(all, first, alpha, confidence);
+  const { size, closer: between } = above
+    ? await closeIn(simulation, search, all, confidence)
+    : { size: first, closer: [] };
+  const closer = [...beyond, ...between];
   if (size === null) return { size, closer, objection: above ? describeRebound(above, confidence) : null };
   const route = new RareRoutes(simulation).fromOn(alpha, size.size, epsilon);
   return route ? { size: null, closer, objection: describeRoute(route) } : { size, closer, objection: null };

@@ -21,6 +21,7 @@ import type { Simulation } from '../../src/estimators/task.ts';
 import { unevenSteps } from '../../src/numerics/roundNumbers.ts';
 import { countOff, type SufficientSize } from '../../src/statistics/sufficientSize.ts';
 import type { TailPoint } from '../../src/statistics/tailPoint.ts';
+import { distinct } from '../../src/support/collections.ts';
 import type { Settings } from '../settings.ts';
 
 export interface Search {
@@ -150,6 +151,36 @@ export async function measureSearches(
     ...cases.flatMap(({ size, epsilon }, index) => countedTail([size], epsilon, [counts[index]])),
     ...(await far.settle(far.read(plans, tallies, confidence), effort, confidence)),
   ].sort((left, right) => left.size - right.size);
+}
+
+/** Past a size, so many neighbours are tried, and so many more up to twice it. Each expects this many exceedances at α. */
+const lookout = { neighbours: 8, farther: 6, exceedances: 100, rounds: 16 };
+
+/**
+ * A design can be exact at one N and far off at the next, as a Latin hypercube of a coin is at even and odd N. So sizes
+ * beyond an answer are run, for as long as one of them is above α.
+ */
+export async function lookBeyond(
+  { engine, model }: Simulation,
+  { epsilon, alpha, replications: most }: Search,
+  measured: readonly TailPoint[],
+  first: number,
+): Promise<TailMeasurement[]> {
+  const [beyond, known] = [[] as TailMeasurement[], new Set(measured.map(({ size }) => size))];
+  const replications = Math.min(most, Math.ceil(lookout.exceedances / alpha));
+  for (let [round, from] = [0, first as number | undefined]; from && round < lookout.rounds; round++) {
+    const next = from + lookout.neighbours;
+    const wanted = [
+      ...unevenSteps(from + 1, next, lookout.neighbours),
+      ...unevenSteps(next, 2 * next, lookout.farther),
+    ];
+    const sizes = distinct(wanted).filter((size) => !known.has(size) && known.add(size));
+    const cases = sizes.map((size) => ({ size, epsilon: [epsilon], replications }));
+    const counts = await engine.pilot('Looking beyond', replicationBatch(exceedanceTask, model, cases));
+    beyond.push(...countedTail(sizes, [epsilon], counts));
+    from = sizes.findLast((_, k) => counts[k].exceedances[0] > alpha * replications);
+  }
+  return beyond;
 }
 
 /** Each round narrows the gap about ninefold. */

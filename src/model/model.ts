@@ -124,6 +124,8 @@ export interface Model {
   population(start?: readonly number[]): Population;
   /** About the operations in one step of a solve of the true problem, known before `population` is built. */
   readonly populationCost: number;
+  /** What the formulas alone show of the noise at x: why a piece has no expectation, and a variable with a heavy tail. */
+  screenNoise(x: readonly number[]): { infinite: string | null; heavy: string | null };
   /** Whether the formulas prove every piece convex for every value of the noise. It never fails. */
   convexity(): Claim;
   /** Throws an InputError if a constraint that is not proved convex curves downward around x. */

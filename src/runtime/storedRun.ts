@@ -60,7 +60,7 @@ export function readRun(folder: string): ReportedRun {
     experiment,
     problem: { ...problem, name: titleOf(problem) },
     command,
-    variant: { family, name: problem.name, sampling: String(sampling), set: problem.set ?? {} },
+    variant: { family, name: problem.name, hash: problem.hash, sampling: String(sampling), set: problem.set ?? {} },
     presentation: readPresentation(folder, manifest),
   };
 }

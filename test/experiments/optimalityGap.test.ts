@@ -62,3 +62,27 @@ describe('optimality-gap', () => {
     [{ replications: 1 }, /2 or more/],
   ])('refuses %j', (options, message) => expect(run({ problem: 'farmer', ...options })).rejects.toThrow(message));
 });
+
+describe('a problem too costly to solve', () => {
+  const costly = (term, z) =>
+    defineProblem({
+      variables: { x: { size: 40 } },
+      random: { a: 'normal(zeros(2), 1)', z },
+      pieces: [`log(1 + exp(a[1] * x[2] + a[2])) + dot(x, x) + ${term}`],
+    });
+  const settings = { sizes: 200, replications: 5 };
+
+  it('is refused if it has no expectation, or bends', async () => {
+    await expect(run({ problem: costly('z * x[1]', 'pareto(1, 0.9)'), ...settings })).rejects.toThrow(
+      'no finite expectation',
+    );
+    await expect(
+      run({ problem: costly('10 * (x[1]^2 - 1)^2 + z * x[1]', 'normal(5, 1)'), ...settings }),
+    ).rejects.toThrow('convex');
+  });
+
+  it('is not certified where a rare outcome decides', async () => {
+    const { findings } = await run({ problem: costly('1e6 * z * x[1]', 'bernoulli(1e-5)'), ...settings });
+    expect(findings[0].verdict).toBe('not trusted');
+  });
+});

@@ -31,6 +31,19 @@ describe('--sampling', () => {
     await expect(runExperiment('sample-size', { ...settings, method: 'tilting' })).rejects.toThrow('independent');
   });
 
+  it('finds the size past the last odd one that misses', async () => {
+    // A Latin hypercube of a fair coin is exact at even N, and off by 1/2N at odd N.
+    const problem = defineProblem({ variables: ['x'], random: { b: 'bernoulli(0.5)' }, pieces: ['(x - b)^2'] });
+    const { rows } = await runExperiment('sample-size', {
+      problem,
+      sampling: 'lhs',
+      epsilon: 0.011,
+      replications: 2000,
+      workers: 1,
+    });
+    expect(rows.sampleSize[0].N).toBe(46);
+  });
+
   it('lets solve meet the same sample', async () => {
     const sample = { problem: 'wells', sampling: 'sobol' };
     const { rows } = await runExperiment('optimality-gap', { ...sample, sizes: 9, replications: 2, workers: 1 });

@@ -10,6 +10,8 @@ export interface Variant {
   family: string;
   /** The problem's name, without what was set. */
   name: string;
+  /** Of the problem with its data, and with what was set. */
+  hash: string;
   sampling: string;
   set: Readonly<Record<string, string>>;
 }
@@ -96,11 +98,19 @@ function plan(runs: readonly Required<ComparedRun>[]): PlannedFigure[] {
 /** One figure for each family of runs, and a note on each that could not be drawn. */
 export function comparisons(runs: readonly ComparedRun[]): { figures: Figure[]; notes: string[] } {
   const known = runs.flatMap(({ variant, ...run }) => (variant ? [{ ...run, variant }] : []));
-  const families = [...groupBy(known, ({ variant }) => variant.family).values()];
+  // Under the same --set, another hash means other data.
+  const setting = ({ family, set }: Variant): string => JSON.stringify([family, Object.entries(set).sort()]);
+  const alike = groupBy(
+    known.map(({ variant }) => variant),
+    setting,
+  );
+  const dataOf = (variant: Variant): number =>
+    [...new Set(alike.get(setting(variant))?.map(({ hash }) => hash))].indexOf(variant.hash);
+  const families = [...groupBy(known, ({ variant }) => `${variant.family} ${dataOf(variant)}`).values()];
   const planned = [...groupBy(families.flatMap(plan), ({ name }) => name).values()];
   return makeFigures(
-    planned.flatMap((alike) =>
-      alike.map((figure, k) => ({ ...figure, name: figure.name + (k > 0 ? `-${k + 1}` : '') })),
+    planned.flatMap((namesakes) =>
+      namesakes.map((figure, k) => ({ ...figure, name: figure.name + (k > 0 ? `-${k + 1}` : '') })),
     ),
   );
 }
