@@ -7,7 +7,7 @@ import type { Model } from '../../src/model/model.ts';
 import { pointsBeside } from '../../src/model/population/noiseClaims.ts';
 import type { Problem } from '../../src/problem/problem.ts';
 import { createStream } from '../../src/random/stream.ts';
-import { maximumAt } from '../../src/solver/pieces.ts';
+import { maximumOf } from '../../src/solver/pieces.ts';
 import { InputError } from '../../src/support/errors.ts';
 
 /** Batches miss an outcome of which they expect fewer copies than this, all told. Of such, a few are tried. */
@@ -37,7 +37,7 @@ export function overlookedOutcome(
     sample.draw(createStream('rare outcome', size));
     const replication = new SampleSolver(sample.pieces, parameters);
     const least = replication.solve() ? replication.solver.value : NaN;
-    return size * probability * (maximumAt(sample.pieces)(Float64Array.from(x)) - least) > bound;
+    return size * probability * (maximumOf(sample.pieces, x) - least) > bound;
   });
   return telling?.description ?? null;
 }

@@ -1,12 +1,11 @@
 // f* and the candidate's true gap, where they come cheaply. The bounds do not rest on them.
 
-import { rootMeanSquare } from 'simple-statistics';
 import { bendAround } from '../../src/geometry/convexPieces.ts';
-import { safetyFactor } from '../../src/geometry/optimum.ts';
+import { errorFromGaps } from '../../src/geometry/optimum.ts';
 import { solveTrueProblem } from '../../src/geometry/trueSolution.ts';
 import type { Model } from '../../src/model/model.ts';
 import type { Problem } from '../../src/problem/problem.ts';
-import { maximumAt, type Pieces } from '../../src/solver/pieces.ts';
+import { maximumOf, type Pieces } from '../../src/solver/pieces.ts';
 import type { Solution } from '../../src/solver/solution.ts';
 
 export interface Truth {
@@ -33,14 +32,10 @@ export function cheapMinimiser(problem: Problem, model: Model): Solution | strin
 export function truthAt(model: Model, minimiser: Solution, candidate: number[], leastGap: number): Truth | string {
   const { pieces, method, variants } = model.population();
   if (method === 'reference sample') return 'its expectations come from a sample';
-  function gapOf(version: Pieces): number {
-    const valueAt = maximumAt(version);
-    return valueAt(Float64Array.from(candidate)) - valueAt(Float64Array.from(minimiser.x));
-  }
+  const gapOf = (version: Pieces): number => maximumOf(version, candidate) - maximumOf(version, minimiser.x);
   const gap = gapOf(pieces);
   if (!Number.isFinite(gap)) return 'it has no finite value at the candidate';
-  const errors = variants().map((variant) => gapOf(variant) - gap);
-  const error = errors.length > 0 ? safetyFactor * rootMeanSquare(errors) : 0;
+  const error = errorFromGaps(variants().map((variant) => gapOf(variant) - gap));
   return error <= mostError * Math.max(gap, leastGap)
     ? { value: minimiser.value, gap: Math.max(gap, 0) }
     : 'its expectations are too inexact at the candidate';

@@ -7,7 +7,7 @@ import { absolute, combination, dot, genericVector, norm, pointAt, scaled } from
 import { withProximalTerm } from '../solver/derivedPieces.ts';
 import { KinkSolver } from '../solver/interiorPoint/kinkSolver.ts';
 import { fewRoundings, manyRoundings } from '../solver/iterate.ts';
-import { evaluateAt, evaluateTowards, hessianAt, type Pieces } from '../solver/pieces.ts';
+import { evaluateAt, evaluateTowards, hessianAt, maximumOf, type Pieces } from '../solver/pieces.ts';
 import type { Solution } from '../solver/solution.ts';
 import { stackOf } from '../solver/stack.ts';
 import { solve } from '../solver/solve.ts';
@@ -131,6 +131,8 @@ export function locateOptimum(population: TruePieces, minimiser: Solution): Opti
 
 /** A cruder rule can err much as the best one does, so their gap is multiplied by this before it is stated. */
 export const safetyFactor = 4;
+/** The error to state, from how far the cruder rules move a number. */
+export const errorFromGaps = (gaps: number[]): number => (gaps.length > 0 ? safetyFactor * rootMeanSquare(gaps) : 0);
 /** Quadrature rests on quantiles, whose own errors, up to this share of the values, are the same in every variant. */
 const quantileError = 1e-12;
 
@@ -142,8 +144,8 @@ export function errorBound({ error, resolution, x, scales }: Optimum, method: Ex
 
 /** The same for the optimal value. */
 export function valueErrorBound(population: TruePieces, { x, value }: Solution): number {
-  const gaps = population.variants().map((variant) => Math.max(...evaluateAt(variant, x).values) - value);
-  return gaps.length > 0 ? safetyFactor * rootMeanSquare(gaps) + quantileError * Math.abs(value) : 0;
+  const gaps = population.variants().map((variant) => maximumOf(variant, x) - value);
+  return gaps.length > 0 ? errorFromGaps(gaps) + quantileError * Math.abs(value) : 0;
 }
 
 /** d may fall short of ε by the solver's accuracy and the spacing of doubles near x*, but by no telling share of ε. */

@@ -4,7 +4,7 @@ import { findRoot } from '../numerics/findRoot.ts';
 import { along, combination, pointAt, scaled } from '../numerics/vectors.ts';
 import type { Outline } from '../output/charts/cloudChart.ts';
 import { type Bound, type Flat, restrict } from '../solver/derivedPieces.ts';
-import { evaluateAt, type Pieces } from '../solver/pieces.ts';
+import { evaluateAt, maximumOf, type Pieces } from '../solver/pieces.ts';
 import { type Enclosure, slopesOn } from './interior.ts';
 import type { SolutionSet } from './solutionSet.ts';
 import { enumerateVertices, type Generators } from './vertices.ts';
@@ -32,7 +32,7 @@ const farthest = 2 ** 50;
  */
 export function boundaryAlong(bounds: Pieces, direction: readonly number[]): number {
   const excess = (step: number): number => {
-    const worst = Math.max(...evaluateAt(bounds, scaled(direction, step)).values);
+    const worst = maximumOf(bounds, scaled(direction, step));
     return Number.isNaN(worst) ? Infinity : worst;
   };
   let [inside, outside] = [0, 1];

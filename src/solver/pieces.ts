@@ -130,3 +130,6 @@ export function maximumAt(pieces: Pieces): (x: Float64Array) => number {
     return largest;
   };
 }
+
+/** The same at one point. */
+export const maximumOf = (pieces: Pieces, x: ArrayLike<number>): number => maximumAt(pieces)(Float64Array.from(x));

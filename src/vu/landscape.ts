@@ -4,7 +4,7 @@ import { feasibleOutline } from '../geometry/feasibleOutline.ts';
 import { along, difference, norm } from '../numerics/vectors.ts';
 import type { ContourPicture, Point } from '../output/charts/contourChart.ts';
 import type { ProfileRow } from '../output/charts/profileChart.ts';
-import { evaluateAt } from '../solver/pieces.ts';
+import { maximumOf } from '../solver/pieces.ts';
 import { algorithm7 } from './algorithm7.ts';
 import { testDirections, type VuFrame } from './frame.ts';
 import { isRefinable } from './instance.ts';
@@ -19,7 +19,7 @@ const across = (radius: number, count: number): number[] =>
 
 /** f(x) − f(x̄); infinite outside the domain. */
 function riseAt({ instance }: VuFrame<number>, x: number[]): number {
-  const rise = Math.max(...evaluateAt(instance.pieces, x).values) - instance.solution.value;
+  const rise = maximumOf(instance.pieces, x) - instance.solution.value;
   return Number.isNaN(rise) ? Infinity : rise;
 }
 

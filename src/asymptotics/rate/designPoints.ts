@@ -18,14 +18,16 @@ import { type Allowance, relevant, sameRate } from './explore.ts';
 import type { Miss } from './miss.ts';
 import { type Crossing, Rays, statisticOf, tiltOfCrossing, weighted } from './rays.ts';
 
+/** Shares of t. The first two need only rank the crossings, and the last is the error of the rate that is given. */
+const crossingPrecision = { ranking: 1e-2, narrowing: 1e-3, final: 1e-6 };
 /**
  * A strong push gives the normal of the set as a whole, and a weak one that of a single facet. Each stage has a push, as a
  * share of the tilt's own, the precision of its crossings, and the crossings that it takes on: always, and at the most.
  */
 const stages = [
-  { push: 0.3, precision: 1e-2, always: 4, most: 32 },
-  { push: 0.03, precision: 1e-3, always: 2, most: 16 },
-  { push: 1e-3, precision: 1e-6, always: 2, most: 8 },
+  { push: 0.3, precision: crossingPrecision.ranking, always: 4, most: 32 },
+  { push: 0.03, precision: crossingPrecision.narrowing, always: 2, most: 16 },
+  { push: 1e-3, precision: crossingPrecision.final, always: 2, most: 8 },
 ];
 /** A start is tried at this t, and to this precision. */
 const trial = { strength: 0.2, precision: 0.1 };
@@ -111,7 +113,7 @@ function ranked(crossings: Crossing[], precision: number, epsilon: number): Cros
 
 function missOf(rays: Rays, { cruder }: Tilting, crossing: Crossing): Miss {
   const { near, far, points, tilts } = crossing;
-  const { precision } = stages[stages.length - 1];
+  const precision = crossingPrecision.final;
   const gaps = cruder.map((tiltsAt) => {
     const other = new Rays(rays.shell, rays.trueSolution, tiltsAt, rays.meter).cross(points, far.strength, precision);
     return Math.abs((other?.far.entropy ?? Infinity) - far.entropy);

@@ -1,10 +1,9 @@
 // A local minimum of the entropy becomes a miss once it is checked by solving its tilted problem, and its error is known.
 
-import { rootMeanSquare } from 'simple-statistics';
-import { errorBound, safetyFactor } from '../../geometry/optimum.ts';
+import { errorBound, errorFromGaps, safetyFactor } from '../../geometry/optimum.ts';
 import type { Meter, Tilt, TiltedLaw, Tilting } from '../../model/tilt/tilt.ts';
 import { dot } from '../../numerics/vectors.ts';
-import { evaluateAt, type Pieces } from '../../solver/pieces.ts';
+import { maximumOf, type Pieces } from '../../solver/pieces.ts';
 import type { KktPoint, Start } from '../../solver/solution.ts';
 import { solve } from '../../solver/solve.ts';
 import type { Analysis } from '../analysis.ts';
@@ -40,7 +39,7 @@ export function ruleError({ cruder }: Tilting, { point, dual }: Trial, meter: Me
   const gaps = cruder.map(
     (tiltsAt) => point.rows.tiltsAt(tiltsAt, point, meter).cumulants(dual.theta).value - dual.cumulants.value,
   );
-  return gaps.length > 0 ? safetyFactor * rootMeanSquare(gaps) : 0;
+  return errorFromGaps(gaps);
 }
 
 /** Null if the ordinary solver does not confirm it. */
@@ -69,7 +68,7 @@ export function checkedMiss(
   /** With kinks a solve ends at one point whatever its start, so the values must show that the miss is a solution too. */
   function isSolution(): boolean {
     const { status, value } = solve(own, trueSolution);
-    const valueOf = (pieces: Pieces): number => Math.max(...evaluateAt(pieces, point.x).values);
+    const valueOf = (pieces: Pieces): number => maximumOf(pieces, point.x);
     return status !== 'stalled' && valueOf(own) - value <= mostExcess * (valueOf(shell.truth) - trueSolution.value);
   }
   // The nodes of a rule make ties that continuous noise does not have.

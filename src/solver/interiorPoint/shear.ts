@@ -3,7 +3,7 @@
 
 import { ModifiedCholesky } from '../../numerics/modifiedCholesky.ts';
 import { UpdatedQr } from '../../numerics/qr.ts';
-import { absolute, along, axes, combination, dot, norm } from '../../numerics/vectors.ts';
+import { absolute, along, axes, dot, norm } from '../../numerics/vectors.ts';
 import { indices } from '../../support/collections.ts';
 import type { LocalModel } from './localModel.ts';
 
@@ -81,17 +81,8 @@ export class Shear {
       qr.project(rest);
       const shares = qr.coordinates.slice(0, qr.size);
       qr.solve(shares);
-      const direction =
-        kept.length > 0
-          ? along(
-              unit,
-              -1,
-              combination(
-                kept.map((k) => units[k]),
-                shares,
-              ),
-            )
-          : unit;
+      const direction = [...unit];
+      kept.forEach((earlier, k) => (direction[earlier] -= shares[k]));
       if (qr.append(again, angle.dependent * dot(absolute(direction), lengths))) {
         hasWeak ||= norm(rest) < angle.weak * lengths[j];
         kept.push(j);
