@@ -33,7 +33,7 @@ export class SampleSolver {
     pieces: SeparatePieces,
     private readonly trueSolution: Start & Pick<Optimum, 'samplesMayBend'>,
   ) {
-    this.solver = solverFor(pieces);
+    this.solver = solverFor(pieces.forSolves?.() ?? pieces);
     this.x = this.solver.x;
     this.origin = Float64Array.from(trueSolution.x);
     this.convexity = trueSolution.samplesMayBend ? new Convexity(pieces) : null;

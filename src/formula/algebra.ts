@@ -1,8 +1,9 @@
+import { logisticTail, softplusTail } from '../numerics/elementary.ts';
 import { pow } from '../numerics/pow.ts';
 import type { Arithmetic } from '../numerics/precise/precision.ts';
 import type { MathFunction } from './graph.ts';
 
-export type Primitive = MathFunction | 'log1p' | 'quotient' | 'isPositive' | 'fence';
+export type Primitive = MathFunction | 'logisticTail' | 'softplusTail' | 'quotient' | 'isPositive' | 'fence';
 
 /** A function's value and its first two derivatives. */
 export type Jet<Value> = [value: Value, slope: Value, curvature: Value];
@@ -26,17 +27,16 @@ export type Scatter<Value> = (
   values: Value[],
 ) => void;
 
-/** For doubles: one exponential, of −|t|, so that nothing overflows, and no branch to mispredict. */
+/** For doubles: from the tails at −|t|, so that nothing overflows, and with no branch to mispredict. */
 export function guardedSoftplus<Value>(algebra: Algebra<Value>, t: Value): Jet<Value> {
-  const one = algebra.from(1);
-  const small = algebra.call('exp', algebra.multiply(algebra.from(-1), algebra.call('abs', t)));
-  const upper = algebra.power(algebra.add(one, small), -1);
-  const lower = algebra.multiply(small, upper);
+  const minus = (left: Value, right: Value): Value => algebra.add(left, algebra.multiply(algebra.from(-1), right));
+  const size = algebra.call('abs', t);
+  const lower = algebra.call('logisticTail', size);
+  const upper = minus(algebra.from(1), lower);
   const isPositive = algebra.call('isPositive', t);
-  const gap = algebra.add(upper, algebra.multiply(algebra.from(-1), lower));
   return [
-    algebra.add(algebra.multiply(isPositive, t), algebra.call('log1p', small)),
-    algebra.add(algebra.multiply(isPositive, gap), lower),
+    algebra.add(algebra.multiply(isPositive, t), algebra.call('softplusTail', size)),
+    algebra.add(algebra.multiply(isPositive, minus(upper, lower)), lower),
     algebra.multiply(upper, lower),
   ];
 }
@@ -64,6 +64,8 @@ export const doubleAlgebra: Algebra<number> = {
     if (name === 'isPositive') return Number(first > 0);
     if (name === 'fence') return first > 0 ? 0 : NaN;
     if (name === 'pow') return pow(first, second);
+    if (name === 'logisticTail') return logisticTail(first);
+    if (name === 'softplusTail') return softplusTail(first);
     if (name === 'quotient') return first / second;
     return name === 'min' || name === 'max' ? Math[name](first, second) : Math[name](first);
   },

@@ -1,16 +1,21 @@
 import { type Rows, weightOf } from '../numerics/rows.ts';
+import { once } from '../support/collections.ts';
 import { Bytecode } from './bytecode.ts';
 import { Derivatives, supportsOf } from './derivatives.ts';
 import type { Node } from './graph.ts';
 import { Interpreter } from './interpreter.ts';
-import { type Operand, type Output, Program } from './program.ts';
+import { Program } from './program.ts';
 import type { RowFunctions } from './rowFunctions.ts';
+import { type AddJets, sharedPass } from './sharedPass.ts';
 import { inputs, Tape } from './tape.ts';
+import type { Operand, Output } from './writeCode.ts';
 
 export type RowSums = (rows: Rows, sums: Float64Array) => void;
 
 /** Beyond this many operations, generating and optimising code takes longer than it saves. */
 const longestProgram = 60_000;
+/** With more entries than this, the Hessians that a shared pass wastes cost more than the exponentials that it saves. */
+const mostSharedEntries = 15;
 
 function trace(tape: Tape, program: Program, columnOf: (input: number) => number): Operand[] {
   return tape.values<Operand>(program, ({ operation, numbers: [index] }) => {
@@ -63,18 +68,38 @@ class Compiler {
   }
 
   values(): RowFunctions['addValues'] {
-    const { tape, supports, dimension } = this;
     if (this.gradientWork > longestProgram) return this.valuesByMachine();
     const program = new Program(this.overOneRow);
-    const { values, gradients } = this.differentiate(program);
-    const outputs = tape.outputs.flatMap((slot, piece): Output[] => [
-      [`values[first + ${piece}]`, values[slot]],
-      ...supports[slot].map((variable, k): Output => [
-        `gradients[first * ${dimension} + ${piece * dimension + variable}]`,
-        gradients[slot][k],
-      ]),
-    ]);
-    return program.compile(['x', 'first', 'values', 'gradients'], outputs);
+    return program.compile(['x', 'first', 'values', 'gradients'], this.firstOrder(this.differentiate(program)));
+  }
+
+  /** Whether each formula's Hessian costs less with its gradient than in a pass of its own. */
+  get paysToSharePass(): boolean {
+    const { tape, dimension, overOneRow } = this;
+    const entries = (tape.outputs.length * dimension * (dimension + 1)) / 2;
+    return (
+      !overOneRow && !tape.isQuadratic && entries <= mostSharedEntries && this.gradientWork <= longestProgram / entries
+    );
+  }
+
+  jets(): AddJets {
+    const { tape, dimension } = this;
+    const program = new Program();
+    const derivatives = this.differentiate(program);
+    const entries = tape.outputs.flatMap((_, piece) => {
+      const hessian = new Array<Operand>(dimension ** 2).fill(0);
+      derivatives.addHessian(
+        tape.outputs.map((_, other) => Number(other === piece)),
+        hessian,
+        dimension,
+      );
+      return hessian;
+    });
+    const hessians = entries.map((value, entry): Output => [`hessians[${entry}]`, value]);
+    return program.compile(
+      ['x', 'first', 'values', 'gradients', 'hessians'],
+      [...this.firstOrder(derivatives), ...hessians],
+    );
   }
 
   hessian(longest: number): RowFunctions['addHessian'] {
@@ -117,6 +142,17 @@ class Compiler {
           gradients[first * dimension + entries[k]] += weight * registers[slopeAt[k]];
       }
     };
+  }
+
+  private firstOrder({ values, gradients }: Derivatives<Operand>): Output[] {
+    const { tape, supports, dimension } = this;
+    return tape.outputs.flatMap((slot, piece): Output[] => [
+      [`values[first + ${piece}]`, values[slot]],
+      ...supports[slot].map((variable, k): Output => [
+        `gradients[first * ${dimension} + ${piece * dimension + variable}]`,
+        gradients[slot][k],
+      ]),
+    ]);
   }
 
   private differentiate(program: Program): Derivatives<Operand> {
@@ -168,7 +204,7 @@ export function compileSmooth(
 ): RowFunctions {
   const compilerOf = (roots: readonly Node[]): Compiler => new Compiler(roots, dimension, inputs, overOneRow);
   const whole = compilerOf(formulas);
-  return {
+  const functions: RowFunctions = {
     addValues: whole.values(),
     ...(formulas.length <= fewFormulas
       ? hessiansTogether(whole.hessian(longestProgram), formulas.length)
@@ -176,4 +212,7 @@ export function compileSmooth(
     isQuadratic: whole.tape.isQuadratic,
     addPrecisely: whole.interpreter.addPrecisely.bind(whole.interpreter),
   };
+  if (!whole.paysToSharePass) return functions;
+  const jets = once(() => whole.jets());
+  return { ...functions, sharingPass: () => sharedPass(functions, jets(), formulas.length, dimension) };
 }

@@ -14,5 +14,9 @@ export function compileFormulas(
 ): RowFunctions {
   const functions = compileSmooth(formulas, dimension, inputs, overOneRow);
   if (!hasKink(...formulas)) return functions;
-  return { ...functions, split: once(() => splitFormulas(formulas, dimension, inputs, overOneRow)) };
+  return {
+    ...functions,
+    sharingPass: undefined,
+    split: once(() => splitFormulas(formulas, dimension, inputs, overOneRow)),
+  };
 }

@@ -1,37 +1,19 @@
-import { exp, log1p } from '../numerics/elementary.ts';
 import { pow } from '../numerics/pow.ts';
 import { type Algebra, doubleAlgebra, guardedSoftplus, type Jet, type Primitive } from './algebra.ts';
-
-interface Instruction {
-  id: number;
-  operands: Operand[];
-  /** JavaScript, with $0 and $1 for the operands. */
-  template: string;
-  /** False if it is the same in every row. */
-  varies: boolean;
-}
-
-export type Operand = number | Instruction;
-
-/** The array entry to which the weighted sum of an operand over the rows is added. */
-export type Output = [target: string, value: Operand];
-
-/** V8 does not optimise a function of much more than this. */
-const instructionsPerFunction = 2500;
+import { type Instruction, local, type Operand, type Output, writeSums, writeValue } from './writeCode.ts';
 
 const templates: Partial<Record<Primitive, string>> = {
   quotient: '$0 / $1',
   exp: 'exp($0)',
-  log1p: 'log1p($0)',
+  logisticTail: 'logisticTail($0)',
+  softplusTail: 'softplusTail($0)',
   isPositive: '($0 > 0) | 0',
   fence: '$0 > 0 ? 0 : NaN',
   // Math.sign branches, and the signs of data cannot be predicted.
   sign: '$0 === $0 ? (($0 > 0) | 0) - (($0 < 0) | 0) : NaN',
 };
 
-const rowsHeader = 'const { data, stride, count, weights, scale } = rows;';
-const rowLoop = 'for (let row = 0; row < count; row++)';
-const rowWeight = 'const weight = weights === null ? 1 : weights[row];';
+const slowPrimitives: Primitive[] = ['exp', 'logisticTail', 'softplusTail'];
 
 /**
  * The algebra whose values are lines of JavaScript. It folds constants and shares repeated lines. The code is made of
@@ -47,7 +29,7 @@ export class Program implements Algebra<Operand> {
   }
 
   column(index: number): Operand {
-    return this.emit(`data[${index}${this.overOneRow ? '' : ' * stride + row'}]`, [], true);
+    return this.emit(`data[${index}${this.overOneRow ? '' : ' * stride + row'}]`, [], { readsRow: true });
   }
 
   from(value: number): Operand {
@@ -77,7 +59,8 @@ export class Program implements Algebra<Operand> {
 
   call(name: Primitive, ...operands: Operand[]): Operand {
     if (operands.every((operand) => typeof operand === 'number')) return doubleAlgebra.call(name, ...operands);
-    return this.emit(templates[name] ?? `Math.${name}(${operands.length === 1 ? '$0' : '$0, $1'})`, operands);
+    const template = templates[name] ?? `Math.${name}(${operands.length === 1 ? '$0' : '$0, $1'})`;
+    return this.emit(template, operands, { isSlow: slowPrimitives.includes(name) });
   }
 
   softplus(t: Operand): Jet<Operand> {
@@ -87,18 +70,12 @@ export class Program implements Algebra<Operand> {
   /** A function of `rows` and the other parameters that adds each output's weighted sum to its target. */
   compile<Routine>(parameters: string[], allOutputs: Output[]): Routine {
     const outputs = allOutputs.filter(([, value]) => value !== 0);
-    const instructions = this.neededFor(outputs.map(([, value]) => value));
-    const isShort = instructions.length + outputs.length <= instructionsPerFunction;
-    const write = !isShort ? inParts : this.overOneRow ? withoutLoop : asOneLoop;
-    const source = write(['rows', ...parameters].join(', '), instructions, outputs);
-    return new Function('exp', 'log1p', source)(exp, log1p) as Routine;
+    return writeSums(parameters, this.neededFor(outputs.map(([, value]) => value)), outputs, this.overOneRow);
   }
 
   /** A function of the parameters that returns one operand. */
   compileValue<Routine>(parameters: string[], value: Operand): Routine {
-    const lines = this.neededFor([value]).map(definition).join('\n');
-    const source = `return function (${parameters.join(', ')}) { ${lines} return ${local(value)}; };`;
-    return new Function('exp', 'log1p', source)(exp, log1p) as Routine;
+    return writeValue(parameters, this.neededFor([value]), value);
   }
 
   private neededFor(results: Operand[]): Instruction[] {
@@ -107,57 +84,17 @@ export class Program implements Algebra<Operand> {
     return [...this.instructions.values()].filter((instruction) => needed.has(instruction));
   }
 
-  private emit(template: string, operands: Operand[], readsRow = false): Instruction {
+  private emit(template: string, operands: Operand[], { readsRow = false, isSlow = false } = {}): Instruction {
     const key = `${template} ${operands.map(local).join()}`;
     const varies = readsRow || operands.some((operand) => typeof operand !== 'number' && operand.varies);
-    const instruction = this.instructions.get(key) ?? { id: this.instructions.size, operands, template, varies };
+    const instruction = this.instructions.get(key) ?? {
+      id: this.instructions.size,
+      operands,
+      template,
+      varies,
+      isSlow,
+    };
     this.instructions.set(key, instruction);
     return instruction;
   }
-}
-
-const local = (operand: Operand): string => (typeof operand === 'number' ? `(${operand})` : `v${operand.id}`);
-
-const expression = ({ template, operands }: Instruction, name: (operand: Operand) => string): string =>
-  template.replace(/\$(\d)/g, (_, index: string) => name(operands[Number(index)]));
-
-const definition = (line: Instruction): string => `const ${local(line)} = ${expression(line, local)};`;
-
-function withoutLoop(parameters: string, instructions: Instruction[], outputs: Output[]): string {
-  const additions = outputs.map(([target, value]) => `${target} += scale * ${local(value)};`);
-  return [`return function (${parameters}) { ${rowsHeader}`, ...instructions.map(definition), ...additions, '};'].join(
-    '\n',
-  );
-}
-
-function asOneLoop(parameters: string, instructions: Instruction[], outputs: Output[]): string {
-  const define = (varies: boolean): string[] => instructions.filter((line) => line.varies === varies).map(definition);
-  return [
-    `return function (${parameters}) { ${rowsHeader}`,
-    ...define(false),
-    ...outputs.map((_, index) => `let total${index} = 0;`),
-    `${rowLoop} { ${rowWeight}`,
-    ...define(true),
-    ...outputs.map(([, value], index) => `total${index} += weight * ${local(value)};`),
-    '}',
-    ...outputs.map(([target], index) => `${target} += scale * total${index};`),
-    '};',
-  ].join('\n');
-}
-
-/** A long program is cut into functions that pass their values on through an array. */
-function inParts(parameters: string, instructions: Instruction[], outputs: Output[]): string {
-  const stored = (operand: Operand): string => (typeof operand === 'number' ? local(operand) : `store[${operand.id}]`);
-  const lines = [
-    ...instructions.map((line) => `${stored(line)} = ${expression(line, stored)};`),
-    ...outputs.map(([target, value]) => `${target} += scale * weight * ${stored(value)};`),
-  ];
-  const length = instructionsPerFunction / 2;
-  const parts = Array.from({ length: Math.ceil(lines.length / length) }, (_, part) => {
-    const body = lines.slice(part * length, (part + 1) * length).join('\n');
-    return `function (row, ${parameters}) { ${rowsHeader} ${rowWeight}\n${body} }`;
-  });
-  return `const store = new Float64Array(${(instructions.at(-1)?.id ?? 0) + 1});
-    const parts = [${parts.join(',\n')}];
-    return function (${parameters}) { ${rowsHeader} ${rowLoop} for (const part of parts) part(row, ${parameters}); };`;
 }

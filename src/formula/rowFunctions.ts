@@ -22,6 +22,8 @@ export interface RowFunctions {
   /** The same for one function alone. */
   addHessianOf(rows: Rows, x: Float64Array, index: number, multiplier: number, hessian: Float64Array): void;
   addPrecisely?<Value>(arithmetic: Arithmetic<Value>, rows: Rows, x: Value[], first: number, to: Totals<Value>): void;
+  /** Present if that pays: the same functions, for one `Rows` that does not change between its values and its Hessian. */
+  sharingPass?(): RowFunctions;
   /** Present if the functions have kinks. */
   split?(): SplitFunctions;
   /** Present if they stand for these, with their kinks rounded. */

@@ -66,6 +66,14 @@ export class MeanPieces implements ModelPieces {
     this.fillLowerTriangle(hessian);
   }
 
+  /** The Hessians of pieces that are not active are wasted, and no more than n + 1 are active as a rule. */
+  forSolves(): MeanPieces {
+    const { dimension, count, parts, feasible } = this;
+    if (count > dimension + 1) return this;
+    const sharing = parts.map((part) => ({ ...part, functions: part.functions.sharingPass?.() ?? part.functions }));
+    return new MeanPieces(dimension, count, sharing, feasible);
+  }
+
   private fillLowerTriangle(hessian: Float64Array): void {
     const n = this.dimension;
     for (let j = 1; j < n; j++) for (let k = 0; k < j; k++) hessian[j * n + k] = hessian[k * n + j];

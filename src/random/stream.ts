@@ -1,28 +1,42 @@
 import { createHash } from 'node:crypto';
 import seedrandom from 'seedrandom';
 
-/** A reproducible source of random numbers. */
-export interface Stream {
-  /** 32 random bits, as a signed integer. */
-  readonly int32: () => number;
-  /** Uniform on (0, 1) with 52 random bits; never 0 or 1. */
-  uniform(): number;
-  /** Each of 0 … count − 1 with the same probability, for a count up to 2³¹. */
-  below(count: number): number;
-}
-
-class SeededStream implements Stream {
-  readonly int32: () => number;
+/**
+ * A reproducible source of random numbers: Tyche-i (Neves and Araujo 2012), word for word as seedrandom gives it, whose
+ * last rotation takes bits from c. The state is open so that the normal sampler can hold it in registers.
+ */
+export class Stream {
+  a = 0;
+  b = 0;
+  c = 0;
+  d = 0;
 
   constructor(seed: string) {
-    this.int32 = seedrandom.tychei(seed).int32;
+    Object.assign(this, seedrandom.tychei(seed, { state: true }).state());
   }
 
+  /** 32 random bits, as a signed integer. They stay in `a`. */
+  int32(): number {
+    let { a, b, c, d } = this;
+    b = (b << 25) ^ (b >>> 7) ^ c;
+    c = (c - d) | 0;
+    d = (d << 24) ^ (d >>> 8) ^ a;
+    a = (a - b) | 0;
+    this.b = b = (b << 20) ^ (b >>> 12) ^ c;
+    this.c = c = (c - d) | 0;
+    this.d = (d << 16) ^ (c >>> 16) ^ a;
+    return (this.a = (a - b) | 0);
+  }
+
+  /** Uniform on (0, 1) with 52 random bits; never 0 or 1. */
   uniform(): number {
     return ((this.int32() >>> 12) * 2 ** 32 + (this.int32() >>> 0) + 0.5) * 2 ** -52;
   }
 
-  /** Lemire's method (2019): the high word of bits × count, less the few products that would favour some results. */
+  /**
+   * Each of 0 … count − 1 with the same probability, for a count up to 2³¹. It is Lemire's method (2019): the high word
+   * of bits × count, less the few products that would favour some results.
+   */
   below(count: number): number {
     for (;;) {
       const bits = this.int32();
@@ -36,5 +50,5 @@ class SeededStream implements Stream {
 /** The stream that a key names. The key is hashed, so keys that look alike give unrelated streams. */
 export function createStream(...key: (string | number)[]): Stream {
   const text = JSON.stringify(key.map(String));
-  return new SeededStream(createHash('sha256').update(text).digest('base64'));
+  return new Stream(createHash('sha256').update(text).digest('base64'));
 }
