@@ -1,10 +1,10 @@
 // What every estimator does with a sample: solve its SAA problem, and compare the distance with ε.
 
 import type { Optimum } from '../geometry/optimum.ts';
-import type { Model } from '../model/model.ts';
+import type { Model, ModelPieces } from '../model/model.ts';
 import { norm } from '../numerics/vectors.ts';
+import { ChordMethod } from '../solver/chordMethod.ts';
 import { Convexity } from '../solver/convexity.ts';
-import type { SeparatePieces } from '../solver/pieces.ts';
 import type { Solver, Start } from '../solver/solution.ts';
 import { solverFor } from '../solver/solve.ts';
 import type { Study } from './task.ts';
@@ -28,21 +28,27 @@ export class SampleSolver {
   readonly x: Float64Array;
   private readonly origin: Float64Array;
   private readonly convexity: Convexity | null;
+  private readonly chord: ChordMethod | null = null;
 
   constructor(
-    pieces: SeparatePieces,
-    private readonly trueSolution: Start & Pick<Optimum, 'samplesMayBend'>,
+    pieces: ModelPieces,
+    private readonly trueSolution: Optimum | (Start & Partial<Pick<Optimum, 'samplesMayBend'>>),
   ) {
     this.solver = solverFor(pieces.forSolves?.() ?? pieces);
     this.x = this.solver.x;
     this.origin = Float64Array.from(trueSolution.x);
     this.convexity = trueSolution.samplesMayBend ? new Convexity(pieces) : null;
+    // The chord method takes more evaluations than SQP, and so pays only where they visit no observations.
+    if ('kktMatrix' in trueSolution && trueSolution.kktMatrix && pieces.isOfMeans && !pieces.split)
+      this.chord = new ChordMethod(pieces, trueSolution, trueSolution.kktMatrix);
   }
 
   /** False for a failure. The KKT test proves nothing about a sample that is not convex. */
   solve(start: Start = this.trueSolution): boolean {
-    const { convexity } = this;
-    if (!this.solver.minimise(start)) return false;
+    const { convexity, chord, solver } = this;
+    // Of several minimisers, x_N is the one that x* leads to.
+    if (start === this.trueSolution && chord && solver.minimise(chord.predict()) && solver.isStrict?.()) return true;
+    if (!solver.minimise(start)) return false;
     return convexity === null || (convexity.brokenAt(this.origin) ?? convexity.brokenAt(this.x)) === null;
   }
 }

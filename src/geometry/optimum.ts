@@ -4,6 +4,7 @@ import { mean, rootMeanSquare } from 'simple-statistics';
 import type { ExpectationMethod, Population } from '../model/model.ts';
 import { orthonormalise, perpendicularPart } from '../numerics/qr.ts';
 import { absolute, combination, dot, genericVector, norm, pointAt, scaled } from '../numerics/vectors.ts';
+import type { KktMatrix } from '../solver/chordMethod.ts';
 import { withProximalTerm } from '../solver/derivedPieces.ts';
 import { KinkSolver } from '../solver/interiorPoint/kinkSolver.ts';
 import { fewRoundings, manyRoundings } from '../solver/iterate.ts';
@@ -28,6 +29,8 @@ export interface Optimum extends Solution {
   resolution: number;
   /** True if a sample can fail to be convex, although the true problem is. */
   samplesMayBend?: boolean;
+  /** Present where the chord method can predict a sample's solution from it. */
+  kktMatrix?: KktMatrix;
 }
 
 type TruePieces = Pick<Population, 'pieces' | 'variants'> & { method?: ExpectationMethod };

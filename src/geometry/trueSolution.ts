@@ -6,6 +6,7 @@ import { norm } from '../numerics/vectors.ts';
 import { countOf, formatNumber, formatSetting, listed } from '../output/format.ts';
 import type { Problem } from '../problem/problem.ts';
 import { createStream } from '../random/stream.ts';
+import { kktMatrixAt } from '../solver/chordMethod.ts';
 import { feasibleStart, findFeasible } from '../solver/phaseOne.ts';
 import { evaluateAt } from '../solver/pieces.ts';
 import type { Solution } from '../solver/solution.ts';
@@ -176,6 +177,7 @@ export function findTrueSolution(
   }
   const trueSolution = withDeclaredSolution(problem, population, computed);
   trueSolution.samplesMayBend = samplesMayBend(model, trueSolution.x);
+  if (!trueSolution.samplesMayBend) trueSolution.kktMatrix = kktMatrixAt(population.pieces, trueSolution);
   const notes = caveats(population, computed, trueSolution, bend);
   return { computed, trueSolution, convex: convexityClaim(model, bend, trueSolution.samplesMayBend), notes };
 }

@@ -18,6 +18,7 @@ export interface Part {
 export class MeanPieces implements ModelPieces {
   readonly isQuadratic: boolean;
   readonly isPiecewise: boolean;
+  readonly isOfMeans: boolean;
   readonly split?: Split;
   readonly inArithmetic?: ModelPieces['inArithmetic'];
   private partsByFirst?: Map<number, Part[]>;
@@ -30,6 +31,7 @@ export class MeanPieces implements ModelPieces {
   ) {
     this.isQuadratic = parts.every(({ functions }) => functions.isQuadratic);
     this.isPiecewise = parts.some(({ functions }) => functions.isPiecewise);
+    this.isOfMeans = parts.every(({ rows }) => rows.stride === 1);
     if (parts.every(({ functions }) => functions.addPrecisely)) this.inArithmetic = this.precise;
     const splits = parts.map(({ functions }) => functions.split?.());
     if (splits.every((split) => !split)) return;

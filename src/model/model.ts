@@ -16,6 +16,10 @@ export interface PrecisePieces<Value> {
 export interface ModelPieces extends SeparatePieces {
   /** True if some part of them is an integral over a kink. */
   readonly isPiecewise?: boolean;
+  /** True if they depend on a sample only through a few means. */
+  readonly isOfMeans?: boolean;
+  /** The same pieces, quicker for a solver: one that evaluates a sample before it asks for any Hessian of it. */
+  forSolves?(): Pieces;
   /** Absent where the pieces are plain functions, which work in doubles only. */
   inArithmetic?<Value>(arithmetic: Arithmetic<Value>): PrecisePieces<Value>;
 }

@@ -37,8 +37,6 @@ export interface Split {
 export interface SeparatePieces extends Pieces {
   /** Writes ∇²fᵢ(x) for one piece, at a cost that does not grow with the number of the others. */
   hessianOf(x: Float64Array, piece: number, hessian: Float64Array): void;
-  /** The same pieces, quicker for a solver: one that evaluates a sample before it asks for any Hessian of it. */
-  forSolves?(): Pieces;
 }
 
 /** cⱼ(x) ≤ 0 for a smooth convex cⱼ, or cⱼ(x) = 0 for an affine one. */

@@ -74,6 +74,8 @@ export interface Solver {
    * the start and the later iterates.
    */
   minimise(start: Start, onIterate?: (x: Float64Array) => void): boolean;
+  /** True if the last minimiser is the only one, as far as the curvature there shows. */
+  isStrict?(): boolean;
   /** Where the last solve ended, with the pieces and the constraints that have multipliers. */
   point(): KktPoint;
   /** The last solve in full. */

@@ -81,6 +81,10 @@ export class VuSolver implements Solver {
     return this.reason === null;
   }
 
+  isStrict(): boolean {
+    return this.hessian.isCurved(restingDamping);
+  }
+
   point(): KktPoint {
     const { stack, multipliers } = this;
     return stack.pointWith(this.x, stack.rowsWithMultipliers(multipliers), multipliers);
@@ -207,8 +211,7 @@ export class VuSolver implements Solver {
   private checkMinimiser(): SolveReason | null {
     const point = this.trial.current;
     if (touchesEdge(point, this.trial.candidate, this.hessian, this.kkt)) return 'domain';
-    const recedes = !this.hessian.isCurved(restingDamping) && this.recession.findsDirection(point);
-    return recedes ? 'recession direction' : null;
+    return !this.isStrict() && this.recession.findsDirection(point) ? 'recession direction' : null;
   }
 
   private causeOfStall(): SolveReason {

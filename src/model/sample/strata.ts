@@ -160,9 +160,9 @@ export class CountedStratum implements Stratum {
   }
 
   draw(stream: Stream): void {
-    const { counts, picks, table } = this;
+    const { counts, picks, table, size } = this;
     counts.fill(0);
-    for (let observation = 0; observation < this.size; observation++) {
+    for (let observation = 0; observation < size; observation++) {
       const row = table.pick(stream);
       counts[row]++;
       if (observation < picks.length) picks[observation] = row;
@@ -204,7 +204,7 @@ export class CountedStratum implements Stratum {
     // Without a branch, since no processor can predict which rows were drawn.
     for (let row = 0; row < counts.length; row++) {
       drawn[used] = row;
-      used += -counts[row] >>> 31;
+      used += Number(counts[row] > 0);
     }
     for (let k = 0; k < used; k++) weights[k] = counts[drawn[k]];
     this.table.gather(drawn, used, rows, 0);
