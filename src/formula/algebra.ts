@@ -30,12 +30,11 @@ export type Scatter<Value> = (
 /** For doubles: from the tails at −|t|, so that nothing overflows, and with no branch to mispredict. */
 export function guardedSoftplus<Value>(algebra: Algebra<Value>, t: Value): Jet<Value> {
   const minus = (left: Value, right: Value): Value => algebra.add(left, algebra.multiply(algebra.from(-1), right));
-  const size = algebra.call('abs', t);
-  const lower = algebra.call('logisticTail', size);
+  const lower = algebra.call('logisticTail', t);
   const upper = minus(algebra.from(1), lower);
   const isPositive = algebra.call('isPositive', t);
   return [
-    algebra.add(algebra.multiply(isPositive, t), algebra.call('softplusTail', size)),
+    algebra.add(algebra.multiply(isPositive, t), algebra.call('softplusTail', t)),
     algebra.add(algebra.multiply(isPositive, minus(upper, lower)), lower),
     algebra.multiply(upper, lower),
   ];

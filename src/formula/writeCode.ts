@@ -65,19 +65,18 @@ function withoutLoop(parameters: string, instructions: Instruction[], outputs: O
   );
 }
 
-/** The instructions that vary, in turns of quick and slow ones. The last turn is quick, and may be empty. */
+/** The instructions that vary, in turns of quick and slow ones. Each comes as late as it can, so that few values wait. */
 function stagesOf(varying: Instruction[]): Instruction[][] {
   if (varying.length > longestStaged) return [varying];
   const stages: Instruction[][] = [[]];
-  const stageOf = new Map<Operand, number>();
-  for (const line of varying) {
-    const earliest = Math.max(0, ...line.operands.map((operand) => stageOf.get(operand) ?? 0));
-    const stage = earliest % 2 === Number(line.isSlow) ? earliest : earliest + 1;
-    while (stages.length <= stage) stages.push([], []);
-    stageOf.set(line, stage);
-    stages[stage].push(line);
+  const stagesFromEnd = new Map<Operand, number>();
+  for (const line of varying.toReversed()) {
+    const latest = stagesFromEnd.get(line) ?? 0;
+    const stage = latest % 2 === Number(line.isSlow) ? latest : latest + 1;
+    (stages[stage] ??= []).unshift(line);
+    for (const operand of line.operands) stagesFromEnd.set(operand, Math.max(stage, stagesFromEnd.get(operand) ?? 0));
   }
-  return stages;
+  return stages.reverse();
 }
 
 /**

@@ -31,26 +31,29 @@ const decays = new Float64Array(lastNode * nodesPerUnit + 1).map((_, j) => Math.
 const logistics = decays.map((decay) => decay / (1 + decay));
 const softpluses = decays.map(Math.log1p);
 
-const nearestNode = (a: number): number => (Math.min(a, lastNode) * nodesPerUnit + 0.5) | 0;
+const sizeOf = (t: number): number => Math.min(Math.abs(t), lastNode);
+const nearestNode = (a: number): number => (a * nodesPerUnit + 0.5) | 0;
 
 /** The z for which 1 + exp(−a) = (1 + exp(−c))·(1 + z), at the node c. It is σ(−c) times a Taylor series for exp(c − a) − 1. */
 function offsetFromNode(a: number, node: number): number {
-  const r = node * (1 / nodesPerUnit) - Math.min(a, lastNode);
+  const r = node * (1 / nodesPerUnit) - a;
   const square = r * r;
   return (
     logistics[node] * (r + square * (1 / 2 + r * (1 / 6) + square * (1 / 24 + r * (1 / 120) + square * (1 / 720))))
   );
 }
 
-/** σ(−a) = 1/(1 + exp(a)), for a ≥ 0. */
-export function logisticTail(a: number): number {
+/** σ(−|t|) = 1/(1 + exp|t|). */
+export function logisticTail(t: number): number {
+  const a = sizeOf(t);
   const node = nearestNode(a);
   const z = offsetFromNode(a, node);
   return (logistics[node] + z) / (1 + z);
 }
 
-/** log(1 + exp(−a)), for a ≥ 0. */
-export function softplusTail(a: number): number {
+/** log(1 + exp(−|t|)). */
+export function softplusTail(t: number): number {
+  const a = sizeOf(t);
   const node = nearestNode(a);
   const z = offsetFromNode(a, node);
   const square = z * z;
