@@ -28,7 +28,8 @@ export function sharedPass(functions: RowFunctions, addJets: AddJets, count: num
         if (x[j] !== last[j]) return functions.addHessian(rows, x, first, multipliers, hessian);
       }
       for (let index = 0; index < count; index++) {
-        addMultiple(hessian, multipliers[first + index], hessians, index * hessian.length);
+        if (multipliers[first + index] !== 0)
+          addMultiple(hessian, multipliers[first + index], hessians, index * hessian.length);
       }
     },
   };

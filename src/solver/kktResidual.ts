@@ -41,11 +41,12 @@ export class KktResidual {
     let gap = 0;
     let noise = 0;
     for (let i = 0; i < multipliers.length; i++) {
-      if (multipliers[i] === 0) continue;
-      gap += multipliers[i] * Math.abs(levels[i]);
-      noise += multipliers[i] * point.noise[i];
+      const weight = multipliers[i];
+      if (weight === 0) continue;
+      gap += weight * Math.abs(levels[i]);
+      noise += weight * point.noise[i];
       for (let j = 0; j < n; j++) {
-        const term = multipliers[i] * gradients[i * n + j];
+        const term = weight * gradients[i * n + j];
         gradient[j] += term;
         floor[j] += manyRoundings * Math.abs(term);
       }
