@@ -1,5 +1,5 @@
+import { once } from '../support/collections.ts';
 import { type Figure, missingFigure, type Presentation } from './presentation.ts';
-import type { Drawing } from './render/svg.ts';
 import { csvTable } from './tables/csv.ts';
 import { latexTable } from './tables/latex.ts';
 import { markdownTable } from './tables/markdown.ts';
@@ -21,11 +21,17 @@ export function presentationFiles({ tables, figures }: Presentation): Map<string
 }
 
 /** Each renderer is slow to import, so only those that are asked for are. */
-const renderers: Record<FigureFormat, (svg: string) => Promise<string | Uint8Array>> = {
-  svg: async (svg) => svg,
-  png: async (svg) => (await import('./render/png.ts')).renderPng(svg),
-  pdf: async (svg) => (await import('./render/pdf.ts')).renderPdf(svg),
+const renderers: Record<FigureFormat, () => Promise<(svg: string) => Promise<string | Uint8Array>>> = {
+  svg: async () => async (svg) => svg,
+  png: async () => (await import('./render/png.ts')).renderPng,
+  pdf: async () => (await import('./render/pdf.ts')).renderPdf,
 };
+
+/** Imports ahead of need. A failure is left for `drawPictures` to report. */
+export function loadRenderers(formats: readonly FigureFormat[]): void {
+  if (formats.length > 0)
+    void Promise.allSettled([import('./render/svg.ts'), ...formats.map((format) => renderers[format]())]);
+}
 
 /** Draws each picture and hands it to `save`. It returns a sentence on each that could not be drawn or saved. */
 export async function drawPictures(
@@ -36,17 +42,20 @@ export async function drawPictures(
 ): Promise<string[]> {
   const missing: string[] = [];
   for (const { name, spec } of figures) {
-    let drawing: Promise<Drawing> | undefined;
-    for (const format of formats) {
+    const drawing = once(async () => (await import('./render/svg.ts')).drawSvg(spec));
+    // All at once, since the PNG is drawn in a process of its own.
+    const failures = formats.map(async (format) => {
       try {
-        drawing ??= (await import('./render/svg.ts')).drawSvg(spec);
-        save(`${name}.${format}`, await renderers[format]((await drawing).svg));
+        const [render, { svg }] = await Promise.all([renderers[format](), drawing()]);
+        save(`${name}.${format}`, await render(svg));
+        return [];
       } catch (error) {
-        missing.push(missingFigure(`${name}.${format}`, error));
+        return [missingFigure(`${name}.${format}`, error)];
       }
-      // Ctrl-C also ends the PNG renderer, which is no fault of the figure's.
-      signal?.throwIfAborted();
-    }
+    });
+    missing.push(...(await Promise.all(failures)).flat());
+    // Ctrl-C also ends the PNG renderer, which is no fault of the figure's.
+    signal?.throwIfAborted();
   }
   return missing;
 }

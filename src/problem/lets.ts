@@ -5,9 +5,9 @@ import { parseFormula, type Tree, type Use } from '../formula/parse.ts';
 import { isName, plainName } from '../formula/tokenize.ts';
 import { InputError, suggestion } from '../support/errors.ts';
 import type { Checked, Entry } from './definition.ts';
+import { asFormula } from './asFormula.ts';
 import { errorAt, errorInFormula, type Formula, formulaAt, located, type Origin } from './place.ts';
 import type { Let } from './problem.ts';
-import { asFormula } from './readers.ts';
 
 const trees = new WeakMap<Formula, Tree>();
 

@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 import { suggestion } from '../support/errors.ts';
-import { limits } from '../support/limits.ts';
+import { asFormula, asList, asText } from './asFormula.ts';
 
 export const looseKey = (key: string): string => key.toLowerCase().replace(/[\s_-]/g, '');
 
@@ -29,19 +29,8 @@ export const reading = <Output>(
     .pipe(check)
     .meta({ ...json });
 
-export const asText = (value: unknown): unknown => (typeof value === 'number' ? String(value) : value);
-const asList = (value: unknown): unknown => (value instanceof Float64Array ? [...value] : value);
-
 export const text = (error: string): z.ZodType<string> =>
   reading(asText, z.string({ error }), { type: ['string', 'number'] });
-
-/** A list is the formula that has its entries in brackets. */
-export function asFormula(value: unknown, depth = 0): unknown {
-  const list = asList(value);
-  if (!Array.isArray(list) || depth > limits.nesting) return asText(value);
-  const entries = list.map((entry) => asFormula(entry, depth + 1));
-  return entries.every((entry) => typeof entry === 'string') ? `[${entries.join(', ')}]` : value;
-}
 
 export const formula = (error: string): z.ZodType<string> =>
   reading((value) => asFormula(value), z.string({ error }), { type: ['string', 'number', 'array'] });

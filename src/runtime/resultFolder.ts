@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { cpus, hostname } from 'node:os';
 import { join, resolve } from 'node:path';
-import { drawPictures, type FigureFormat, figureFormats, presentationFiles } from '../output/files.ts';
+import { drawPictures, loadRenderers, type FigureFormat, figureFormats, presentationFiles } from '../output/files.ts';
 import { listed } from '../output/format.ts';
 import type { Figure, Presentation } from '../output/presentation.ts';
 import { InputError, isInputError } from '../support/errors.ts';
@@ -231,6 +231,9 @@ async function compute(
   }
 }
 
+/** In milliseconds. */
+const loadingDelay = 500;
+
 /** Runs into a result folder, carrying on from what is there. A shard has no presentation to return. */
 export async function runIntoFolder(
   run: RunIdentity,
@@ -248,6 +251,8 @@ export async function runIntoFolder(
     for (const sentence of missing) notify(`warning: ${sentence}`);
   }
 
+  // This thread is idle while the workers run. The wait keeps an early error quick.
+  const loading = setTimeout(() => loadRenderers(options.shard ? [] : formats), loadingDelay);
   try {
     if (folder.finished && lacksOnlyPictures(path, folder.finished, manifest, options)) {
       notify('Kept all the results from before, and drew only the figures.');
@@ -263,6 +268,7 @@ export async function runIntoFolder(
     await draw(outcome?.figures ?? []);
     return outcome;
   } finally {
+    clearTimeout(loading);
     folder.release();
   }
 }
