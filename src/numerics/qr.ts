@@ -1,7 +1,7 @@
 // The one orthogonalisation in doubles: A = QR by Gram–Schmidt with reorthogonalisation, and Givens rotations to remove
 // a column (Daniel, Gragg, Kaufman and Stewart 1976).
 
-import { addMultiple, dot, norm, rowsOf } from './vectors.ts';
+import { addMultiple, flatDot, flatNorm, norm, rowsOf } from './vectors.ts';
 
 /** A = QR for independent columns that come and go, each change in O(rows × columns). */
 export class UpdatedQr {
@@ -29,7 +29,7 @@ export class UpdatedQr {
     const { rows, size, q, coordinates } = this;
     for (let pass = 0; pass < passes; pass++) {
       for (let c = 0; c < size; c++) {
-        const along = dot(vector, q, c * rows);
+        const along = flatDot(vector, q, c * rows);
         addMultiple(vector, -along, q, c * rows);
         coordinates[c] = pass === 0 ? along : coordinates[c] + along;
       }
@@ -40,7 +40,7 @@ export class UpdatedQr {
   append(column: Float64Array, tolerance: number): boolean {
     const { rows, size, q, r, coordinates } = this;
     this.project(column);
-    const length = norm(column);
+    const length = flatNorm(column);
     if (size === coordinates.length || !(length > tolerance)) return false;
     for (let j = 0; j < rows; j++) q[size * rows + j] = column[j] / length;
     for (let c = 0; c < size; c++) r[size * rows + c] = coordinates[c];
@@ -156,7 +156,7 @@ export function appendFarthest(
   for (let projected = 0; rests.length > 0;) {
     for (; projected < qr.size; projected++) {
       const offset = projected * rests[0].length;
-      for (const rest of rests) addMultiple(rest, -dot(rest, qr.q, offset), qr.q, offset);
+      for (const rest of rests) addMultiple(rest, -flatDot(rest, qr.q, offset), qr.q, offset);
     }
     const lengths = rests.map(norm);
     const farthest = lengths.reduce((best, length, k) => (length > lengths[best] ? k : best), 0);

@@ -12,6 +12,17 @@ export function norm(vector: ArrayLike<number>): number {
   return Math.sqrt(dot(vector, vector));
 }
 
+/** `dot` for typed arrays alone. V8 compiles a function for every kind of array that it has met, at a fraction of the speed. */
+export function flatDot(vector: Float64Array, other: Float64Array, offset = 0): number {
+  let sum = 0;
+  for (let j = 0; j < vector.length; j++) sum += vector[j] * other[offset + j];
+  return sum;
+}
+
+export function flatNorm(vector: Float64Array): number {
+  return Math.sqrt(flatDot(vector, vector));
+}
+
 export function largestEntry(vector: Float64Array): number {
   let largest = 0;
   for (let j = 0; j < vector.length; j++) if (Math.abs(vector[j]) > largest) largest = Math.abs(vector[j]);

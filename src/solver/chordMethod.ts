@@ -11,8 +11,9 @@
 import { isSemidefinite } from '../numerics/modifiedCholesky.ts';
 import { LuFactors, Vectors } from '../numerics/precise/linearAlgebra.ts';
 import { doubles } from '../numerics/precise/precision.ts';
-import { axes, dot } from '../numerics/vectors.ts';
+import { axes, flatDot } from '../numerics/vectors.ts';
 import { restingDamping } from './damping.ts';
+import { fewRoundings } from './iterate.ts';
 import { evaluateAt, type FirstOrder, firstOrder, hessianAt, type Pieces } from './pieces.ts';
 import { allMultipliers, type KktPoint, type Solution, type Start } from './solution.ts';
 
@@ -24,7 +25,7 @@ export interface KktMatrix {
 
 /** Steps go on while each is below this share of the last. Slower than that, SQP is cheaper. */
 const slowestContraction = 0.2;
-/** From this share of the first step, one SQP step reaches rounding. */
+/** From an error of this share of the first step, one SQP step reaches rounding. */
 const closeEnough = 1e-6;
 
 /** Beyond this order, the inverses cost more than a short run saves. */
@@ -68,7 +69,7 @@ export class ChordMethod {
     private readonly matrix: KktMatrix,
   ) {
     const { x, active, multipliers } = solved;
-    this.point = { x: Float64Array.from(x), active, multipliers: [...multipliers] };
+    this.point = { x: Float64Array.from(x), active, multipliers: [...multipliers], mayBeExact: false };
     this.there = firstOrder(pieces);
     this.residual = new Float64Array(x.length + active.length + 1);
     this.step = new Float64Array(x.length + active.length);
@@ -81,6 +82,7 @@ export class ChordMethod {
     for (let j = 0; j < x.length; j++) x[j] = solved.x[j];
     for (let k = 0; k < multipliers.length; k++) multipliers[k] = solved.multipliers[k];
     this.left = -1;
+    point.mayBeExact = false;
     for (let steps = 0, first = 0, last = Infinity; ; steps++) {
       this.pieces.evaluate(x, there.values, there.gradients);
       const length = this.findStep();
@@ -89,7 +91,9 @@ export class ChordMethod {
       for (let k = 0; k < multipliers.length; k++)
         multipliers[k] = k === this.left ? 0 : multipliers[k] - step[x.length + k];
       first ||= length;
-      if (steps > 0 && length * (length / last) <= closeEnough * first) return point;
+      const errorLeft = steps > 0 ? length * (length / last) : length;
+      point.mayBeExact = errorLeft <= fewRoundings * first;
+      if (errorLeft <= closeEnough * first) return point;
       last = length;
     }
   }
@@ -100,7 +104,7 @@ export class ChordMethod {
     const { x, multipliers } = this.point;
     this.measureResidual();
     const inverse = (this.inverses[left + 1] ??= invert(matrix, left));
-    for (let row = 0; row < step.length; row++) step[row] = dot(residual, inverse, row * residual.length);
+    for (let row = 0; row < step.length; row++) step[row] = flatDot(residual, inverse, row * residual.length);
     for (let k = 0; k < multipliers.length; k++) {
       if (k === left || multipliers[k] >= step[x.length + k]) continue;
       if (left >= 0) return Infinity;

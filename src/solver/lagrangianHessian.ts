@@ -3,7 +3,7 @@
 // has curvature of its own the step is Newton's; where it has none, the step in xⱼ is at most about |xⱼ|/μ.
 
 import { ModifiedCholesky } from '../numerics/modifiedCholesky.ts';
-import { clear, copy, dot } from '../numerics/vectors.ts';
+import { clear, copy, flatDot } from '../numerics/vectors.ts';
 import { fewRoundings, type Iterate, underflow } from './iterate.ts';
 import type { Pieces } from './pieces.ts';
 
@@ -87,7 +87,7 @@ export class LagrangianHessian {
   /** gᵀ(LLᵀ)⁻¹g: twice what Newton's step gains against the gradient g. */
   newtonDecrease(gradient: Float64Array): number {
     this.cholesky.solveLower(gradient, 0, this.whitened);
-    return dot(this.whitened, this.whitened);
+    return flatDot(this.whitened, this.whitened);
   }
 
   /** The squared length of a step, with each variable weighted by its curvature scale. */
@@ -104,7 +104,7 @@ export class LagrangianHessian {
     this.weights[piece] = 1;
     this.pieces.hessian(x, this.weights, this.matrix);
     let curvature = 0;
-    for (let j = 0; j < n; j++) curvature += direction[j] * dot(direction, this.matrix, j * n);
+    for (let j = 0; j < n; j++) curvature += direction[j] * flatDot(direction, this.matrix, j * n);
     return curvature;
   }
 

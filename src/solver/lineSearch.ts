@@ -7,7 +7,7 @@
 // V-step. A step that leaves much of the slope is then doubled, or bisected until Wolfe's curvature condition holds.
 
 import { pow } from '../numerics/pow.ts';
-import { copy, dot, largestEntry } from '../numerics/vectors.ts';
+import { copy, flatDot, largestEntry } from '../numerics/vectors.ts';
 import type { Iterate } from './iterate.ts';
 import type { KktResidual } from './kktResidual.ts';
 import type { LagrangianHessian } from './lagrangianHessian.ts';
@@ -99,7 +99,7 @@ export class LineSearch {
     copy(this.origin, trial.current.x);
     this.originValue = trial.current.value;
     trial.penalty.update(trial.current, this.subproblem.multipliers);
-    this.predicted = kkt.gap + Math.max(0, -dot(this.direction, kkt.gradient));
+    this.predicted = kkt.gap + Math.max(0, -flatDot(this.direction, kkt.gradient));
     const gradientNorm = largestEntry(kkt.gradient);
     this.gradientRatio = gradientNorm / this.gradientNorm;
     this.gradientNorm = gradientNorm;
@@ -135,7 +135,7 @@ export class LineSearch {
     const { workingSet } = this.subproblem;
     if (workingSet.size === 1) return false;
     for (let i = 0; i < remainders.length; i++) {
-      const slope = dot(direction, current.gradients, i * direction.length);
+      const slope = flatDot(direction, current.gradients, i * direction.length);
       remainders[i] = candidate.values[i] - current.values[i] - length * slope;
     }
     workingSet.equalise(remainders, correction);

@@ -61,6 +61,8 @@ export interface Start {
   active?: readonly number[];
   multipliers?: readonly number[];
   constraints?: readonly Binding[];
+  /** True if x and the multipliers are worth testing as they stand. */
+  mayBeExact?: boolean;
 }
 
 /** One solver serves any number of solves, as the pieces change. */

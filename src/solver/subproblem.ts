@@ -8,7 +8,7 @@
 // multipliers, and when their support is right, that step is all the work.
 
 import type { ModifiedCholesky } from '../numerics/modifiedCholesky.ts';
-import { dot } from '../numerics/vectors.ts';
+import { flatDot } from '../numerics/vectors.ts';
 import { fewRoundings, type Iterate } from './iterate.ts';
 import type { FeasibleSet } from './pieces.ts';
 import type { Stack } from './stack.ts';
@@ -102,12 +102,12 @@ export class Subproblem {
     if (workingSet.size === levels.length) return -1;
     const n = step.length;
     const base = workingSet.members[0];
-    const height = levels[base] + dot(step, gradients, base * n);
+    const height = levels[base] + flatDot(step, gradients, base * n);
     let worst = -1;
     let worstExcess = 0;
     for (let i = 0; i < pieceCount; i++) {
       if (multipliers[i] > 0 || this.isExcused[i]) continue;
-      const excess = levels[i] + dot(step, gradients, i * n) - height;
+      const excess = levels[i] + flatDot(step, gradients, i * n) - height;
       if (!(excess > worstExcess) || workingSet.has(i)) continue;
       let size = Math.abs(levels[i]) + Math.abs(levels[base]);
       for (let j = 0; j < n; j++) {
@@ -128,7 +128,7 @@ export class Subproblem {
     let worst = -1;
     let worstRatio = 1;
     for (let r = pieceCount; r < levels.length; r++) {
-      const excess = levels[r] + dot(step, gradients, r * n);
+      const excess = levels[r] + flatDot(step, gradients, r * n);
       if (!(excess > 0) || this.isExcused[r] || workingSet.has(r) || workingSet.has(stack.twins[r])) continue;
       let size = Math.abs(levels[r]);
       for (let j = 0; j < n; j++) size += Math.abs(gradients[r * n + j] * step[j]);

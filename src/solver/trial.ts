@@ -3,7 +3,7 @@
 //
 //     ∇fᵢ(x)ᵀs ≤ fᵢ(x + s) − fᵢ(x) ≤ ∇fᵢ(x + s)ᵀs.
 
-import { dot } from '../numerics/vectors.ts';
+import { flatDot } from '../numerics/vectors.ts';
 import type { Iterate } from './iterate.ts';
 import type { KktResidual } from './kktResidual.ts';
 import type { Penalty } from './penalty.ts';
@@ -81,7 +81,8 @@ export class Trial {
     const n = move.length;
     for (let i = 0; i < current.values.length; i++) {
       const change = candidate.values[i] - current.values[i] + pole.overNoise * (current.noise[i] + candidate.noise[i]);
-      if (change >= dot(move, current.gradients, i * n) || change >= dot(move, candidate.gradients, i * n)) continue;
+      if (change >= flatDot(move, current.gradients, i * n) || change >= flatDot(move, candidate.gradients, i * n))
+        continue;
       for (let j = 0; j < n; j++) if (Math.abs(move[j]) > pole.leastMove * this.kkt.scale[j]) return true;
     }
     return false;
@@ -114,8 +115,8 @@ export class Trial {
   /** The change in a piece over the move. The slopes at the two ends bound it, and stand in where rounding hides it. */
   private change(piece: number): number {
     const { current, candidate, move } = this;
-    const low = dot(move, current.gradients, piece * move.length);
-    const high = dot(move, candidate.gradients, piece * move.length);
+    const low = flatDot(move, current.gradients, piece * move.length);
+    const high = flatDot(move, candidate.gradients, piece * move.length);
     const change = candidate.values[piece] - current.values[piece];
     const outside = Math.max(low - change, change - high);
     const width = Math.abs(high - low);

@@ -13,7 +13,7 @@
 // The KKT test is tried on the last model, on a new one, and at the noise floor. A point that passes may still lie on
 // the edge of the domain (domainEdge.ts) or on a slope that has only faded (recession.ts). rank.ts then finds dim V.
 
-import { clear, copy, norm } from '../numerics/vectors.ts';
+import { clear, copy, flatNorm } from '../numerics/vectors.ts';
 import { Damping, restingDamping } from './damping.ts';
 import { touchesEdge } from './domainEdge.ts';
 import { Iterate } from './iterate.ts';
@@ -75,7 +75,7 @@ export class VuSolver implements Solver {
     this.guessMultipliers(start);
     this.lineSearch.reset();
     onIterate?.(this.trial.current.x);
-    this.reason = inDomain ? this.iterate(onIterate) : 'domain';
+    this.reason = !inDomain ? 'domain' : start.mayBeExact && this.passesAtStart() ? null : this.iterate(onIterate);
     copy(this.x, this.trial.current.x);
     this.value = this.trial.current.value;
     return this.reason === null;
@@ -138,7 +138,7 @@ export class VuSolver implements Solver {
       dimV,
       dimU: x.length - dimV,
       iterations: this.progress.iterations,
-      residual: Math.max(norm(kkt.gradient), gap, ...point.values.subarray(stack.pieceCount)),
+      residual: Math.max(flatNorm(kkt.gradient), gap, ...point.values.subarray(stack.pieceCount)),
       constraints: stack.withTexts(constraints),
     };
   }
@@ -160,6 +160,14 @@ export class VuSolver implements Solver {
     const point = this.trial.current;
     this.subproblem.solve(point);
     return this.kkt.vanishes(point, this.multipliers);
+  }
+
+  /** The KKT test of the given multipliers, with no subproblem. Any doubt about the point is left to the main loop. */
+  private passesAtStart(): boolean {
+    const { hessian, multipliers } = this;
+    hessian.update(this.trial.current, multipliers, this.damping.value);
+    copy(hessian.firstCurvatureScale, hessian.curvatureScale);
+    return this.kkt.vanishes(this.trial.current, multipliers) && this.isStrict();
   }
 
   /**

@@ -1,6 +1,6 @@
 import type { ModifiedCholesky } from '../numerics/modifiedCholesky.ts';
 import { UpdatedQr } from '../numerics/qr.ts';
-import { addMultiple, clear, copy, norm } from '../numerics/vectors.ts';
+import { addMultiple, clear, copy, flatNorm } from '../numerics/vectors.ts';
 import { fewRoundings } from './iterate.ts';
 import type { Stack } from './stack.ts';
 
@@ -59,7 +59,7 @@ export class WorkingSet {
     const { base, column, differences, lengths } = this;
     const isPiece = row < this.pieceCount;
     this.cholesky.solveLower(gradients, row * column.length, column);
-    const length = norm(column);
+    const length = flatNorm(column);
     if (this.size === 0) {
       copy(base, column);
     } else {
