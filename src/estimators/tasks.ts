@@ -1,20 +1,13 @@
-import { deviationTask } from './deviation.ts';
-import { exceedanceTask } from './exceedance.ts';
-import { candidateTask, gapTask } from './gap.ts';
-import { levelsTask } from './splitting/levels.ts';
-import { splittingTask } from './splitting/splitting.ts';
 import type { Task } from './task.ts';
-import { mixtureTask } from './tilting/mixture.ts';
-import { tiltingTask } from './tilting/tilting.ts';
 
-/** Every task, so that a worker can find one by its name. */
-export const tasks: readonly Task<unknown, unknown>[] = [
-  exceedanceTask,
-  deviationTask,
-  candidateTask,
-  gapTask,
-  levelsTask,
-  splittingTask,
-  mixtureTask,
-  tiltingTask,
-];
+/** Every task by its name, so that a worker can load the one that it needs. */
+export const tasks: Record<string, () => Promise<Task<unknown, unknown>>> = {
+  exceedance: async () => (await import('./exceedance.ts')).exceedanceTask,
+  deviation: async () => (await import('./deviation.ts')).deviationTask,
+  candidate: async () => (await import('./gap.ts')).candidateTask,
+  gap: async () => (await import('./gap.ts')).gapTask,
+  scout: async () => (await import('./splitting/levels.ts')).levelsTask,
+  splitting: async () => (await import('./splitting/splitting.ts')).splittingTask,
+  mixture: async () => (await import('./tilting/mixture.ts')).mixtureTask,
+  tilting: async () => (await import('./tilting/tilting.ts')).tiltingTask,
+};
