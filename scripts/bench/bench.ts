@@ -29,10 +29,10 @@ if (part === 'throughput') {
   const { python, version } = findPython() ?? {};
   if (python) console.log(`SciPy ${version}`);
   if (!python) console.error('SciPy was not found, so the peer is left out. Install it, or name its Python in PYTHON.');
-  printHeader(python ? throughputHeader : throughputHeader.slice(0, 4));
-  inProcesses(throughputCases, 'throughput-row', python ?? '');
+  printHeader(python ? throughputHeader : throughputHeader.slice(0, 5));
+  inProcesses(throughputCases, 'throughput-row', rest[0] ?? '5', python ?? '');
 } else if (part === 'throughput-row') {
-  printRow(await throughputRow(Number(rest[0]), rest[1] || undefined));
+  printRow(await throughputRow(Number(rest[0]), Number(rest[1]), rest[2] || undefined));
 } else if (part === 'growth') {
   printHeader(growthHeader);
   inProcesses(growthCases.length, 'growth-row');

@@ -5,7 +5,7 @@ Draws are vectorised, each sample is reduced to its sufficient statistics where 
 Jacobians are exact, and SciPy's SLSQP starts at the true solution. A problem with kinks is a
 sparse linear program for HiGHS, with equal rows merged. One process; prints JSON.
 
-    scipy_peer.py PROBLEM N REPLICATIONS EPSILON
+    scipy_peer.py PROBLEM N REPLICATIONS EPSILON [tilted]
 """
 import csv
 import json
@@ -26,6 +26,22 @@ def wells():
 
     def sample(size):
         shifted = centres + rng.standard_normal((size, 2)).mean(0)
+        return lambda x: ((x - shifted) ** 2).sum(1), lambda x: 2 * (x - shifted)
+
+    return sample
+
+
+def tilted_wells():
+    """Importance sampling: the mean of the noise is shifted by epsilon in a random direction, and drawn directly."""
+    centres = np.array([[1.0, 0], [-1.0, 0]])
+
+    def sample(size):
+        global weight
+        direction = rng.standard_normal(2)
+        mean = epsilon * direction / np.hypot(*direction) + rng.standard_normal(2) / np.sqrt(size)
+        exponent = size * epsilon * np.hypot(*mean)
+        weight = np.exp(size * epsilon ** 2 / 2 - exponent) / special.i0e(exponent)
+        shifted = centres + mean
         return lambda x: ((x - shifted) ** 2).sum(1), lambda x: 2 * (x - shifted)
 
     return sample
@@ -134,14 +150,15 @@ name, size, replications, epsilon = sys.argv[1], int(sys.argv[2]), int(sys.argv[
 answers = {key: answer for file in ['answers.json', 'constrained/answers.json', 'kinked/answers.json']
            for key, answer in json.loads((ROOT / 'test/fixtures' / file).read_text()).items()}
 solution = np.array(answers[name]['solution']['x'], float)
-unconstrained = {'wells': wells, 'maxquad': maxquad, 'penguins-logistic': penguins_logistic}
+unconstrained = {'wells': tilted_wells if sys.argv[5:] else wells, 'maxquad': maxquad, 'penguins-logistic': penguins_logistic}
 others = {'simplex': simplex, 'portfolio': portfolio, 'penguins-absolute': penguins_absolute}
 solve = others[name]() if name in others else by_epigraph(unconstrained[name]())
-exceedances = failures = 0
+total = squares = 0
+weight = 1
 began = time.perf_counter()
 for _ in range(replications):
-    found = solve(size, solution)
-    failures += not found.success
-    exceedances += int(np.linalg.norm(found.x[:len(solution)] - solution) >= epsilon)
-print(json.dumps({'replicationsPerSecond': replications / (time.perf_counter() - began),
-                  'probability': exceedances / replications, 'failures': failures}))
+    if np.linalg.norm(solve(size, solution).x[:len(solution)] - solution) >= epsilon:
+        total += weight
+        squares += weight ** 2
+print(json.dumps({'perSecond': replications / (time.perf_counter() - began),
+                  'replications': replications, 'total': total, 'squares': squares}))

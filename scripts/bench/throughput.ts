@@ -1,35 +1,22 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { median } from 'simple-statistics';
-import { analyse } from '../../src/asymptotics/analysis.ts';
-import { exceedanceTask } from '../../src/estimators/exceedance.ts';
-import { buildModel } from '../../src/model/buildModel.ts';
 import { formatCount, formatNumber } from '../../src/output/format.ts';
-import type { Ingredients } from '../../src/problem/bodies/bodyKind.ts';
-import { kindOf } from '../../src/problem/bodies/kinds.ts';
-import { loadProblem } from '../../src/problem/load.ts';
-import { createDistribution } from '../../src/random/families.ts';
-import { createStream } from '../../src/random/stream.ts';
 import { packageRoot } from '../../src/support/paths.ts';
-
-const rounds = 5;
+import { type Case, type Sums, workloadOf } from './workloads.ts';
 
 /** Each ε is reached by a fair share of the replications, so that the two probabilities can be told apart. */
-const cases = [
-  { name: 'wells', size: 100, epsilon: 0.15, peerReplications: 4000 },
-  { name: 'maxquad', size: 100, epsilon: 0.03, peerReplications: 2000 },
-  { name: 'penguins-logistic', size: 100, epsilon: 0.2, peerReplications: 2000 },
-  { name: 'simplex', size: 100, epsilon: 0.15, peerReplications: 4000 },
-  { name: 'portfolio', size: 200, epsilon: 0.3, peerReplications: 400 },
-  { name: 'penguins-absolute', size: 100, epsilon: 0.1, peerReplications: 400 },
+const cases: (Case & { work: string; peerReplications: number })[] = [
+  { work: 'smooth', name: 'wells', size: 100, epsilon: 0.15, peerReplications: 4000 },
+  { work: 'smooth', name: 'maxquad', size: 100, epsilon: 0.03, peerReplications: 2000 },
+  { work: 'smooth', name: 'penguins-logistic', size: 100, epsilon: 0.2, peerReplications: 2000 },
+  { work: 'constrained', name: 'simplex', size: 100, epsilon: 0.15, peerReplications: 4000 },
+  { work: 'kinked', name: 'portfolio', size: 200, epsilon: 0.3, peerReplications: 400 },
+  { work: 'kinked', name: 'penguins-absolute', size: 100, epsilon: 0.1, peerReplications: 400 },
+  { work: 'far tail', name: 'wells', size: 1020, epsilon: 0.3, isTilted: true, peerReplications: 4000 },
 ];
 
-type Case = (typeof cases)[number];
-
-interface PeerResult {
-  replicationsPerSecond: number;
-  probability: number;
-}
+type PeerResult = Sums & { perSecond: number };
 
 /** The peer's own interpreter comes first, unless PYTHON names another. Later SciPy versions have a faster SLSQP. */
 export function findPython(): { python: string; version: string } | undefined {
@@ -41,10 +28,14 @@ export function findPython(): { python: string; version: string } | undefined {
   }
 }
 
-function runPeer(python: string, { name, size, epsilon, peerReplications }: Case): PeerResult {
+function runPeer(
+  python: string,
+  { name, size, epsilon, isTilted, peerReplications }: (typeof cases)[number],
+): PeerResult {
   const script = join(packageRoot, 'scripts', 'bench', 'scipy_peer.py');
   const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
-  const { status, stdout, stderr } = spawnSync(python, [script, name, size, peerReplications, epsilon].map(String), {
+  const words = [script, name, size, peerReplications, epsilon, ...(isTilted ? ['tilted'] : [])].map(String);
+  const { status, stdout, stderr } = spawnSync(python, words, {
     env,
     encoding: 'utf8',
   });
@@ -60,64 +51,44 @@ export function perSecond(batch: () => number): number {
   return (1000 * done) / (performance.now() - began);
 }
 
-/** Draws the random numbers of a thousand replications, and does nothing with them. */
-function drawsAlone({ noise }: Ingredients, size: number): () => number {
-  const [stream, cells] = [createStream('floor'), new Float64Array(size)];
-  const laws = 'variables' in noise ? noise.variables.map(({ distribution }) => createDistribution(distribution)) : [];
-  const groupSizes = 'groups' in noise ? noise.groups.map(({ columns }) => columns[0].length) : [];
-  return () => {
-    for (let replication = 0; replication < 1000; replication++) {
-      for (const law of laws) law.fill(stream, cells, 0, size);
-      for (const rows of groupSizes) for (let draw = 0; draw < size; draw++) cells[draw] = stream.below(rows);
-    }
-    return 1000;
-  };
-}
+const meanOf = ({ total, replications }: Sums): number => total / replications;
 
-/** One problem's row of the table. The product and the peer take turns, and each is given its median round. */
-export async function throughputRow(index: number, python: string | undefined): Promise<string[]> {
-  const { name, size, epsilon, peerReplications } = cases[index];
-  const problem = await loadProblem(name);
-  const model = await buildModel(problem);
-  const study = { model, trueSolution: analyse(problem, model).trueSolution, seed: 'bench' };
-  const run = exceedanceTask.prepare(study, { size, epsilon: [epsilon] });
-  const chunk = exceedanceTask.unitsPerChunk({ size, epsilon: [epsilon] }, model);
-  let tally = run(0, chunk);
-  const batch = (): number => {
-    tally = exceedanceTask.merge(tally, run(tally.replications, chunk));
-    return chunk;
-  };
-  perSecond(batch);
-  const draws = drawsAlone(await kindOf(problem).ingredients(problem), size);
+/** One row of the table. The product and the peer take turns, and each is given its median round. */
+export async function throughputRow(index: number, rounds: number, python: string | undefined): Promise<string[]> {
+  const { work, name, size } = cases[index];
+  const { replicate, drawAlone, sums } = await workloadOf(cases[index]);
+  perSecond(replicate);
   const measured = Array.from({ length: rounds }, () => ({
-    ours: perSecond(batch),
-    floor: perSecond(draws),
+    ours: perSecond(replicate),
+    floor: perSecond(drawAlone),
     peer: python ? runPeer(python, cases[index]) : undefined,
   }));
 
-  const ours = median(measured.map((round) => round.ours));
-  const probability = tally.exceedances[0] / tally.replications;
-  const own = [
-    `${name}, N = ${size}`,
+  const [ours, own] = [median(measured.map((round) => round.ours)), sums()];
+  const cells = [
+    work,
+    `${name}, N = ${formatCount(size)}`,
     formatCount(ours),
     formatCount(median(measured.map(({ floor }) => floor))),
-    formatNumber(probability),
+    formatNumber(meanOf(own)),
   ];
   const peers = measured.flatMap(({ peer }) => peer ?? []);
-  if (peers.length === 0) return own;
-  const theirs = median(peers.map((peer) => peer.replicationsPerSecond));
-  const standardError = Math.sqrt(probability * (1 - probability) * (1 / tally.replications + 1 / peerReplications));
-  const gap = Math.abs(peers[0].probability - probability) / standardError;
+  if (peers.length === 0) return cells;
+  const theirs = median(peers.map((peer) => peer.perSecond));
+  const variance = own.squares / own.replications - meanOf(own) ** 2;
+  const standardError = Math.sqrt(variance * (1 / own.replications + 1 / peers[0].replications));
+  const gap = Math.abs(meanOf(peers[0]) - meanOf(own)) / standardError;
   return [
-    ...own,
+    ...cells,
     formatCount(theirs),
     `${formatCount(ours / theirs)}×`,
-    `${formatNumber(peers[0].probability)} (${gap.toFixed(1)} SE off)`,
+    `${formatNumber(meanOf(peers[0]))} (${gap.toFixed(1)} SE off)`,
   ];
 }
 
 export const throughputCases = cases.length;
 export const throughputHeader = [
+  'Work',
   'Problem',
   'saa-lab /s',
   'Draws alone /s',

@@ -1,5 +1,5 @@
 // Math.exp and Math.log1p are calls out of compiled code, and branch on their argument in a way that data makes
-// unpredictable. These are inlined, do not branch, and take half the time. They are good to two ulps.
+// unpredictable. These are inlined, do not branch, and take half the time. They are good to a few ulps.
 
 import { pow } from './pow.ts';
 

@@ -7,7 +7,7 @@ import { Graph } from '../../src/formula/graph.ts';
 import { separate } from '../../src/formula/separate.ts';
 import { Tape } from '../../src/formula/tape.ts';
 import { FormulaError } from '../../src/formula/tokenize.ts';
-import { singleRow } from '../../src/numerics/rows.ts';
+import { createRows, readRow, singleRow } from '../../src/numerics/rows.ts';
 import { indices } from '../../src/support/collections.ts';
 import { formulaIn } from './formulaIn.ts';
 import { randomFormula } from './randomFormula.ts';
@@ -68,6 +68,23 @@ describe('derivatives of random formulas agree with finite differences', () => {
     }
   });
 
+  it('in a pass that the Hessian shares, whether or not it is asked for at the point last evaluated', () => {
+    const sharing = cases
+      .flatMap((one) => ({ ...one, functions: compileFormulas([one.node], 2, [0, 1]).sharingPass?.() }))
+      .filter(({ functions }) => functions);
+    expect(sharing.length).toBeGreaterThan(100);
+    for (const { text, functions, expected } of sharing) {
+      const elsewhere = {
+        ...functions,
+        addValues(...words) {
+          functions.addValues(...words);
+          functions.addValues(noise, Float64Array.of(0.7, 1.4), 0, new Float64Array(1), new Float64Array(2));
+        },
+      };
+      for (const way of [functions, elsewhere]) expect(gap(jet([way, noise]), expected), text).toBeLessThan(1e-5);
+    }
+  });
+
   it('in bytecode and on the tape, when a formula is too long to compile', () => {
     for (const { text, graph, node, expected } of cases.slice(0, 25)) {
       // Each term is 0 at this noise, and so are its derivatives.
@@ -101,3 +118,28 @@ it.each([0, 800, -800])('log-sum-exp keeps its value and derivatives when its te
   const exact = [shift + Math.log(total), p, 2 * (1 - p), p * (1 - p), -2 * p * (1 - p), 4 * p * (1 - p)];
   jet([compileFormulas([node], 2, [0, 1]), noise]).forEach((entry, k) => expect(entry).toBeCloseTo(exact[k], 11));
 });
+
+it.each([0, 1, 127, 128, 129, 300])(
+  'a sum over %i weighted rows is that of its rows, through nested exponentials',
+  (count) => {
+    const graph = new Graph();
+    const scope = new Map(
+      Object.entries({ x: graph.variable(0), y: graph.variable(1), a: graph.noise(0), b: graph.noise(1) }),
+    );
+    const node = formulaIn('log(1 + exp(exp(a * x) - b * y)) + b * exp(-y * a)', graph, scope);
+    const rows = createRows(
+      2,
+      count,
+      Float64Array.from(indices(count), (row) => 1 + (row % 3)),
+      0.5,
+    );
+    rows.data.set(indices(2 * count).map(Math.sin));
+    const oneByOne = indices(count).map((row) => [
+      compileFormulas([node], 2, [0, 1], true),
+      { ...singleRow(readRow(rows, row, new Float64Array(2))), scale: 0.5 * rows.weights[row] },
+    ]);
+    const functions = compileFormulas([node], 2, [0, 1]);
+    for (const way of [functions, functions.sharingPass()])
+      expect(gap(jet([way, rows]), jet(...oneByOne))).toBeLessThan(1e-13);
+  },
+);

@@ -1,7 +1,10 @@
+import { createHash } from 'node:crypto';
 import fc from 'fast-check';
+import seedrandom from 'seedrandom';
 import { sampleCorrelation } from 'simple-statistics';
 import { expect, test } from 'vitest';
 import { createStream } from '../../src/random/stream.ts';
+import { fillNormal, standardNormal } from '../../src/random/ziggurat.ts';
 
 const words = (stream) => Array.from({ length: 4 }, () => stream.int32());
 
@@ -32,4 +35,20 @@ test('below is even where scaling 32 bits is not', () => {
   const counts = [0, 0, 0];
   for (let i = 0; i < draws; i++) counts[stream.below(3 * 2 ** 29) % 3]++;
   for (const count of counts) expect(Math.abs(count - draws / 3)).toBeLessThan(4 * Math.sqrt((draws * 2) / 9));
+});
+
+test("a stream is seedrandom's Tyche-i, seeded by the hash of its key", () => {
+  const [ours, theirs] = [
+    createStream('a', 1),
+    seedrandom.tychei(createHash('sha256').update('["a","1"]').digest('base64')),
+  ];
+  expect(Array.from({ length: 1000 }, () => ours.int32())).toEqual(Array.from({ length: 1000 }, theirs.int32));
+});
+
+test('normals drawn in runs of any length are those drawn one by one', () => {
+  const [inRuns, singly, out] = [createStream('runs'), createStream('runs'), new Float64Array(20_000)];
+  for (let at = 0, length = 0; at + length <= out.length; at += length++) fillNormal(inRuns, out, at, length, 1, 2);
+  const expected = Float64Array.from({ length: 19_900 }, () => 1 + 2 * standardNormal(singly));
+  expect(out.subarray(0, 19_900).join()).toBe(expected.join());
+  expect(inRuns.int32()).toBe(singly.int32());
 });

@@ -1,0 +1,57 @@
+import { expect, test } from 'vitest';
+import { analyse } from '../../src/asymptotics/analysis.ts';
+import { SampleSolver } from '../../src/estimators/replication.ts';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { defineProblem, loadProblem } from '../../src/problem/load.ts';
+import { createStream } from '../../src/random/stream.ts';
+import { ChordMethod } from '../../src/solver/chordMethod.ts';
+import { VuSolver } from '../../src/solver/vuSolver.ts';
+import { largestDifference } from './helpers.ts';
+
+async function* samplesOf(problem, sizes) {
+  const model = await buildModel(typeof problem === 'string' ? await loadProblem(problem) : defineProblem(problem));
+  const { trueSolution } = analyse(
+    typeof problem === 'string' ? await loadProblem(problem) : defineProblem(problem),
+    model,
+  );
+  for (const size of sizes)
+    yield { sample: model.createSample(size), stream: createStream('chord', size), trueSolution };
+}
+
+test('on wells it lands on the sample mean, and says that it may be exact', async () => {
+  for await (const { sample, stream, trueSolution } of samplesOf('wells', [10])) {
+    sample.draw(stream);
+    // The slopes of the two bowls at 0 add up to −4 times the mean.
+    const slopes = new Float64Array(4);
+    sample.pieces.evaluate(new Float64Array(2), new Float64Array(2), slopes);
+    const { x, mayBeExact } = new ChordMethod(sample.pieces, trueSolution, trueSolution.kktMatrix).predict();
+    expect(largestDifference(x, [-(slopes[0] + slopes[2]) / 4, -(slopes[1] + slopes[3]) / 4])).toBeLessThan(1e-15);
+    expect(mayBeExact).toBe(true);
+  }
+});
+
+// Small samples of the last two have lines of minimisers, or none.
+test.each([
+  'maxquad',
+  'cosh',
+  'heavy',
+  'softplus',
+  'penguins',
+  { variables: ['x'], random: { a: 'bernoulli(0.05)' }, pieces: ['a * exp(x) + 0.05 * exp(-x)'] },
+  {
+    variables: ['x', 'y'],
+    random: { a: 'bernoulli(0.5)', b: 'normal(0, 1)' },
+    pieces: ['(x + a * y - b)^2 + 0.1 * a * y^2'],
+  },
+])('a prediction changes neither x_N nor a failure: %j', async (problem) => {
+  for await (const { sample, stream, trueSolution } of samplesOf(problem, [1, 2, 5, 100])) {
+    expect(trueSolution.kktMatrix).toBeDefined();
+    const [predicting, plain] = [new SampleSolver(sample.pieces, trueSolution), new VuSolver(sample.pieces)];
+    for (let index = 0; index < 200; index++) {
+      sample.draw(stream);
+      const isSolved = plain.minimise(trueSolution);
+      expect(predicting.solve()).toBe(isSolved);
+      if (isSolved) expect(largestDifference(predicting.x, plain.x)).toBeLessThan(1e-8);
+    }
+  }
+});
