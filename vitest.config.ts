@@ -1,5 +1,12 @@
 import { defineConfig } from 'vitest/config';
 
+// Node loads the sources itself, as in a real run. Through Vite every imported name is a getter, and hot loops take
+// several times as long.
+const native = {
+  execArgv: ['--import', 'tsx'],
+  experimental: { viteModuleRunner: false, nodeLoader: false },
+};
+
 // The time limits only catch a hang: no test measures speed.
 export default defineConfig({
   test: {
@@ -8,15 +15,18 @@ export default defineConfig({
     projects: [
       {
         test: {
+          ...native,
           name: 'quick',
           include: ['test/**/*.test.ts'],
           exclude: ['test/system/**'],
+          isolate: false,
           testTimeout: 180_000,
           hookTimeout: 180_000,
         },
       },
       {
         test: {
+          ...native,
           name: 'system',
           include: ['test/system/**/*.test.ts'],
           fileParallelism: false,

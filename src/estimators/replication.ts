@@ -45,10 +45,14 @@ export class SampleSolver {
 
   /** False for a failure. The KKT test proves nothing about a sample that is not convex. */
   solve(start: Start = this.trueSolution): boolean {
-    const { convexity, chord, solver } = this;
-    // Of several minimisers, x_N is the one that x* leads to.
-    if (start === this.trueSolution && chord && solver.minimise(chord.predict()) && solver.isStrict?.()) return true;
-    if (!solver.minimise(start)) return false;
+    const { convexity } = this;
+    if (!(start === this.trueSolution && this.solveFromPrediction()) && !this.solver.minimise(start)) return false;
     return convexity === null || (convexity.brokenAt(this.origin) ?? convexity.brokenAt(this.x)) === null;
+  }
+
+  /** Only a minimiser that is the only one counts: of several, x_N is the one that x* leads to. */
+  private solveFromPrediction(): boolean {
+    const predicted = this.chord?.predict();
+    return !!predicted && this.solver.minimise(predicted) && !!this.solver.isStrict?.();
   }
 }

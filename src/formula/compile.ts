@@ -209,6 +209,7 @@ export function compileSmooth(
     ...(formulas.length <= fewFormulas
       ? hessiansTogether(whole.hessian(longestProgram), formulas.length)
       : hessiansApart(formulas, (formula) => compilerOf([formula]).hessian(longestProgram / fewFormulas))),
+    isOverOneRow: overOneRow,
     isQuadratic: whole.tape.isQuadratic,
     addPrecisely: whole.interpreter.addPrecisely.bind(whole.interpreter),
   };

@@ -14,6 +14,8 @@ export interface Totals<Value> {
 export interface RowFunctions {
   /** True if the Hessians are known to be the same at every x. */
   readonly isQuadratic?: boolean;
+  /** True if their one row holds the means of a sample. */
+  readonly isOverOneRow?: boolean;
   /** True if they are integrals over kinks: as exact as formulas, but flat in one place and curved in another. */
   readonly isPiecewise?: boolean;
   addValues(rows: Rows, x: Float64Array, first: number, values: Float64Array, gradients: Float64Array): void;

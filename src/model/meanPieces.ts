@@ -31,7 +31,7 @@ export class MeanPieces implements ModelPieces {
   ) {
     this.isQuadratic = parts.every(({ functions }) => functions.isQuadratic);
     this.isPiecewise = parts.some(({ functions }) => functions.isPiecewise);
-    this.isOfMeans = parts.every(({ rows }) => rows.stride === 1);
+    this.isOfMeans = parts.every(({ functions }) => functions.isOverOneRow);
     if (parts.every(({ functions }) => functions.addPrecisely)) this.inArithmetic = this.precise;
     const splits = parts.map(({ functions }) => functions.split?.());
     if (splits.every((split) => !split)) return;

@@ -5,7 +5,7 @@ import type { Batch, BlindStudy, Engine, Study } from '../estimators/task.ts';
 import type { Model } from '../model/model.ts';
 import type { Problem } from '../problem/problem.ts';
 import { Job, type Range, type Shard, unsharded } from './job.ts';
-import { callingThread, defaultWorkers, type Pool, workerThreads } from './pool.ts';
+import { defaultWorkers, type Pool, pools } from './pool.ts';
 
 export interface Progress {
   /** The stage that the experiment is in. */
@@ -171,6 +171,8 @@ export function openEngine(problem: Problem, study: BlindStudy | Study, executio
   // A run that keeps checkpoints needs this thread free to answer signals, and has to outlive a worker.
   const staysHere = problem.body.needsCallingThread || (workers === 1 && !ledger);
   const openPool = async (): Promise<Pool> =>
-    staysHere ? callingThread(study) : workerThreads({ problem, sampling: model.sampling, ...shared }, workers);
+    staysHere
+      ? pools.callingThread(study)
+      : pools.workerThreads({ problem, sampling: model.sampling, ...shared }, workers);
   return new PooledEngine({ ...execution, model, openPool });
 }

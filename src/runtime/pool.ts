@@ -54,7 +54,7 @@ export interface Pool {
   close(): Promise<void>;
 }
 
-export function callingThread(study: BlindStudy | Study): Pool {
+function callingThread(study: BlindStudy | Study): Pool {
   const runSlice = sliceRunner(study);
   return {
     size: 1,
@@ -75,7 +75,7 @@ function describeFailure(cause: unknown): string {
     : cause.message;
 }
 
-export async function workerThreads(briefing: Briefing, size: number): Promise<Pool> {
+async function workerThreads(briefing: Briefing, size: number): Promise<Pool> {
   const { Piscina } = await import('piscina');
   const extension = extname(import.meta.url);
   const piscina = new Piscina<Slice, SliceResult>({
@@ -105,3 +105,5 @@ export async function workerThreads(briefing: Briefing, size: number): Promise<P
     close: () => piscina.destroy(),
   };
 }
+
+export const pools = { callingThread, workerThreads };

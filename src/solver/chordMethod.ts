@@ -75,8 +75,8 @@ export class ChordMethod {
     this.step = new Float64Array(x.length + active.length);
   }
 
-  /** The next call overwrites the result. */
-  predict(): Start {
+  /** Null if the first step fails, or the second is no shorter. The next call overwrites the result. */
+  predict(): Start | null {
     const { point, solved, step, there } = this;
     const { x, multipliers } = point;
     for (let j = 0; j < x.length; j++) x[j] = solved.x[j];
@@ -86,7 +86,8 @@ export class ChordMethod {
     for (let steps = 0, first = 0, last = Infinity; ; steps++) {
       this.pieces.evaluate(x, there.values, there.gradients);
       const length = this.findStep();
-      if (!(length < slowestContraction * last)) return steps === 1 && !(length < last) ? solved : point;
+      if (steps <= 1 && !(length < last)) return null;
+      if (!(length < slowestContraction * last)) return point;
       for (let j = 0; j < x.length; j++) x[j] -= step[j];
       for (let k = 0; k < multipliers.length; k++)
         multipliers[k] = k === this.left ? 0 : multipliers[k] - step[x.length + k];
@@ -98,7 +99,7 @@ export class ChordMethod {
     }
   }
 
-  /** Returns its length in the norm of M's diagonal; Infinity if it needs a second member to leave. */
+  /** Returns its length in the norm of M's diagonal; not finite outside the domain, or if a second member would leave. */
   private findStep(): number {
     const { residual, step, left, matrix } = this;
     const { x, multipliers } = this.point;
@@ -106,7 +107,8 @@ export class ChordMethod {
     const inverse = (this.inverses[left + 1] ??= invert(matrix, left));
     for (let row = 0; row < step.length; row++) step[row] = flatDot(residual, inverse, row * residual.length);
     for (let k = 0; k < multipliers.length; k++) {
-      if (k === left || multipliers[k] >= step[x.length + k]) continue;
+      const turnsNegative = k !== left && multipliers[k] < step[x.length + k];
+      if (!turnsNegative) continue;
       if (left >= 0) return Infinity;
       this.left = k;
       return this.findStep();

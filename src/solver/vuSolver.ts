@@ -75,7 +75,8 @@ export class VuSolver implements Solver {
     this.guessMultipliers(start);
     this.lineSearch.reset();
     onIterate?.(this.trial.current.x);
-    this.reason = !inDomain ? 'domain' : start.mayBeExact && this.passesAtStart() ? null : this.iterate(onIterate);
+    if (!inDomain) this.reason = 'domain';
+    else this.reason = start.mayBeExact && this.passesAtStart() ? null : this.iterate(onIterate);
     copy(this.x, this.trial.current.x);
     this.value = this.trial.current.value;
     return this.reason === null;
@@ -162,7 +163,10 @@ export class VuSolver implements Solver {
     return this.kkt.vanishes(point, this.multipliers);
   }
 
-  /** The KKT test of the given multipliers, with no subproblem. Any doubt about the point is left to the main loop. */
+  /**
+   * The KKT test of the given multipliers, with no subproblem. Without a step the curvature cannot have faded or grown, so
+   * `checkMinimiser` has nothing to add.
+   */
   private passesAtStart(): boolean {
     const { hessian, multipliers } = this;
     hessian.update(this.trial.current, multipliers, this.damping.value);

@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../scratchFolder.ts';
 import { filesIn, runCli } from './runCli.ts';
-import './withoutThreads.ts';
+import { withoutThreads } from './withoutThreads.ts';
+
+withoutThreads();
 
 const bowl = 'variables: [x]\nrandom:\n  a: normal(0, 1)\npieces:\n  - (x - a)^2\n';
 const run = 'experiment tail-rate --epsilon 0.3 --sizes 10,20 --replications 500 --workers 1';

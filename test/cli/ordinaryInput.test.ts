@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchFolder } from '../scratchFolder.ts';
 import { runCli } from './runCli.ts';
-import './withoutThreads.ts';
+import { withoutThreads } from './withoutThreads.ts';
+
+withoutThreads();
 
 function homeWith(files: Record<string, string>): string {
   const home = scratchFolder();

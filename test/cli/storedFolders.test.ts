@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../scratchFolder.ts';
 import { filesIn, runCli } from './runCli.ts';
-import './withoutThreads.ts';
+import { withoutThreads } from './withoutThreads.ts';
+
+withoutThreads();
 
 // Release 1.0.0 wrote these folders. Users have more like them, so when a test here fails, mend the code: never write
 // the folders again. Only a new sampling scheme may turn "Kept" into a refusal that says so.

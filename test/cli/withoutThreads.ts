@@ -1,11 +1,13 @@
-import { vi } from 'vitest';
+import { afterAll, beforeAll } from 'vitest';
+import { buildModel } from '../../src/model/buildModel.ts';
+import { pools } from '../../src/runtime/pool.ts';
 
-// Starting a thread takes longer than most runs in these tests. Threads have tests of their own.
-vi.mock(import('../../src/runtime/pool.ts'), async (original) => {
-  const pool = await original();
-  const { buildModel } = await import('../../src/model/buildModel.ts');
-  return {
-    ...pool,
-    workerThreads: async ({ problem, ...rest }) => pool.callingThread({ model: await buildModel(problem), ...rest }),
-  };
-});
+/** For a whole file. Starting a thread takes longer than most runs in these tests, and threads have tests of their own. */
+export function withoutThreads() {
+  const { workerThreads } = pools;
+  beforeAll(() => {
+    pools.workerThreads = async ({ problem, sampling, ...rest }) =>
+      pools.callingThread({ model: await buildModel(problem, sampling), ...rest });
+  });
+  afterAll(() => Object.assign(pools, { workerThreads }));
+}

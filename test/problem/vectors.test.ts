@@ -13,10 +13,12 @@ import { builtIns, problemFromText } from '../../src/problem/load.ts';
 import { innovationsOf } from '../../src/random/multivariateNormal.ts';
 import { schemaFile } from '../../src/support/paths.ts';
 import { runCli } from '../cli/runCli.ts';
-import '../cli/withoutThreads.ts';
+import { withoutThreads } from '../cli/withoutThreads.ts';
 import { expectTailAndRate } from '../experiments/expectTailAndRate.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { expectLaw } from '../statistics/expectLaw.ts';
+
+withoutThreads();
 
 const fixture = (...parts) => join(import.meta.dirname, '..', 'fixtures', ...parts);
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));

@@ -1,6 +1,6 @@
 import type { Study, Task } from '../../src/estimators/task.ts';
 import { type EngineOptions, PooledEngine } from '../../src/runtime/engine.ts';
-import { callingThread } from '../../src/runtime/pool.ts';
+import { pools } from '../../src/runtime/pool.ts';
 
 type Sums = { count: number; sum: number; squares: number };
 
@@ -30,5 +30,5 @@ export const expectedSums = (n: number): Sums => ({
 
 export function toyEngine(options: Partial<EngineOptions> = {}) {
   const study = {} as Study;
-  return new PooledEngine({ model: study.model, openPool: async () => callingThread(study), ...options });
+  return new PooledEngine({ model: study.model, openPool: async () => pools.callingThread(study), ...options });
 }
