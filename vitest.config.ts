@@ -29,7 +29,7 @@ export default defineConfig({
           ...native,
           name: 'system',
           include: ['test/system/**/*.test.ts'],
-          fileParallelism: false,
+          globalSetup: 'test/system/compile.ts',
           testTimeout: 900_000,
           hookTimeout: 900_000,
         },

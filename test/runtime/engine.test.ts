@@ -3,12 +3,12 @@ import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import type { Study } from '../../src/estimators/task.ts';
 import { addRange, gaps, type Range } from '../../src/runtime/job.ts';
-import { callingThread, defaultWorkers, type Pool } from '../../src/runtime/pool.ts';
+import { defaultWorkers, type Pool, pools } from '../../src/runtime/pool.ts';
 import { expectedSums, toyEngine, toyTask } from './toyEngine.ts';
 
 /** A pool whose slices overtake each other. */
 function disorderlyPool(size: number, delays: number[]): Pool {
-  const { run, close } = callingThread({} as Study);
+  const { run, close } = pools.callingThread({} as Study);
   let calls = 0;
   return {
     size,

@@ -4,10 +4,11 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { packageRoot } from '../../src/support/paths.ts';
 
+export const cli = join(packageRoot, 'dist', 'scripts', 'cli.js');
+
 /** Starts the command line as a process of its own, which does not outlive the test. */
 export function launch(words: string[], env = process.env, node = process.execPath) {
-  const cli = join(packageRoot, 'scripts', 'cli.ts');
-  const child = spawn(node, ['--import', 'tsx', cli, ...words], { cwd: packageRoot, env });
+  const child = spawn(node, [cli, ...words], { cwd: packageRoot, env });
   onTestFinished(() => void child.kill('SIGKILL'));
   const output = { stdout: '', stderr: '' };
   child.stdout.on('data', (text) => (output.stdout += text));

@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { packageRoot, shellWords } from '../../src/support/paths.ts';
 import { filesIn } from '../cli/runCli.ts';
 import { scratchFolder } from '../scratchFolder.ts';
+import { cli as compiledCli } from './launch.ts';
 
 const pages = ['README.md', ...readdirSync(join(packageRoot, 'docs')).map((name) => `docs/${name}`)];
 const textOf = (page) => readFileSync(join(packageRoot, page), 'utf8');
@@ -12,7 +13,7 @@ const blocksOf = (page, language) =>
   [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map((match) => match[1]);
 
 const node = shellWords([process.execPath, '--import', join(packageRoot, 'node_modules/tsx/dist/loader.mjs')]);
-const cli = `${node} ${shellWords([join(packageRoot, 'scripts/cli.ts')])}`;
+const cli = shellWords([process.execPath, compiledCli]);
 const shell = (folder, line) => execFileSync('bash', ['-c', line], { cwd: folder, encoding: 'utf8', stdio: 'pipe' });
 
 /** Slurm has a test of its own, and the other scripts are the tests themselves or take many minutes. */
