@@ -29,7 +29,7 @@ export default defineConfig({
           ...native,
           name: 'system',
           include: ['test/system/**/*.test.ts'],
-          globalSetup: 'test/system/compile.ts',
+          globalSetup: 'test/system/compile.js',
           testTimeout: 900_000,
           hookTimeout: 900_000,
         },
