@@ -7,6 +7,8 @@ const native = {
   experimental: { viteModuleRunner: false, nodeLoader: false },
 };
 
+const slow = ['test/system/**/*.test.ts', 'test/**/*.slow.test.ts'];
+
 // The time limits only catch a hang: no test measures speed.
 export default defineConfig({
   test: {
@@ -18,7 +20,7 @@ export default defineConfig({
           ...native,
           name: 'quick',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/system/**'],
+          exclude: slow,
           isolate: false,
           testTimeout: 180_000,
           hookTimeout: 180_000,
@@ -28,7 +30,7 @@ export default defineConfig({
         test: {
           ...native,
           name: 'system',
-          include: ['test/system/**/*.test.ts'],
+          include: slow,
           globalSetup: 'test/system/compile.js',
           testTimeout: 900_000,
           hookTimeout: 900_000,

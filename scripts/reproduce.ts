@@ -1,4 +1,5 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { planRun } from '../experiments/plan.ts';
 import type { ExperimentName } from '../experiments/registry.ts';
@@ -7,10 +8,11 @@ import type { ReportedRun } from '../src/output/report/report.ts';
 import { markdownText } from '../src/output/tables/markdown.ts';
 import { samplings } from '../src/random/designs.ts';
 import { readRun } from '../src/runtime/storedRun.ts';
-import { packageRoot } from '../src/support/paths.ts';
+import { packageRoot, shellWords } from '../src/support/paths.ts';
 import { attendRun } from './cli/attendRun.ts';
 import { reportFailure } from './cli/failure.ts';
 import { writeReport } from './cli/report.ts';
+import { figuresOf, followPage, illustratedPages } from './examples.ts';
 
 /** In the order of the paper. A run with no problem and no settings is what `--name NAME` alone writes. */
 const studies: { heading: string; name: ExperimentName; problem?: string; settings?: Settings }[] = [
@@ -74,4 +76,15 @@ async function reproduce(): Promise<void> {
   console.log('\nThe report is in results/report.html');
 }
 
-await reproduce().catch(reportFailure);
+function illustrate(page: string): void {
+  console.log(`\n== The figures of ${page}`);
+  const folder = mkdtempSync(join(tmpdir(), 'saa-lab-'));
+  const cli = [process.execPath, '--import', import.meta.resolve('tsx'), join(packageRoot, 'scripts', 'cli.ts')];
+  followPage(page, folder, shellWords(cli));
+  for (const { shown, drawn } of figuresOf(page)) cpSync(join(folder, drawn), join(packageRoot, shown));
+  rmSync(folder, { recursive: true });
+}
+
+await reproduce()
+  .then(() => illustratedPages.forEach(illustrate))
+  .catch(reportFailure);

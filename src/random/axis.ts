@@ -40,8 +40,16 @@ export class Axis {
     return this.distribution.ends.some(({ at, logDensity: [[, power]] }) => Math.abs(at) === Infinity && power < 1);
   }
 
-  readonly at: (z: number) => number = memoised(
-    (z) => (this.distribution.kind === 'continuous' ? this.distribution.fromNormal(z) : this.outcomeAt(z)),
+  readonly at = (z: number): number => {
+    const { distribution } = this;
+    // Looking a number up costs more than a normal law's quantile does.
+    return distribution.kind === 'continuous' && distribution.isNormal
+      ? distribution.fromNormal(z)
+      : this.remembered(z);
+  };
+
+  private readonly remembered = memoised(
+    (z: number) => (this.distribution.kind === 'continuous' ? this.distribution.fromNormal(z) : this.outcomeAt(z)),
     mostRemembered,
   );
 

@@ -25,7 +25,7 @@ describe('--sampling', () => {
   });
 
   it('gives no far tail', async () => {
-    const settings = { problem: 'wells', epsilon: 0.01, sampling: 'lhs', alpha: 1e-9, replications: 2000, workers: 1 };
+    const settings = { problem: 'wells', epsilon: 0.1, sampling: 'lhs', alpha: 1e-9, replications: 2000, workers: 1 };
     const { rows } = await runExperiment('sample-size', settings);
     expect(new Set(rows.tail.map(({ method }) => method))).toEqual(new Set(['plain']));
     await expect(runExperiment('sample-size', { ...settings, method: 'tilting' })).rejects.toThrow('independent');

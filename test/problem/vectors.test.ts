@@ -168,7 +168,15 @@ describe('multivariateNormal', () => {
 
   it.each([
     ['formulas', ['norm(x - z)^2']],
-    ['functions', [(x, z) => (x[0] - z[0]) ** 2 + (x[1] - z[1]) ** 2]],
+    [
+      'functions',
+      [
+        {
+          value: (x, z) => (x[0] - z[0]) ** 2 + (x[1] - z[1]) ** 2,
+          gradient: (x, z) => x.map((entry, j) => 2 * (entry - z[j])),
+        },
+      ],
+    ],
   ])('may be singular, with %s', async (_, pieces) => {
     const problem = withCovariance(
       [

@@ -18,11 +18,12 @@ test.each(['wells', 'cosh', 'sharp', 'coin', 'softplus'])(
 
 test.each([
   ['wells', 0.3, [1020, 5120], laws.gaussian(2)],
-  ['cosh', 0.3, [520, 2600], laws.cosh],
+  // Its samples are drawn whole, so 1e-100 would take minutes. This is 1e-40.
+  ['cosh', 0.3, [520, 1040], laws.cosh],
   ['sharp', 0.1, [960, 5050], laws.sharp],
   ['coin', 0.1, [1940, 10_000], laws.coin(0.3)],
   ['softplus', 0.5, [1440, 7500], laws.softplus],
-])('tilting meets %s within 10%% at 1e-20 and at 1e-100', async (problem, epsilon, sizes, law) => {
+])('tilting meets %s within 10%% at 1e-20 and far beyond', async (problem, epsilon, sizes, law) => {
   const { rows } = await runExperiment('deep-tail', { problem, epsilon, sizes });
   expect(rows.tail).toHaveLength(2);
   for (const { N, probability } of rows.tail) expect(Math.abs(probability / law(N, epsilon) - 1)).toBeLessThan(0.1);

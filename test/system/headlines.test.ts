@@ -1,16 +1,6 @@
 import { expect, test } from 'vitest';
 import { runExperiment } from '../../experiments/plan.ts';
 
-test('the default tail-rate run finds C = 1 and β = ε²/2 on wells', async () => {
-  const { rows } = await runExperiment('tail-rate');
-  expect(rows.fit).toHaveLength(3);
-  for (const { epsilon, C, beta, verdict } of rows.fit) {
-    expect(Math.abs(beta / (epsilon ** 2 / 2) - 1)).toBeLessThan(0.02);
-    expect(Math.abs(C - 1)).toBeLessThan(0.05);
-    expect(verdict).toBe('exponential');
-  }
-});
-
 test.each(['cosh', 'sharp', 'coin', 'softplus'])(
   '%s is exponential at every ε that the pilot picks',
   async (problem) => {

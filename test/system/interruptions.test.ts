@@ -16,7 +16,7 @@ function expectSameFolders(actual: string, expected: string) {
 }
 
 test('20 runs killed at random moments end with the bytes of an undisturbed run', async () => {
-  const settings = 'tail-rate --sizes 100,200,400 --replications 150001 --format none --workers 1';
+  const settings = 'tail-rate --epsilon 0.2 --sizes 100,200,400 --replications 150001 --format none --workers 1';
   const command = (out: string) => ['experiment', ...settings.split(' '), '--out', out];
   const undisturbed = scratchFolder();
   const began = performance.now();
@@ -60,7 +60,7 @@ function trappedRun(trap: 'wait' | 'throw' | 'exit') {
   const out = join(home, 'out');
   async function expectToCarryOn() {
     disarm();
-    expect((await runToEnd(command('out'))).stderr).toMatch(/^Kept [\d,]+ of 300,000 replications/);
+    expect((await runToEnd(command('out'))).stderr).toMatch(/^Kept [\d,]+ of 150,000 replications/);
     await runToEnd(command('undisturbed'));
     expectSameFolders(out, join(home, 'undisturbed'));
   }

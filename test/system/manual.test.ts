@@ -1,29 +1,29 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
+import { blocksOf, figuresOf, followPage, shell, textOf } from '../../scripts/examples.ts';
 import { packageRoot, shellWords } from '../../src/support/paths.ts';
 import { filesIn } from '../cli/runCli.ts';
 import { scratchFolder } from '../scratchFolder.ts';
 import { cli as compiledCli } from './launch.ts';
 
-const pages = ['README.md', ...readdirSync(join(packageRoot, 'docs')).map((name) => `docs/${name}`)];
-const textOf = (page) => readFileSync(join(packageRoot, page), 'utf8');
-const blocksOf = (page, language) =>
-  [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map((match) => match[1]);
+const docs = readdirSync(join(packageRoot, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'));
+const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
 
 const node = shellWords([process.execPath, '--import', join(packageRoot, 'node_modules/tsx/dist/loader.mjs')]);
 const cli = shellWords([process.execPath, compiledCli]);
-const shell = (folder, line) => execFileSync('bash', ['-c', line], { cwd: folder, encoding: 'utf8', stdio: 'pipe' });
+const spaced = (text) => text.trim().replace(/\s+/g, ' ');
 
-/** Slurm has a test of its own, and the other scripts are the tests themselves or take many minutes. */
-function asCommand(line) {
-  const match =
-    /^(?:npm ci && )?(?:npm run|npx saa-lab|saa-lab) (experiment|solve|check|init|merge|report)\b(?: --(?= ))?(.*)/.exec(
-      line,
-    );
-  return match ? [`${cli} ${match[1]}${match[2]}`] : [];
-}
+it('the committed default run, which the README repeats, has C = 1 and β = ε²/2', () => {
+  const fits = parse(textOf('results/tail-rate/fit.csv'), { columns: true, cast: true });
+  expect(fits).toHaveLength(3);
+  for (const { epsilon, C, beta, verdict } of fits) {
+    expect(Math.abs(beta / (epsilon ** 2 / 2) - 1)).toBeLessThan(0.02);
+    expect(Math.abs(C - 1)).toBeLessThan(0.05);
+    expect(verdict).toBe('exponential');
+  }
+});
 
 describe.each(pages)('%s', (page) => {
   it('links only to files and headings that exist', () => {
@@ -49,37 +49,36 @@ describe.each(pages)('%s', (page) => {
 
   const problems = blocksOf(page, 'yaml');
   const programs = blocksOf(page, 'ts').filter((code) => code.includes("from 'saa-lab'"));
-  const commands = blocksOf(page, 'sh').flatMap((block) => block.replaceAll('\\\n', '').split('\n').flatMap(asCommand));
 
-  it.runIf(problems.length + programs.length + commands.length > 0)('has examples that run as shown', () => {
-    const folder = scratchFolder();
-    const penguins = 'experiments/problems/penguins.csv';
-    for (const copy of [penguins, 'penguins.csv']) cpSync(join(packageRoot, penguins), join(folder, copy));
-    if (page !== 'README.md') cpSync(join(packageRoot, 'results'), join(folder, 'results'), { recursive: true });
-    for (const problem of problems) {
-      const name = /^# (\S+\.yaml)/.exec(problem)?.[1] ?? 'example.yaml';
-      writeFileSync(join(folder, name), problem);
-      expect(shell(folder, `${cli} check ${name}`)).toContain('X*');
-    }
-    for (const program of programs) {
-      writeFileSync(
-        join(folder, 'example.mts'),
-        program.replace("'saa-lab'", JSON.stringify(join(packageRoot, 'src/index.ts'))),
+  it.runIf(problems.length + programs.length + blocksOf(page, 'sh').length > 0)(
+    'has examples that run as shown',
+    () => {
+      const folder = scratchFolder();
+      cpSync(join(packageRoot, 'experiments/problems/penguins.csv'), join(folder, 'penguins.csv'));
+      if (page === 'docs/results.md')
+        cpSync(join(packageRoot, 'results'), join(folder, 'results'), { recursive: true });
+      const printed = spaced(followPage(page, folder, cli));
+      for (const output of blocksOf(page, 'text')) expect(printed).toContain(spaced(output));
+      expect(figuresOf(page).filter(({ drawn }) => existsSync(join(folder, drawn)))).toHaveLength(
+        textOf(page).split('](figures/').length - 1,
       );
-      const shown = [...program.matchAll(/console\.log.* \/\/ (.*)/g)].map((match) => `${match[1]}\n`).join('');
-      if (program.includes('export default')) expect(shell(folder, `${cli} check example.mts`)).toContain('X*');
-      else expect(shell(folder, `${node} example.mts`)).toBe(shown);
-    }
-    const printed = commands
-      .map((command) => shell(folder, command))
-      .join('')
-      .replace(/\s+/g, ' ');
-    for (const output of blocksOf(page, 'text')) expect(printed).toContain(output.trim().replace(/\s+/g, ' '));
-  });
-});
-
-it('the default tail-rate run gives the committed CSVs', () => {
-  const folder = scratchFolder();
-  shell(folder, `${cli} experiment --name tail-rate`);
-  expect(filesIn(join(folder, 'results/tail-rate'))).toEqual(filesIn(join(packageRoot, 'results/tail-rate')));
+      if (blocksOf(page, 'latex').length > 0)
+        expect(shell(folder, 'pdflatex -halt-on-error paper')).toContain('Output written on paper.pdf');
+      if (page === 'README.md')
+        expect(filesIn(join(folder, 'results/tail-rate'))).toEqual(filesIn(join(packageRoot, 'results/tail-rate')));
+      for (const problem of problems) {
+        writeFileSync(join(folder, 'example.yaml'), problem);
+        expect(shell(folder, `${cli} check example.yaml`)).toContain('X*');
+      }
+      for (const program of programs) {
+        writeFileSync(
+          join(folder, 'example.mts'),
+          program.replace("'saa-lab'", JSON.stringify(join(packageRoot, 'src/index.ts'))),
+        );
+        const shown = [...program.matchAll(/console\.log.* \/\/ (.*)/g)].map((match) => `${match[1]}\n`).join('');
+        if (program.includes('export default')) expect(shell(folder, `${cli} check example.mts`)).toContain('X*');
+        else expect(shell(folder, `${node} example.mts`)).toBe(shown);
+      }
+    },
+  );
 });

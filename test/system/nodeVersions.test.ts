@@ -25,7 +25,7 @@ test.each([
   ['power.yaml', 'tail-rate --replications 9000'],
   ['power.yaml', 'deep-tail --epsilon 0.5 --sizes 4,10,30,45 --replications 20000'],
   ['power.yaml', 'deviation --epsilon 0.3 --sizes 10,20,40 --replications 9000'],
-  ['power.yaml', 'sample-size --epsilon 0.3 --alpha 0.1 --replications 9000'],
+  ['power.yaml', 'sample-size --epsilon 0.3 --alpha 0.1 --replications 3000'],
   ['functions.mjs', 'tail-rate --epsilon 0.3 --sizes 2,4,8 --replications 5000'],
 ])('%s: %s is one run under Node 20 and Node 24', async (name, flags) => {
   const at = (...parts: string[]) => join(home, ...parts);

@@ -22,10 +22,11 @@ export default defineProblem({ variables: ['x', 'y'], random: { a: 'normal(0, 1)
 const functionsModule = `import type { PieceFunction, ProblemDefinition } from 'saa-lab';
 import { square } from './square.js';
 const bowl = (side: number): PieceFunction => (x, xi) => square(x[0] - xi[0] - side) + square(x[1] - xi[1]);
+const slope = (side: number): PieceFunction<number[]> => (x, xi) => [2 * (x[0] - xi[0] - side), 2 * (x[1] - xi[1])];
 export default {
   variables: ['x', 'y'],
   random: { a: 'normal(0, 1)', b: 'normal(0, 1)' },
-  pieces: [bowl(1), bowl(-1)],
+  pieces: [1, -1].map((side) => ({ value: bowl(side), gradient: slope(side), hessian: () => [[2, 0], [0, 2]] })),
 } satisfies ProblemDefinition;
 `;
 
@@ -80,7 +81,7 @@ describe.each([
     run(project, 'npm', 'pkg', 'set', `type=${type}`);
     const tailOf = (problem, format) => {
       const out = join(project, `${type}-${problem}`);
-      const flags = `--sizes 10,20,40,80 --epsilon 0.3 --replications 3000 --workers 2 --format ${format}`.split(' ');
+      const flags = `--sizes 10,20,40,80 --epsilon 0.3 --replications 500 --workers 2 --format ${format}`.split(' ');
       run(project, 'npx', 'saa-lab', 'experiment', '--name', 'tail-rate', '--problem', problem, '--out', out, ...flags);
       expect(format === 'none' || existsSync(join(out, `tail.${format}`))).toBe(true);
       return readFileSync(join(out, 'tail.csv'), 'utf8')

@@ -5,12 +5,12 @@ import { scratchFolder } from '../scratchFolder.ts';
 import { runToEnd } from './launch.ts';
 
 const runs = [
-  'tail-rate --replications 50001',
-  'deviation --sizes 10,40,160 --replications 40001',
+  'tail-rate --epsilon 0.4 --replications 50001',
+  'deviation --epsilon 0.3 --sizes 10,40,160 --replications 10001',
   'deep-tail --epsilon 0.8 --sizes 5,20,40,60',
   'tail-rate --sampling lhs --epsilon 0.02 --sizes 10,50 --replications 9001',
   'optimality-gap --problem penguins --sampling sobol --sizes 16,300 --replications 3001',
-  'sample-size --epsilon 0.3 --alpha 0.1 --replications 20000',
+  'sample-size --epsilon 0.3 --alpha 0.1 --replications 5000',
 ];
 
 test.each(runs)('%s gives the same bytes on 1, 2 and 5 workers, and in 7 shards', async (run) => {

@@ -7,7 +7,6 @@ import { singularOperand } from '../../formula/analysis/noise.ts';
 import { type Graph, type Node, noiseOf, reachable } from '../../formula/graph.ts';
 import { logSumExpTerms } from '../../formula/logSumExp.ts';
 import { pass } from '../../formula/passes.ts';
-import { Tape } from '../../formula/tape.ts';
 
 /** A function of these inputs, whose zeros matter. */
 export interface Landmark {
@@ -23,8 +22,8 @@ const mostPeaks = 16;
 const mostForms = 16;
 
 function landmark(node: Node, x: readonly number[] = []): Landmark {
-  const tape = new Tape([node]);
-  return { inputs: noiseOf(node), at: (noise) => tape.at(noise, x)[0] };
+  const level = compileValue(node);
+  return { inputs: noiseOf(node), at: (noise) => level(x, noise) };
 }
 
 function switchesOf(graph: Graph, { operation, operands: [first, second] }: Node): Node[] {

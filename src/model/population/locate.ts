@@ -17,13 +17,15 @@ const dipWidth = 1e-10;
 const descent = { agreement: 1e-3, mostSteps: 60 };
 
 function zerosBetween(level: Level, edges: number[], levels: number[]): number[] {
-  const signs = levels.map(Math.sign);
-  return edges.slice(1).flatMap((z, k) => {
-    if (!(signs[k] !== signs[k + 1] && signs[k] * signs[k + 1] <= 0)) return [];
+  const zeros: number[] = [];
+  for (let k = 1; k < edges.length; k++) {
+    const [before, after] = [Math.sign(levels[k - 1]), Math.sign(levels[k])];
+    if (!(before !== after && before * after <= 0)) continue;
     // Where the function is 0 on one side, the cut belongs where it leaves 0.
-    const side = (at: number): number => (Math.sign(level(at)) === signs[k] ? -1 : 1);
-    return [findRoot(signs[k] * signs[k + 1] < 0 ? (at) => signs[k + 1] * level(at) : side, edges[k], z)];
-  });
+    const side = (at: number): number => (Math.sign(level(at)) === before ? -1 : 1);
+    zeros.push(findRoot(before * after < 0 ? (at) => after * level(at) : side, edges[k - 1], edges[k]));
+  }
+  return zeros;
 }
 
 /** The zeros of a function, and the minima of its size that stay clear of 0. Either may hide between two edges. */

@@ -64,12 +64,15 @@ function trapezoid(step: number, radius: number): Line {
 }
 
 function panels(ends: number[]): Line {
-  return ends.slice(1).flatMap((end, k) =>
-    panelRule.map(({ node, weight }): [number, number] => {
-      const z = ends[k] + node * (end - ends[k]);
-      return [z, weight * (end - ends[k]) * density(z)];
-    }),
-  );
+  const line: Line = [];
+  for (let k = 1; k < ends.length; k++) {
+    const width = ends[k] - ends[k - 1];
+    for (const { node, weight } of panelRule) {
+      const z = ends[k - 1] + node * width;
+      line.push([z, weight * width * density(z)]);
+    }
+  }
+  return line;
 }
 
 /** The edges of panels that shrink from this width towards a point. */

@@ -15,6 +15,7 @@ const curvature = (entry) => () => [
   [entry, 0],
   [0, 2],
 ];
+const withHessian = (side) => ({ value: bowl(side), gradient: slope(side), hessian: curvature(2) });
 const random = { a: 'normal(0, 1)', b: 'normal(0, 1)' };
 const sampler = (draw) => [draw.normal(), draw.normal()];
 
@@ -27,7 +28,7 @@ describe('pieces that are functions', () => {
   it.each([
     ['values alone', (side) => bowl(side)],
     ['gradients', (side) => ({ value: bowl(side), gradient: slope(side) })],
-    ['Hessians', (side) => ({ value: bowl(side), gradient: slope(side), hessian: curvature(2) })],
+    ['Hessians', withHessian],
   ])('with %s give the tail of the same formulas', async (_, piece) => {
     const settings = { sizes: [10, 30], epsilon: [0.3], replications: 300 };
     const formulas = ['(x - a - 1)^2 + (y - b)^2', '(x - a + 1)^2 + (y - b)^2'];
@@ -46,20 +47,20 @@ describe('pieces that are functions', () => {
   });
 
   it("states the error of a sampler's X*, and sees a heavy tail", async () => {
-    const light = await analysed({ sampler, pieces: [bowl(1), bowl(-1)] });
+    const light = await analysed({ sampler, pieces: [1, -1].map(withHessian) });
     expect(light.method).toBe('reference sample');
     expect(Math.hypot(...light.trueSolution.x)).toBeLessThan(3 * light.trueSolution.error);
     expect(light.heavyTailReason).toBeNull();
     const heavy = await analysed({
       sampler: (draw) => [draw.uniform() ** (-1 / 3), draw.normal()],
-      pieces: [bowl(1), bowl(-1)],
+      pieces: [1, -1].map(withHessian),
     });
     expect(heavy.heavyTailReason).toMatch(/heavier than exponential/);
   });
 
   it('run on the workers from a module', async () => {
     const problem = join(scratchFolder(), 'bowls.ts');
-    const pieces = `[1, -1].map(${bowl.toString()})`;
+    const pieces = `[1, -1].map((side) => ({ value: (${bowl})(side), gradient: (${slope})(side), hessian: (${curvature})(2) }))`;
     writeFileSync(
       problem,
       `export default { variables: ['x', 'y'], sampler: ${sampler}, pieces: ${pieces}, solution: [0, 0] };`,
