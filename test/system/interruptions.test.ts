@@ -60,7 +60,7 @@ function trappedRun(trap: 'wait' | 'throw' | 'exit') {
   const out = join(home, 'out');
   async function expectToCarryOn() {
     disarm();
-    expect((await runToEnd(command('out'))).stderr).toMatch(/^Kept [\d,]+ of 150,000 replications/);
+    expect((await runToEnd(command('out'))).stderr).toMatch(/^Kept [\d,]+ of 300,000 replications/);
     await runToEnd(command('undisturbed'));
     expectSameFolders(out, join(home, 'undisturbed'));
   }

@@ -31,7 +31,7 @@ export function trappedProblem(folder: string, action: keyof typeof actions) {
     export default { variables: ['x'], random: { a: 'uniform(0, 1)' }, pieces: [piece] };`,
   );
   return {
-    flags: ['--problem', file, ...'--name tail-rate --epsilon 0.3 --sizes 1 --replications 1.5e5'.split(' ')],
+    flags: ['--problem', file, ...'--name tail-rate --epsilon 0.3 --sizes 1 --replications 3e5'.split(' ')],
     disarm: () => rmSync(join(folder, 'armed'), { force: true }),
   };
 }
