@@ -34,12 +34,8 @@ export function indices(length: number): number[] {
 }
 
 /** Without repeats, in ascending order. */
-export function distinct(numbers: readonly number[]): number[] {
-  const kept: number[] = [];
-  for (const number of new Float64Array(numbers).sort())
-    if (kept.length === 0 || number !== kept[kept.length - 1]) kept.push(number);
-  return kept;
-}
+export const distinct = (numbers: readonly number[]): number[] =>
+  [...new Set(numbers)].sort((left, right) => left - right);
 
 /** A function that computes its result once for each argument. Past `most` of them it starts afresh. */
 export function memoised<Key, Result>(compute: (key: Key) => Result, most = Infinity): (key: Key) => Result {
